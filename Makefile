@@ -3,7 +3,7 @@ BIN := .venv/bin
 # One more than there are cores, as many tests mostly wait.
 WORKERS ?= $(shell echo $$(($$(nproc) + 1)))
 
-.PHONY: demo test lint bench soak docs system-packages
+.PHONY: demo test lint bench soak campaign docs system-packages
 
 demo: .venv/runtime
 	$(BIN)/shaftline demo $(ARGS)
@@ -22,6 +22,9 @@ bench: .venv/development system-packages
 
 soak: .venv/development system-packages
 	$(BIN)/python -m tests.soak $(ARGS)
+
+campaign: .venv/development
+	$(BIN)/python -m tests.campaign $(ARGS)
 
 docs: .venv/development
 	$(BIN)/python -m tools.configuration_reference

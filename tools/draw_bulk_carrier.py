@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from shaftline.advice.ship_model.conditions import CALM, Conditions
-from shaftline.advice.ship_model.model import ShipModel
 from shaftline.physics.restricted_water import Canal
 from shaftline.settings.load import load_settings
+from shaftline.ship_model.conditions import CALM, Conditions
+from shaftline.ship_model.model import ShipModel
 
 ROOT = Path(__file__).parents[1]
 

@@ -18,27 +18,28 @@ from shaftline.acquisition.loop import FrameLoop
 from shaftline.acquisition.recent import Recent
 from shaftline.acquisition.setup import Setup, load_setup
 from shaftline.advice.adviser import Adviser
+from shaftline.advice.live_model import LiveModel
 from shaftline.advice.readiness import readiness
-from shaftline.advice.ship_model.live import LiveModel
+from shaftline.alarms.monitor import Monitor
 from shaftline.errors import ShaftlineError
 from shaftline.frame import Frame
-from shaftline.jobs import Calendar
-from shaftline.monitoring.monitor import Monitor
+from shaftline.outputs.forwarder import Forwarder
 from shaftline.records import Health, Severity, event
-from shaftline.service.notify import Notifier
+from shaftline.reports.daily_jobs import close_day
+from shaftline.runtime.calendar import Calendar
+from shaftline.runtime.notify import Notifier
+from shaftline.runtime.supervisor import Supervisor
+from shaftline.runtime.worker import run_in_worker
 from shaftline.settings.root import Settings
-from shaftline.storage.forwarder import Forwarder
 from shaftline.storage.journal import Journal
 from shaftline.storage.recorder import Recorder
 from shaftline.storage.retention import apply_retention
 from shaftline.storage.ship_journal import open_journal
-from shaftline.supervisor import Supervisor
 from shaftline.times import duration
-from shaftline.trial.desk import TrialDesk
+from shaftline.trial.manager import TrialManager
 from shaftline.trial.store import list_trials
 from shaftline.web.routes import advice, alarms, live, model, service, trials
 from shaftline.web.server import WebServer
-from shaftline.worker import run_in_worker
 from shaftline_drivers.clock import Clock
 
 log = logging.getLogger(__name__)
@@ -108,7 +109,7 @@ class Daemon:
             self._assembler, settings.acquisition.frame_hz, self._clock, self._on_frame, self._on_clock_step
         )
         self._instruments = Instruments(settings, self.loop.sink, self._clock, settings.acquisition.capture)
-        self.desk = TrialDesk(settings, self._setup, self.recorder, self._clock.utc, stored)
+        self.desk = TrialManager(settings, self._setup, self.recorder, self._clock.utc, stored)
         self.desk.await_disk = self.recorder.await_documents
 
     def _wire_consumers(self) -> None:
@@ -128,9 +129,8 @@ class Daemon:
             self._adviser.time_constant_s,
         )
         self.recent = Recent()
-        close_day = partial(run_in_worker, "shaftline.reports.daily_files:close_day", settings)
         with self._journal_if_readable() as journal:
-            self.monitor = Monitor(settings, self.recorder, self.health, close_day, journal)
+            self.monitor = Monitor(settings, self.recorder, self.health, self._close_day, journal)
         self._consumers: dict[str, Callable[[Frame], None]] = {
             "live values": self.recent.on_frame,
             "trial": self.desk.on_frame,
@@ -177,6 +177,9 @@ class Daemon:
         self._say(
             "clock", f"The PC's clock stepped {way} by {duration(abs(seconds))}", "warning", step_s=seconds
         )
+
+    def _close_day(self, noon: float) -> None:
+        run_in_worker(close_day, self.settings, noon)
 
     def _follow_setup(self, journal: Journal) -> None:
         """Take up a calibration or a change of fuel that a command has put in the journal."""

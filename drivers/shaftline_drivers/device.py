@@ -18,7 +18,7 @@ from pydantic import (
 
 from shaftline_drivers.binary.format import BinaryField, FrameFormat
 from shaftline_drivers.device_rules import Mistake, across_keys, as_error, from_profile, with_profile
-from shaftline_drivers.fields import FieldInfo, Number, Positive, Table, Whole
+from shaftline_drivers.fields import DeviceTable, FieldInfo, Number, Positive, Whole
 from shaftline_drivers.links.address import Address, SerialAddress, identity, parse_link
 from shaftline_drivers.modbus.registers import Order, RegisterField, StateRegister
 from shaftline_drivers.nmea.format import SentenceField
@@ -43,7 +43,7 @@ def _fields_of(protocol: str) -> TypeAdapter[Any]:
     return TypeAdapter(tables[protocol])
 
 
-class Device(Table):
+class Device(DeviceTable):
     """An instrument, and the link that reaches it."""
 
     name: str

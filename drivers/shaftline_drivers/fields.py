@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 from shaftline_drivers.units import canonical, rate_of
 
 
-class Table(BaseModel):
+class DeviceTable(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
     )
@@ -35,7 +35,7 @@ class FieldInfo(NamedTuple):
     """The field cannot be negative, so it cannot tell ahead from astern."""
 
 
-class ScaledField(Table):
+class ScaledField(DeviceTable):
     """How a raw number becomes a reading."""
 
     unit: Unit

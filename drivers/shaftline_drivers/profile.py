@@ -7,13 +7,13 @@ from typing import Any, Literal
 from pydantic import ValidationError
 
 from shaftline_drivers.encoding import open_text
-from shaftline_drivers.fields import Table
+from shaftline_drivers.fields import DeviceTable
 from shaftline_drivers.spelling import suggestion
 
 _SHIPPED = Path(__file__).with_name("profiles")
 
 
-class About(Table):
+class About(DeviceTable):
     """The `[about]` table of a profile."""
 
     title: str = ""

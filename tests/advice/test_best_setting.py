@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from shaftline.advice.best_setting import Optimiser
 from shaftline.advice.combinator import chart, trial_curve
-from shaftline.advice.limits import PlantLimits
-from shaftline.advice.ship_model.model import ShipModel
 from shaftline.errors import InputError
+from shaftline.ship_model.limits import PlantLimits
+from shaftline.ship_model.model import ShipModel
 from tests.support.advice import exact_trial, horyzont, shaft_with, with_engine
 from tests.support.sailing import example
 from tests.support.trials import FIXED_PITCH_ORDER, paper, sail

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shaftline.monitoring.blocks import update_blocks
+from shaftline.history.blocks import update_blocks
 from shaftline.trial.store import save_trial
 from tests.benchmarks.harness import Figure, cpu_seconds, resident_mib
 from tests.support import wait_for

@@ -3,8 +3,8 @@
 import tempfile
 from pathlib import Path
 
-from shaftline.monitoring.daily import daily_reports
-from shaftline.monitoring.publish import publish
+from shaftline.history.daily import daily_reports
+from shaftline.history.publish import publish
 from shaftline.settings.load import load_settings
 from shaftline.simulator.voyages import Story
 from shaftline.storage.ship_journal import open_journal

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from shaftline.advice.ship_model.model import ShipModel
-from shaftline.advice.ship_model.regime import Question, advise
-from shaftline.advice.ship_model.route import predict_file
-from shaftline.advice.ship_model.sailing import Sailing
+from shaftline.advice.regime import Question, advise
+from shaftline.advice.routes.prediction import predict_file
+from shaftline.advice.routes.sailing import Sailing
+from shaftline.ship_model.model import ShipModel
 from tests.benchmarks.harness import Figure, best_seconds
 from tests.support.ship_models import FERRY, bulk_settings, settings_of
 

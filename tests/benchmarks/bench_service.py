@@ -3,8 +3,8 @@
 import tempfile
 from pathlib import Path
 
-from shaftline.monitoring.statistics import Selection, statistics
-from shaftline.monitoring.trend import trend
+from shaftline.history.statistics import Selection, statistics
+from shaftline.history.trend import trend
 from shaftline.settings.load import load_settings
 from shaftline.simulator.voyages import Story
 from shaftline.storage.ship_journal import open_journal

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from influxdb_client import InfluxDBClient, Point, WritePrecision
 
-from shaftline.storage.line_protocol import LineMaker
+from shaftline.outputs.line_protocol import LineMaker
 from shaftline.storage.packing import pack
 from tests.benchmarks.harness import Figure, best_seconds, peak_bytes
 from tests.support.databases import Influxd

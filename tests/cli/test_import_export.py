@@ -6,8 +6,8 @@ import math
 import pytest
 
 from shaftline.storage.journal import Journal
-from shaftline.storage.tables.frames_in import FrameTable
-from shaftline.storage.tables.options import TableOptions
+from shaftline.tables.frames_in import FrameTable
+from shaftline.tables.options import TableOptions
 from tests.support import shaftline, shaftline_json, shared_data
 from tests.support.sailing import Voyage
 

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
+from shaftline.outputs.line_protocol import LineMaker
 from shaftline.records import event
-from shaftline.storage.line_protocol import LineMaker
 from tests.support import ROOT, shaftline
 from tests.support.databases import Influxd
 from tools.dashboards.generate import FOLDER

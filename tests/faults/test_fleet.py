@@ -4,8 +4,8 @@ import random
 from collections import Counter
 from contextlib import ExitStack
 
-from shaftline.monitoring.daily import daily_reports
-from shaftline.monitoring.publish import publish
+from shaftline.history.daily import daily_reports
+from shaftline.history.publish import publish
 from shaftline.settings.load import load_settings
 from shaftline.simulator.ships import DESIGNS
 from shaftline.simulator.voyages import Story

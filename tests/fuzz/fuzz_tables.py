@@ -16,10 +16,10 @@ from tests.fuzz.corpus import sow
 
 with atheris.instrument_imports(include=["shaftline"]):
     from shaftline.errors import InputError
-    from shaftline.storage.tables.columns import quantity_columns
-    from shaftline.storage.tables.frames_in import FrameTable
-    from shaftline.storage.tables.options import TableOptions
-    from shaftline.storage.tables.reader import read_table
+    from shaftline.tables.columns import quantity_columns
+    from shaftline.tables.frames_in import FrameTable
+    from shaftline.tables.options import TableOptions
+    from shaftline.tables.reader import read_table
 
 OPTIONS = [
     TableOptions(),

@@ -10,9 +10,9 @@ import pytest
 from shaftline.errors import ConflictError, InputError
 from shaftline.reports.pdf_text import markup
 from shaftline.reports.trial_report import file_name, render
-from shaftline.reports.wording import plus_minus, significant
-from shaftline.trial.record import Conditions, Remark
+from shaftline.trial.record import Remark, TrialConditions
 from shaftline.trial.table import analyse_table
+from shaftline.wording import plus_minus, significant
 from tests.support import require
 from tests.support.trials import FIXED_PITCH_ORDER, analysed, sail, shaft
 
@@ -72,7 +72,7 @@ def test_names_and_notes_stay_text_in_every_form():
         state="aborted",
         ship=AWKWARD,
         shafts=[shaft(name="<b>port")],
-        conditions=Conditions(notes="<img src=x>\n" + "x" * 3000),
+        conditions=TrialConditions(notes="<img src=x>\n" + "x" * 3000),
         voided=[Remark(number=2, time=0, reason="<i>rudder " * 40)],
     )
     page, pdf = Page(trial), " ".join(pdf_pages(trial))

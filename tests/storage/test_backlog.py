@@ -2,8 +2,8 @@ import random
 
 import pytest
 
+from shaftline.outputs.outbox import Outbox
 from shaftline.settings.storage import Influx
-from shaftline.storage.outbox import Outbox
 from tests.support.journals import START, open_journal, small_frame, times
 
 

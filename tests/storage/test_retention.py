@@ -1,8 +1,8 @@
 import pytest
 
+from shaftline.outputs.outbox import Outbox
 from shaftline.records import Record, event
 from shaftline.settings.storage import Influx, Storage
-from shaftline.storage.outbox import Outbox
 from shaftline.storage.retention import apply_retention, keep_frames
 from tests.support.journals import DAY, START, sea_frames, small_frame, times
 

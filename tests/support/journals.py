@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 from shaftline.frame import Frame, Section
+from shaftline.outputs.forwarder import Forwarder
 from shaftline.quantities import SHAFT_QUANTITIES, SHIP_QUANTITIES
 from shaftline.settings.storage import Influx
-from shaftline.storage.forwarder import Forwarder
 from shaftline.storage.journal import Journal
 from tests.support import wait_for
 

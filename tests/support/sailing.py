@@ -8,8 +8,8 @@ from shaftline.settings.load import load_settings
 from shaftline.simulator import signals
 from shaftline.simulator.ships import DESIGNS
 from shaftline.simulator.vessel import Crew, Vessel
-from shaftline.trial.desk import TrialDesk
-from shaftline.trial.record import Conditions
+from shaftline.trial.manager import TrialManager
+from shaftline.trial.record import TrialConditions
 from shaftline_drivers.reading import Reading
 from tests.support import ROOT
 
@@ -112,11 +112,13 @@ class Bridge:
 
     def __init__(self, voyage, stored=()):
         self.voyage, self.vessel, self.notebook = voyage, voyage.vessel, Notebook()
-        self.desk = TrialDesk(voyage.settings, Setup.of(voyage.settings), self.notebook, voyage.utc, stored)
+        self.desk = TrialManager(
+            voyage.settings, Setup.of(voyage.settings), self.notebook, voyage.utc, stored
+        )
         self.crew = Crew(voyage.vessel)
 
     def start(self, **conditions):
-        self.desk.start(Conditions(**conditions))
+        self.desk.start(TrialConditions(**conditions))
         return self
 
     @property

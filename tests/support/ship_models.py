@@ -4,8 +4,8 @@ import math
 import tomllib
 from pathlib import Path
 
-from shaftline.advice.ship_model.model import ShipModel
 from shaftline.settings.root import Settings
+from shaftline.ship_model.model import ShipModel
 from tests.support import ROOT, free_port
 
 BULK_CARRIER = ROOT / "config" / "bulk-34000.toml"

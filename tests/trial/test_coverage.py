@@ -9,8 +9,8 @@ import math
 import numpy as np
 import pytest
 
-from shaftline.experiment.surface import Surface
-from shaftline.physics.statistics import standard_error
+from shaftline.stats.means import standard_error
+from shaftline.stats.surface import Surface
 from shaftline.trial.characteristic import characterise
 from shaftline.trial.common_errors import CommonErrors
 from shaftline.trial.record import Point, Repetition

@@ -3,11 +3,11 @@ import math
 
 import pytest
 
-from shaftline.experiment.surface import Surface
+from shaftline.runtime.worker import run_in_worker
+from shaftline.stats.surface import Surface
 from shaftline.trial.publish import trial_records
-from shaftline.trial.record import Conditions, Remark, Trial
+from shaftline.trial.record import Remark, Trial, TrialConditions
 from shaftline.trial.results import analyse
-from shaftline.worker import run_in_worker
 from tests.support.trials import CENTRE, CORNERS, FIXED_PITCH_ORDER, PAPER, analysed, paper, sail, shaft
 
 METER_U = 0.005 / math.sqrt(3)
@@ -25,7 +25,7 @@ def repetitions(trial):
 def test_a_stored_trial_gives_the_same_result_in_a_worker():
     trial = sail()
     stored = Trial.model_validate_json(trial.model_dump_json())
-    assert run_in_worker("shaftline.trial.results:analyse", stored) == trial.result
+    assert run_in_worker(analyse, stored) == trial.result
     assert trial.result["validity"] == {"verdict": "valid", "reasons": [], "checks_left_out": []}
     assert (trial.result["warnings"], trial.result["reduction"]) == ([], "gas-turbine")
 
@@ -80,7 +80,7 @@ def test_a_return_line_amplifies_the_meters_error():
 
 
 def test_typed_ambient_values_reduce_a_turbine_over_its_reduced_speed():
-    typed = Conditions(air_temperature_c=35, air_pressure_kpa=100)
+    typed = TrialConditions(air_temperature_c=35, air_pressure_kpa=100)
     result = sail(noise=0, air={}, conditions=typed).result
     reduced = result["surfaces"]["engine_power_iso_kw"]
     assert reduced["factors"] == ["engine_iso_rpm", "pitch_pct"]
@@ -91,7 +91,7 @@ def test_typed_ambient_values_reduce_a_turbine_over_its_reduced_speed():
 
 
 def test_measured_air_goes_before_typed_and_none_gives_no_reduction():
-    typed = sail(conditions=Conditions(air_temperature_c=35, air_pressure_kpa=100))
+    typed = sail(conditions=TrialConditions(air_temperature_c=35, air_pressure_kpa=100))
     assert typed.result["points"] == sail().result["points"]
     bare = sail(air={}).result
     assert bare["reduction"] is None

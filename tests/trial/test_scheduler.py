@@ -9,7 +9,7 @@ from shaftline.errors import ConflictError, InputError
 from shaftline.settings.root import Channels
 from shaftline.simulator.ships import HoryzontII
 from shaftline.trial.averages import point_means
-from shaftline.trial.record import Conditions, Trial
+from shaftline.trial.record import Trial, TrialConditions
 from shaftline.trial.view import point_duration_s
 from tests.support.sailing import Bridge, Voyage, example, sail_trial
 
@@ -150,7 +150,7 @@ def test_an_overload_is_told_at_once_with_a_setting_that_can_be_sailed():
         update={"shafts": (settings.shaft().model_copy(update={"engine": engine}),)}
     )
     bridge = Bridge(Voyage(settings=settings))
-    bridge.desk.start(Conditions(), settings=[(950, 94)])
+    bridge.desk.start(TrialConditions(), settings=[(950, 94)])
     bridge.sail(12)
     assert "overloaded" in bridge.progress["overload"]
     bridge.sail(600)
@@ -215,7 +215,7 @@ def test_an_aborted_trial_keeps_its_points_and_says_why_it_has_no_surfaces(bridg
 
 def test_after_a_restart_it_goes_on_with_its_accepted_points(bridge):
     with command(bridge) as conductor:
-        conductor.note(Conditions(draught_aft_m=5.4, notes="Overcast"))
+        conductor.note(TrialConditions(draught_aft_m=5.4, notes="Overcast"))
     until_points(bridge, 2)
     until_phase(bridge, "recording")
     restarted = Bridge(bridge.voyage, stored(bridge))
@@ -240,8 +240,8 @@ def test_one_trial_never_mixes_two_sets_of_constants(bridge):
 def test_a_booking_starts_at_its_time_unless_that_is_long_past(later_s, state):
     bridge = Bridge(Voyage())
     with pytest.raises(InputError, match="has passed"):
-        bridge.desk.start(Conditions(), at=bridge.voyage.utc() - 1)
-    bridge.desk.start(Conditions(), at=bridge.voyage.utc() + 100)
+        bridge.desk.start(TrialConditions(), at=bridge.voyage.utc() - 1)
+    bridge.desk.start(TrialConditions(), at=bridge.voyage.utc() + 100)
     bridge.voyage.elapsed_s += later_s
     restarted = Bridge(bridge.voyage, stored(bridge))
     restarted.desk.start_if_due()

@@ -5,8 +5,8 @@ import pytest
 
 from shaftline.errors import InputError
 from shaftline.settings.load import load_settings
-from shaftline.storage.tables.blank_sheet import write_blank_sheet
-from shaftline.storage.tables.writer import write_table
+from shaftline.tables.blank_sheet import write_blank_sheet
+from shaftline.tables.writer import write_table
 from shaftline.trial.table import analyse_table
 from tests.support.trials import PAPER, PAPER_ORDER, paper, sail, write_config
 

@@ -7,10 +7,10 @@ from statistics import fmean, pstdev
 from shaftline.acquisition.calibration import Calibration, calibration_id, signal_unit
 from shaftline.errors import InputError
 from shaftline.frame import Frame
-from shaftline.physics.statistics import standard_error
 from shaftline.physics.torque import shunt_strain
 from shaftline.settings.base import relative_u
 from shaftline.settings.shaft import Shaft
+from shaftline.stats.means import standard_error
 
 # As shares of the rated speed.
 STOPPED, ON_TURNING_GEAR = 0.005, 0.05

@@ -9,20 +9,20 @@ from typing import Any, Literal
 
 from shaftline.advice.best_setting import Optimiser
 from shaftline.advice.combinator import chart, latest_advising_trial, trial_optimiser
-from shaftline.advice.limits import PlantLimits
 from shaftline.advice.load_diagram import load_diagram, working_point
 from shaftline.advice.load_up.guide import Guide
 from shaftline.advice.load_up.programme import Planner, usual_range
 from shaftline.advice.load_up.surge import ship_surge
 from shaftline.advice.load_up.time_constant import TimeConstantLearner, recorded_time_constants
 from shaftline.advice.saving import live_saving
-from shaftline.advice.ship_model.calibration import load_model
-from shaftline.advice.ship_model.model import ShipModel
-from shaftline.advice.ship_model.stated import LEAST_PITCH_PCT
 from shaftline.errors import ConflictError, InputError
 from shaftline.frame import Frame
 from shaftline.records import Outlet, Record
 from shaftline.settings.root import Settings
+from shaftline.ship_model.calibration import load_model
+from shaftline.ship_model.limits import PlantLimits
+from shaftline.ship_model.model import ShipModel
+from shaftline.ship_model.stated import LEAST_PITCH_PCT
 from shaftline.storage.journal import Journal
 from shaftline.trial import store
 from shaftline.trial.record import Trial

@@ -12,11 +12,11 @@ from typing import Any, Self
 import numpy as np
 
 from shaftline.advice.characteristic import FIXED_PITCH, OUTPUTS, Characteristic, Measured, Modelled, States
-from shaftline.advice.limits import PlantLimits
-from shaftline.advice.ship_model.model import ShipModel
 from shaftline.errors import InputError
-from shaftline.physics.arrays import Floats, floats, round_step
 from shaftline.settings.shaft import Shaft
+from shaftline.ship_model.limits import PlantLimits
+from shaftline.ship_model.model import ShipModel
+from shaftline.stats.arrays import Floats, floats, round_step
 
 PITCHES = 161
 ZOOM = np.linspace(-1, 1, 21)

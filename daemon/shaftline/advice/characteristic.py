@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from shaftline.advice.ship_model.model import ShipModel, State
 from shaftline.errors import InputError
-from shaftline.experiment.surface import Surface
-from shaftline.physics.arrays import Floats, floats
 from shaftline.quantities import QUANTITIES
+from shaftline.ship_model.model import ShipModel, State
+from shaftline.stats.arrays import Floats, floats
+from shaftline.stats.surface import Surface
 
 OUTPUTS = ("stw_knots", "engine_power_kw", "fuel_kg_h")
 FIXED_PITCH = (100.0, 100.0)

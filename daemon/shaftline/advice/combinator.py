@@ -10,8 +10,8 @@ import numpy as np
 from shaftline.advice.best_setting import Optimiser
 from shaftline.advice.characteristic import OUTPUTS, Measured
 from shaftline.errors import InputError
-from shaftline.physics.arrays import Floats, listed, round_step
 from shaftline.settings.shaft import Shaft
+from shaftline.stats.arrays import Floats, listed, round_step
 from shaftline.storage.journal import Journal
 from shaftline.trial.record import Trial
 from shaftline.trial.store import list_trials

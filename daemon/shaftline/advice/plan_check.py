@@ -7,10 +7,10 @@ from typing import NamedTuple
 from shaftline.advice.best_setting import Optimiser
 from shaftline.advice.characteristic import Measured
 from shaftline.advice.combinator import latest_advising_trial, trial_optimiser
-from shaftline.advice.ship_model.calibration import load_model
 from shaftline.errors import InputError
-from shaftline.physics.arrays import floats
 from shaftline.settings.root import Settings
+from shaftline.ship_model.calibration import load_model
+from shaftline.stats.arrays import floats
 from shaftline.storage.journal import Journal
 from shaftline.trial.record import Order
 

@@ -12,9 +12,9 @@ from shaftline.records import Health
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
 from shaftline.trial.checks import Checks
-from shaftline.trial.desk import require_trial_channels
+from shaftline.trial.manager import require_trial_channels
 from shaftline.trial.planning import plan_trial
-from shaftline.trial.record import Conditions
+from shaftline.trial.record import TrialConditions
 from shaftline.trial.view import point_duration_s
 
 
@@ -74,7 +74,7 @@ def _of_the_ship(settings: Settings, frame: Frame | None) -> Iterator[Finding]:
         )
         return
     yield Finding("Instruments", "ok", "All that the trial needs is being read.")
-    if flags := checks.flags(frame.plant(), Conditions()):
+    if flags := checks.flags(frame.plant(), TrialConditions()):
         yield Finding("Conditions", "caution", f"Points would be flagged: {'; '.join(flags)}.")
     else:
         yield Finding("Conditions", "ok", "Nothing that is measured is beyond its limit.")

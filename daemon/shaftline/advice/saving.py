@@ -9,12 +9,12 @@ import numpy as np
 
 from shaftline.advice.best_setting import Optimiser
 from shaftline.advice.characteristic import Measured
-from shaftline.experiment.surface import Uncertainty
 from shaftline.frame import Frame
-from shaftline.physics.arrays import floats
 from shaftline.physics.validity import least_depth_m
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.root import Settings
+from shaftline.stats.arrays import floats
+from shaftline.stats.surface import Uncertainty
 from shaftline.trial.steadiness import FEWEST_SPEEDS, remaining_gap
 
 Setting = tuple[float, float]

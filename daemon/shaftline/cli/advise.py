@@ -9,16 +9,16 @@ import typer
 from shaftline.advice.best_setting import Optimiser
 from shaftline.advice.characteristic import OUTPUTS
 from shaftline.advice.combinator import latest_advising_trial, trial_optimiser
-from shaftline.advice.ship_model.calibration import load_model
 from shaftline.cli.advice_options import MisfireOption, advice_settings, cell
-from shaftline.cli.client import Daemon
+from shaftline.cli.client import DaemonClient
 from shaftline.cli.common import JsonOption, console, print_json, print_table
 from shaftline.cli.table_options import print_notes, with_table_options
 from shaftline.errors import InputError, NotFoundError
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.root import Settings
+from shaftline.ship_model.calibration import load_model
 from shaftline.storage.ship_journal import journal_if_any
-from shaftline.storage.tables.options import TableOptions
+from shaftline.tables.options import TableOptions
 from shaftline.trial.store import load_trial
 
 
@@ -53,7 +53,7 @@ def command(
     settings = advice_settings(config, misfire) if config else None
 
     if live and settings:
-        answer, show = Daemon(settings).get("/api/advice"), _show_live
+        answer, show = DaemonClient(settings).get("/api/advice"), _show_live
     else:
         optimiser = _from_table(table, settings, table_options) if table else _stored(settings, trial, model)
         optimiser = optimiser.at_fixed_rpm(engine_rpm)

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
-from shaftline.cli.client import Daemon, DaemonDownError
+from shaftline.alarms.log import find_alarm, listing, load_alarms
+from shaftline.cli.client import DaemonClient, DaemonDownError
 from shaftline.cli.common import ConfigOption, JsonOption, console, notices, print_json, print_table
-from shaftline.monitoring.alarm_log import find_alarm, listing, load_alarms
 from shaftline.reports.daily import alarm_story, lasted
-from shaftline.reports.wording import moment
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
+from shaftline.wording import moment
 
 command = typer.Typer(no_args_is_help=True)
 
@@ -25,7 +25,7 @@ def list_alarms(
     """Show the alarms that call for attention, and the latest ones."""
     settings = load_settings(config)
     try:
-        alarms = Daemon(settings).get(f"/api/alarms?limit={limit}")
+        alarms = DaemonClient(settings).get(f"/api/alarms?limit={limit}")
     except DaemonDownError:
         with open_journal(settings) as journal:
             alarms = listing(load_alarms(journal), limit)
@@ -58,7 +58,7 @@ def acknowledge(
     """Acknowledge an alarm, or correct its reason."""
     settings = load_settings(config)
     try:
-        acknowledged = Daemon(settings).post(f"/api/alarms/{number}/acknowledge", {"reason": reason})
+        acknowledged = DaemonClient(settings).post(f"/api/alarms/{number}/acknowledge", {"reason": reason})
     except DaemonDownError:
         with open_journal(settings) as journal:
             alarm = find_alarm(load_alarms(journal), number)

@@ -8,12 +8,12 @@ from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, 
 from shaftline.cli.service_tables import DaysOption, print_heading
 from shaftline.cli.surface_text import print_surfaces
 from shaftline.cli.table_options import print_notes
-from shaftline.monitoring.blocks import up_to_date
-from shaftline.monitoring.characteristic import service_characteristic
-from shaftline.monitoring.publish import settings_text
+from shaftline.history.blocks import up_to_date
+from shaftline.history.characteristic import service_characteristic
+from shaftline.history.publish import settings_text
 from shaftline.reports.result_tables import points_table
-from shaftline.reports.wording import moment
 from shaftline.settings.load import load_settings
+from shaftline.wording import moment
 
 
 def command(

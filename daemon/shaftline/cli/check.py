@@ -14,16 +14,16 @@ from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, 
 from shaftline.cli.listening import listening
 from shaftline.errors import InputError
 from shaftline.frame import Frame, Section
+from shaftline.outputs.influx import check_database
 from shaftline.quantities import QUANTITIES
 from shaftline.records import Health
 from shaftline.settings.load import load_settings
 from shaftline.settings.root import Settings
 from shaftline.settings.signals import SHAFT_SIGNALS, SHIP_SIGNALS, Signal
-from shaftline.storage.influx import check_database
 from shaftline.storage.journal import Journal
 from shaftline.storage.ship_journal import journal_if_any
 from shaftline.times import duration
-from shaftline.trial.desk import require_trial_channels
+from shaftline.trial.manager import require_trial_channels
 
 SILENT = "Nothing gives this field. If the device is well, see what it sends with `shaftline probe`."
 REMEDIES = {

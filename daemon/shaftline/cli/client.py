@@ -17,7 +17,7 @@ class DaemonDownError(ShaftlineError):
     pass
 
 
-class Daemon:
+class DaemonClient:
     def __init__(self, settings: Settings) -> None:
         self._web = settings.web
 

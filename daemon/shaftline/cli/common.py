@@ -34,6 +34,8 @@ def print_json(document: Any) -> None:
 
 def _finite(node: Any) -> Any:
     """JSON has no NaN and no infinity; they become null."""
+    if dump := getattr(node, "model_dump", None):  # A result model; importing Pydantic would slow `--help`.
+        return _finite(dump(mode="json"))
     if isinstance(node, dict):
         return {key: _finite(value) for key, value in node.items()}
     if isinstance(node, list | tuple):

@@ -5,12 +5,12 @@ from typing import Annotated, Any
 import typer
 
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
-from shaftline.reports.comparison import compare
 from shaftline.reports.result_tables import named
-from shaftline.reports.wording import amount, fixed, moment, plus_minus
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
+from shaftline.trial.comparison import compare
 from shaftline.trial.store import load_trial
+from shaftline.wording import amount, fixed, moment, plus_minus
 
 
 def command(

@@ -9,8 +9,8 @@ from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, 
 from shaftline.cli.service_tables import print_heading
 from shaftline.cli.table_options import print_notes
 from shaftline.errors import InputError
-from shaftline.monitoring.blocks import up_to_date
-from shaftline.monitoring.daily import daily_report
+from shaftline.history.blocks import up_to_date
+from shaftline.history.daily import daily_report
 from shaftline.reports.daily import alarm_table, period, total_tables
 from shaftline.settings.load import load_settings
 

@@ -17,21 +17,21 @@ from typing import Annotated, Any
 import typer
 
 from shaftline.advice.adviser import RECORD_EVERY_S
-from shaftline.cli.client import Daemon
+from shaftline.cli.client import DaemonClient
 from shaftline.cli.common import JsonOption, console, notices, print_json, print_table
 from shaftline.cli.trial_text import print_result
 from shaftline.errors import InputError, ShaftlineError
-from shaftline.experiment.surface import Surface
-from shaftline.service.logs import configure_logging
-from shaftline.service.stopping import StopRequest
+from shaftline.runtime.logs import configure_logging
+from shaftline.runtime.stopping import StopRequest
 from shaftline.settings.load import load_settings
 from shaftline.simulator.berth import Berth
 from shaftline.simulator.helm import Helm, HelmChange
 from shaftline.simulator.passage import Passage, write_configuration
 from shaftline.simulator.ships import DESIGNS, Design
 from shaftline.simulator.vessel import Vessel
+from shaftline.stats.surface import Surface
 from shaftline.times import duration
-from shaftline.trial.record import Conditions
+from shaftline.trial.record import TrialConditions
 
 USUAL_PORT = 8750
 HISTORY_DAYS = 500
@@ -118,7 +118,7 @@ def _sail_trial(passage: Passage, stop: StopRequest) -> dict[str, Any]:
     desk, began = passage.daemon.desk, passage.clock.monotonic()
     notices.print(f"SIMULATED: the crew of {passage.settings.ship.name} sails a trial, faster than life.")
     if not (trial := desk.current()) or trial.has_ended:
-        desk.start(Conditions(sea_state=2, notes="Sailed by the simulated crew."))
+        desk.start(TrialConditions(sea_state=2, notes="Sailed by the simulated crew."))
     elif trial.state == "paused":
         desk.resume(trial.id)
     shown = None
@@ -166,7 +166,7 @@ def _run_instruments(helm: Helm, directory: Path, port: int, stop: StopRequest, 
             console.print(f"A finished configuration is in {config}", soft_wrap=True)
             console.print(f"The crew follows the orders of a daemon on port {port}.\n{_COMMANDS}")
         threading.Thread(target=_obey_keyboard, args=[helm], daemon=True).start()
-        daemon = Daemon(load_settings(config))
+        daemon = DaemonClient(load_settings(config))
         while not stop.made:
             with suppress(ShaftlineError):
                 trial = daemon.get("/api/trials/current")

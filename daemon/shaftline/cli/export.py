@@ -12,10 +12,10 @@ from shaftline.cli.common import ConfigOption, JsonOption
 from shaftline.errors import InputError
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
-from shaftline.storage.tables.cells import CellError
-from shaftline.storage.tables.dates import Dates
-from shaftline.storage.tables.frames_out import FlatRow, csv_cells, csv_header, flat_rows
-from shaftline.storage.tables.writer import write_csv
+from shaftline.tables.cells import CellError
+from shaftline.tables.dates import Dates
+from shaftline.tables.frames_out import FlatRow, csv_cells, csv_header, flat_rows
+from shaftline.tables.writer import write_csv
 
 
 def command(

@@ -9,7 +9,7 @@ from shaftline.cli.common import JsonOption, console, print_json
 from shaftline.cli.surface_text import print_surfaces
 from shaftline.cli.table_options import print_notes, with_table_options
 from shaftline.settings.load import load_settings
-from shaftline.storage.tables.options import TableOptions
+from shaftline.tables.options import TableOptions
 from shaftline.trial.table import analyse_table
 
 

@@ -13,16 +13,16 @@ from shaftline.acquisition.setup import Setup, load_setup
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
 from shaftline.cli.table_options import print_notes, with_table_options
 from shaftline.frame import Frame
-from shaftline.monitoring.blocks import update_blocks
+from shaftline.history.blocks import update_blocks
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.fuel import Grade
 from shaftline.settings.load import load_settings
 from shaftline.settings.root import Settings
 from shaftline.storage.bulk_import import Imported
 from shaftline.storage.ship_journal import open_journal
-from shaftline.storage.tables.cells import printable
-from shaftline.storage.tables.frames_in import OUT_OF_RANGE, FrameTable
-from shaftline.storage.tables.options import TableOptions
+from shaftline.tables.cells import printable
+from shaftline.tables.frames_in import OUT_OF_RANGE, FrameTable
+from shaftline.tables.options import TableOptions
 from shaftline.times import iso
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from shaftline.cli.common import JsonOption, console, notices, print_json
-from shaftline.service.install import install, is_hidden_from_service
+from shaftline.runtime.install import install, is_hidden_from_service
 
 _FIRST_STEPS = """
 Next, on the ship's PC:

@@ -12,7 +12,7 @@ from shaftline.acquisition.instruments import Instruments
 from shaftline.acquisition.loop import FrameLoop
 from shaftline.acquisition.recent import frame_from_view
 from shaftline.acquisition.setup import Setup
-from shaftline.cli.client import Daemon, DaemonDownError
+from shaftline.cli.client import DaemonClient, DaemonDownError
 from shaftline.errors import ShaftlineError
 from shaftline.frame import Frame
 from shaftline.records import Health
@@ -31,7 +31,7 @@ class Listener(NamedTuple):
 
 @contextmanager
 def listening(settings: Settings, setup: Setup) -> Iterator[Listener]:
-    daemon = Daemon(settings)
+    daemon = DaemonClient(settings)
     try:
         running = daemon.get("/api/live")["ship"] == settings.ship.name
     except DaemonDownError:
@@ -43,7 +43,7 @@ def listening(settings: Settings, setup: Setup) -> Iterator[Listener]:
             yield listener
 
 
-def _through(daemon: Daemon, settings: Settings) -> Listener:
+def _through(daemon: DaemonClient, settings: Settings) -> Listener:
     def next_frame() -> Frame:
         seen, deadline = daemon.get("/api/live")["time"], time.monotonic() + LONGEST_WAIT_S
         while (live := daemon.get("/api/live"))["time"] in (seen, None):

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from shaftline.advice.limits import PlantLimits
 from shaftline.advice.load_up.programme import Planner, Programme, usual_range
 from shaftline.advice.load_up.surge import ship_surge
 from shaftline.advice.load_up.time_constant import (
@@ -12,13 +11,14 @@ from shaftline.advice.load_up.time_constant import (
     recorded_time_constant_s,
     recorded_time_constants,
 )
-from shaftline.advice.ship_model.calibration import load_model
-from shaftline.advice.ship_model.stated import ShipState
 from shaftline.cli.advice_options import MisfireOption, advice_settings, cell
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
 from shaftline.cli.model_options import PitchOption
 from shaftline.errors import InputError, NotFoundError
 from shaftline.settings.root import Settings
+from shaftline.ship_model.calibration import load_model
+from shaftline.ship_model.limits import PlantLimits
+from shaftline.ship_model.stated import ShipState
 from shaftline.storage.ship_journal import journal_if_any
 from shaftline.times import duration
 

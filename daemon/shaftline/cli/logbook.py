@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
-from shaftline.monitoring.logbook import Kind, Logbook, add_entry, make_entry, remove_entry
-from shaftline.reports.wording import moment
+from shaftline.history.logbook import Kind, Logbook, add_entry, make_entry, remove_entry
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import journal_if_any, open_journal
 from shaftline.times import parse_time
+from shaftline.wording import moment
 
 command = typer.Typer(no_args_is_help=True)
 

@@ -7,22 +7,22 @@ from typing import Annotated, Any
 
 import typer
 
-from shaftline.advice.ship_model.calibration import save_calibration, stored_calibration
-from shaftline.advice.ship_model.characteristics import characteristics
-from shaftline.advice.ship_model.fitting import fit, stored_trial
-from shaftline.advice.ship_model.model import ShipModel
-from shaftline.advice.ship_model.sea_trial import from_table
-from shaftline.advice.ship_model.stated import ShipState
 from shaftline.cli.advice_options import cell
-from shaftline.cli.client import Daemon
+from shaftline.cli.client import DaemonClient
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
 from shaftline.cli.model_options import DraughtOption, MonthsOption, PitchOption, print_caveats
 from shaftline.cli.table_options import with_table_options
 from shaftline.errors import InputError, ShaftlineError
+from shaftline.performance.fitting import fit, stored_trial
+from shaftline.performance.sea_trial import from_table
 from shaftline.settings.load import load_settings
 from shaftline.settings.root import Settings
+from shaftline.ship_model.calibration import save_calibration, stored_calibration
+from shaftline.ship_model.characteristics import characteristics
+from shaftline.ship_model.model import ShipModel
+from shaftline.ship_model.stated import ShipState
 from shaftline.storage.ship_journal import open_journal
-from shaftline.storage.tables.options import TableOptions
+from shaftline.tables.options import TableOptions
 
 CALM_WATER_COLUMNS = {
     "engine_rpm": ("rpm", 1),
@@ -83,7 +83,7 @@ def command(
 def _tell_the_daemon(settings: Settings) -> None:
     """Any question makes it read the calibration afresh. One that is not running reads it as it starts."""
     with suppress(ShaftlineError):
-        Daemon(settings).get("/api/model/propeller")
+        DaemonClient(settings).get("/api/model/propeller")
 
 
 def _show_model(result: dict[str, Any]) -> None:

@@ -9,7 +9,7 @@ from shaftline.advice.readiness import plan_overview
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import journal_if_any
-from shaftline.storage.tables.blank_sheet import write_blank_sheet
+from shaftline.tables.blank_sheet import write_blank_sheet
 from shaftline.times import duration
 from shaftline.trial.record import Order
 

@@ -5,10 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from shaftline.advice.ship_model.calibration import stored_calibration
-from shaftline.advice.ship_model.model import ShipModel
-from shaftline.advice.ship_model.regime import Goal, Question, advise
-from shaftline.advice.ship_model.stated import MEASURED_OVER_S
+from shaftline.advice.regime import Goal, Question, advise
 from shaftline.cli.advice_options import MisfireOption, advice_settings, cell
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
 from shaftline.cli.model_options import (
@@ -18,8 +15,11 @@ from shaftline.cli.model_options import (
     condition,
     print_caveats,
 )
-from shaftline.monitoring.logged_draught import with_logged_draught
+from shaftline.history.logged_draught import with_logged_draught
 from shaftline.settings.root import Settings
+from shaftline.ship_model.calibration import stored_calibration
+from shaftline.ship_model.model import ShipModel
+from shaftline.ship_model.stated import MEASURED_OVER_S
 from shaftline.storage.ship_journal import open_journal
 from shaftline.times import duration
 

@@ -10,7 +10,7 @@ from shaftline.acquisition.replay import replay_frames
 from shaftline.acquisition.setup import setup_history
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
 from shaftline.errors import InputError
-from shaftline.monitoring.blocks import update_blocks
+from shaftline.history.blocks import update_blocks
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
 from shaftline.times import iso, parse_time

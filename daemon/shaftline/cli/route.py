@@ -6,16 +6,16 @@ from typing import Annotated
 
 import typer
 
-from shaftline.advice.ship_model.route import predict_file
-from shaftline.advice.ship_model.sailing import Rule, Sailing, example_routes
+from shaftline.advice.routes.prediction import predict_file
+from shaftline.advice.routes.sailing import Rule, Sailing, example_routes
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json
 from shaftline.cli.model_options import DraughtOption, MonthsOption, PitchOption, print_caveats
 from shaftline.cli.service_tables import print_service_parameters
 from shaftline.cli.table_options import with_table_options
-from shaftline.monitoring.publish import publish_route
+from shaftline.history.publish import publish_route
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
-from shaftline.storage.tables.options import TableOptions
+from shaftline.tables.options import TableOptions
 
 RULES = {"hold-speed": "holding the ordered speed", "full-power": "as fast as the engine allows"}
 

@@ -5,8 +5,8 @@ import logging
 
 from shaftline.app import Daemon
 from shaftline.cli.common import ConfigOption, JsonOption
-from shaftline.service.logs import configure_logging
-from shaftline.service.stopping import StopRequest
+from shaftline.runtime.logs import configure_logging
+from shaftline.runtime.stopping import StopRequest
 from shaftline.settings.load import load_settings
 from shaftline_drivers.clock import SystemClock
 

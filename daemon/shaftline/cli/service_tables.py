@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from shaftline.advice.service_parameters import LABELS, SEA_MARGIN
 from shaftline.cli.common import console, print_table
-from shaftline.reports.wording import fixed
+from shaftline.ship_model.service_parameters import LABELS, SEA_MARGIN
+from shaftline.wording import fixed
 
 BAR_COLUMNS = 40
 

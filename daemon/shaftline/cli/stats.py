@@ -4,15 +4,15 @@ from typing import Annotated
 
 import typer
 
-from shaftline.advice.service_parameters import LABELS
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json
 from shaftline.cli.service_tables import DaysOption, print_heading, print_service_parameters
 from shaftline.cli.table_options import print_notes
-from shaftline.monitoring.blocks import up_to_date
-from shaftline.monitoring.statistics import Selection, statistics
-from shaftline.reports.wording import moment
+from shaftline.history.blocks import up_to_date
+from shaftline.history.statistics import Selection, statistics
 from shaftline.settings.load import load_settings
+from shaftline.ship_model.service_parameters import LABELS
 from shaftline.times import parse_time
+from shaftline.wording import moment
 
 
 def command(

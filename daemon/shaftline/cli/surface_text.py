@@ -4,8 +4,8 @@ import textwrap
 from typing import Any
 
 from shaftline.cli.common import console, print_table
-from shaftline.experiment.surface import Surface
 from shaftline.reports.result_tables import centre_table, equation, named, quality_table
+from shaftline.stats.surface import Surface
 
 
 def print_surfaces(surfaces: dict[str, Any]) -> None:

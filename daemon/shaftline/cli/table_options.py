@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from shaftline.cli.common import notices
-from shaftline.storage.tables.options import DateOrder, DecimalMark, TableOptions
+from shaftline.tables.options import DateOrder, DecimalMark, TableOptions
 
 
 def _option(flag: str, explanation: str, metavar: str | None = None) -> Any:

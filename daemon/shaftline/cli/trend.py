@@ -8,10 +8,10 @@ import typer
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
 from shaftline.cli.service_tables import print_heading
 from shaftline.cli.table_options import print_notes
-from shaftline.monitoring.blocks import recorded_period, up_to_date
-from shaftline.monitoring.trend import trend
-from shaftline.reports.wording import ABSENT, fixed
+from shaftline.history.blocks import recorded_period, up_to_date
+from shaftline.history.trend import trend
 from shaftline.settings.load import load_settings
+from shaftline.wording import ABSENT, fixed
 
 
 def command(

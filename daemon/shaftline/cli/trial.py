@@ -9,7 +9,7 @@ import typer
 
 from shaftline.acquisition.calibration import load_calibrations, up_to
 from shaftline.acquisition.setup import Setup
-from shaftline.cli.client import Daemon, DaemonDownError
+from shaftline.cli.client import DaemonClient, DaemonDownError
 from shaftline.cli.common import ConfigOption, JsonOption, notices, print_json, print_table
 from shaftline.cli.trial_text import print_result, print_status
 from shaftline.errors import InputError, NotFoundError
@@ -55,7 +55,7 @@ def start(
         sea_state=sea_state,
         notes=notes,
     )
-    _status(Daemon(load_settings(config)).post("/api/trials", body), as_json)
+    _status(DaemonClient(load_settings(config)).post("/api/trials", body), as_json)
 
 
 @command.command()
@@ -182,7 +182,9 @@ def recompute(
 
 
 def _act(config: Path, action: str, as_json: bool, **body: object) -> None:
-    _status(Daemon(load_settings(config)).post(f"/api/trials/current/{action}", _given(**body)), as_json)
+    _status(
+        DaemonClient(load_settings(config)).post(f"/api/trials/current/{action}", _given(**body)), as_json
+    )
 
 
 def _status(trial: dict[str, Any], as_json: bool) -> None:
@@ -197,7 +199,7 @@ def _fetch(settings: Settings, trial_id: str, revision: int | None) -> dict[str,
     """From the daemon; while that is stopped, from the journal."""
     query = f"?revision={revision}" if revision else ""
     try:
-        return dict(Daemon(settings).get(f"/api/trials/{quote(trial_id, safe='')}{query}"))
+        return dict(DaemonClient(settings).get(f"/api/trials/{quote(trial_id, safe='')}{query}"))
     except DaemonDownError as down:
         with journal_if_any(settings) as journal:
             if not journal:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shaftline.physics.arrays import Floats
+from shaftline.stats.arrays import Floats
 
 SETTLED = 0.95
 """A step is over when the ship has gained this share of her new speed."""

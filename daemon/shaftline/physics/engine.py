@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shaftline.physics.fisher import fisher_critical
+from shaftline.stats.distributions import fisher_critical
 
 Coefficients = tuple[float, float, float]
 Points = Sequence[tuple[float, float]]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shaftline.physics.arrays import SEA_WATER_KG_M3, Floats, floats
 from shaftline.physics.hull_form import HullForm
-from shaftline.physics.validity import GRAVITY_M_S2
+from shaftline.physics.validity import GRAVITY_M_S2, SEA_WATER_KG_M3
+from shaftline.stats.arrays import Floats, floats
 
 VISCOSITY_M2_S = 1.1883e-6
 """Of sea water at 15 °C."""

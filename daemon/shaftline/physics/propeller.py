@@ -9,8 +9,8 @@ import numpy as np
 from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
-from shaftline.physics.arrays import Floats, floats, last_true
 from shaftline.physics.wageningen import b_series
+from shaftline.stats.arrays import Floats, floats, last_true
 
 NEW_BLADE_ROUGHNESS_UM = 30.0
 LAST_J_PER_PITCH_RATIO = 1.1

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shaftline.physics.arrays import Floats, floats
 from shaftline.physics.hull_form import HullForm
 from shaftline.physics.validity import GRAVITY_M_S2
+from shaftline.stats.arrays import Floats, floats
 
 RAVEN_MOST_DRAUGHT_PER_DEPTH = 0.5
 RAVEN_MOST_DEPTH_FROUDE = 0.65

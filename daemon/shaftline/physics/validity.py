@@ -4,6 +4,7 @@ import math
 
 GRAVITY_M_S2 = 9.80665
 M_S_PER_KNOT = 1852 / 3600
+SEA_WATER_KG_M3 = 1025.0
 
 
 def least_depth_m(beam_m: float | None, draught_m: float | None, speed_knots: float) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shaftline.physics.arrays import Floats
+from shaftline.stats.arrays import Floats
 
 AREA_RATIOS = (0.30, 1.05)
 PITCH_RATIOS = (0.5, 1.4)

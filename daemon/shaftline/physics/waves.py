@@ -9,10 +9,10 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shaftline.physics.arrays import SEA_WATER_KG_M3, Floats, floats
 from shaftline.physics.hull_form import HullForm
-from shaftline.physics.validity import GRAVITY_M_S2
+from shaftline.physics.validity import GRAVITY_M_S2, SEA_WATER_KG_M3
 from shaftline.physics.wind import off_the_bow_deg
+from shaftline.stats.arrays import Floats, floats
 
 LENGTHS_M = (75.0, 400.0)
 LENGTHS_PER_BEAM = (5.0, 8.0)

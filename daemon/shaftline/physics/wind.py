@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shaftline.physics.arrays import Floats, floats
+from shaftline.stats.arrays import Floats, floats
 
 AIR_KG_M3 = 1.225
 CARGO_SHIP_COEFFICIENTS = tuple(

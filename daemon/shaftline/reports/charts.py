@@ -12,10 +12,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from shaftline.experiment.region import Region
-from shaftline.experiment.replicates import same_settings
-from shaftline.experiment.surface import Surface
 from shaftline.reports.result_tables import named
+from shaftline.stats.region import Region
+from shaftline.stats.replicates import same_settings
+from shaftline.stats.surface import Surface
 
 Json = Mapping[str, Any]
 

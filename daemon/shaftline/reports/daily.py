@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from shaftline.reports.document import Bullets, Headlines, Part, Table, Text
+from shaftline.reports.document import Bullets, Headlines, Part, ReportTable, Text
 from shaftline.reports.result_tables import named
-from shaftline.reports.wording import ABSENT, amount, fixed, moment
 from shaftline.times import duration
+from shaftline.wording import ABSENT, amount, fixed, moment
 
 Json = Mapping[str, Any]
 
@@ -43,7 +43,7 @@ def headlines(report: Json) -> Headlines:
     )
 
 
-def total_tables(report: Json) -> list[Table]:
+def total_tables(report: Json) -> list[ReportTable]:
     passage = [
         ("Recorded, % of the time", fixed(report["coverage_pct"], 1)),
         ("Under way, h", fixed(report["under_way_h"], 1)),
@@ -58,10 +58,10 @@ def total_tables(report: Json) -> list[Table]:
     if len(fuel) > 1:
         fuel.append(("All", fixed(report["fuel_t"], 3), fixed(report["co2_t"], 3)))
     tables = [
-        Table("Passage", ["Quantity", "Value"], passage),
-        Table("Engines", ["Shaft", "Running, h", "Energy, kWh"], engines),
-        Table("Fuel", ["Grade", "Burnt, t", "CO₂, t"], fuel),
-        Table(
+        ReportTable("Passage", ["Quantity", "Value"], passage),
+        ReportTable("Engines", ["Shaft", "Running, h", "Energy, kWh"], engines),
+        ReportTable("Fuel", ["Grade", "Burnt, t", "CO₂, t"], fuel),
+        ReportTable(
             "Means under way",
             ["Quantity", "Mean"],
             [(named(key), amount(own, key)) for key, own in report["means"].items()],
@@ -70,9 +70,9 @@ def total_tables(report: Json) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def alarm_table(report: Json) -> Table:
+def alarm_table(report: Json) -> ReportTable:
     rows = [(moment(alarm["began_at"]), lasted(alarm), alarm_story(alarm)) for alarm in report["alarms"]]
-    return Table("Alarms", ["Began", "Lasted", "Alarm"], rows, (0, 2))
+    return ReportTable("Alarms", ["Began", "Lasted", "Alarm"], rows, (0, 2))
 
 
 def lasted(alarm: Json) -> str:

@@ -13,14 +13,14 @@ from matplotlib.figure import Figure
 
 from shaftline import __version__
 from shaftline.errors import ShaftlineError
-from shaftline.monitoring.averaging import BLOCK_S
-from shaftline.monitoring.blocks import up_to_date
-from shaftline.monitoring.daily import daily_report, daily_reports
-from shaftline.monitoring.publish import daily_figures, publish
-from shaftline.monitoring.ship_time import DAY_S
+from shaftline.history.averaging import BLOCK_S
+from shaftline.history.blocks import up_to_date
+from shaftline.history.daily import daily_report, daily_reports
+from shaftline.history.publish import daily_figures, publish
+from shaftline.history.ship_time import DAY_S
 from shaftline.reports.charts import CURVES, STYLE, WIDTH_INCHES
 from shaftline.reports.daily import Json, alarm_table, period, summary, total_tables
-from shaftline.reports.document import Chart, Document, Section, Text
+from shaftline.reports.document import Chart, Document, ReportSection, Text
 from shaftline.reports.html import to_html
 from shaftline.reports.result_tables import heading
 from shaftline.reports.trial_document import BANNER
@@ -95,7 +95,11 @@ def _document(report: Json) -> Document:
         f"{report['ship']}: {period(report)}",
         BANNER if report["simulated"] else "",
         f"Shaftline {__version__}. Fuel and CO₂ are those of the metered propulsion engines alone.",
-        [Section("The day", parts), Section("Figures", total_tables(report)), Section("Alarms", [alarms])],
+        [
+            ReportSection("The day", parts),
+            ReportSection("Figures", total_tables(report)),
+            ReportSection("Alarms", [alarms]),
+        ],
     )
 
 

@@ -32,7 +32,7 @@ class Headlines:
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class ReportTable:
     title: str
     headers: Sequence[str]
     """A line break sets off the unit. A table of facts has no headers."""
@@ -55,11 +55,11 @@ class Group:
     parts: Sequence["Part"]
 
 
-Part = Text | Bullets | Verdict | Headlines | Table | Chart | Group
+Part = Text | Bullets | Verdict | Headlines | ReportTable | Chart | Group
 
 
 @dataclass(frozen=True, slots=True)
-class Section:
+class ReportSection:
     heading: str
     parts: Sequence[Part]
     new_page: bool = False
@@ -72,4 +72,4 @@ class Document:
     banner: str
     """Shown on every page. Empty for measured data."""
     footer: str
-    sections: Sequence[Section]
+    sections: Sequence[ReportSection]

@@ -20,8 +20,8 @@ from shaftline.reports.document import (
     Group,
     Headlines,
     Part,
-    Section,
-    Table,
+    ReportSection,
+    ReportTable,
     Text,
     Verdict,
 )
@@ -67,7 +67,7 @@ def to_pdf(document: Document) -> bytes:
     return content.getvalue()
 
 
-def _section(section: Section) -> list[Any]:
+def _section(section: ReportSection) -> list[Any]:
     """The heading stays on one page with the section's opening words and its first table or chart."""
     story: list[Any] = [platypus.PageBreak()] if section.new_page else []
     together = [
@@ -105,7 +105,7 @@ def _flowables(part: Part) -> list[Any]:
                 for name, value, margin in figures
             ]
             return [_boxes(cells, charts.OUTSIDE, ("INNERGRID", (0, 0), (-1, -1), 7, "white"))]
-        case Table():
+        case ReportTable():
             return [*_title(part.title), _table(part)]
         case Chart(figure, caption):
             return [_picture(figure), *_flowables(Text(caption, small=True)), platypus.Spacer(0, 4)]
@@ -136,7 +136,7 @@ def _boxes(cells: list[Any], wash: str, line: tuple[Any, ...]) -> Any:
     return platypus.Table([cells], WIDTH / len(cells), style=style, spaceBefore=2, spaceAfter=6)
 
 
-def _table(table: Table) -> Any:
+def _table(table: ReportTable) -> Any:
     def cell(text: str, column: int, muted: bool) -> Any:
         alignment = TA_LEFT if column in table.text_columns else TA_RIGHT
         return _paragraph(text, CELL_SIZE, colour=MUTED if muted else charts.INK, alignment=alignment)
@@ -155,7 +155,7 @@ def _table(table: Table) -> Any:
     return platypus.Table(head + body, widths, style=style, repeatRows=len(head), splitInRow=1, spaceAfter=7)
 
 
-def _column_widths(table: Table) -> list[float]:
+def _column_widths(table: ReportTable) -> list[float]:
     """Each column gets what it needs and a share of the rest. If they do not fit, the widest one wraps."""
     needs = [
         max(stringWidth(line, REGULAR, CELL_SIZE) for text in column for line in text.split("\n"))

@@ -3,10 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from shaftline.experiment.surface import FIXED_PITCH_TERMS, NORMAL_95, TERMS, Surface
 from shaftline.quantities import QUANTITIES
-from shaftline.reports.document import Table
-from shaftline.reports.wording import (
+from shaftline.reports.document import ReportTable
+from shaftline.stats.distributions import NORMAL_95
+from shaftline.stats.surface import FIXED_PITCH_TERMS, TERMS, Surface
+from shaftline.trial.characteristic import label
+from shaftline.wording import (
     ABSENT,
     amount,
     fixed,
@@ -17,7 +19,6 @@ from shaftline.reports.wording import (
     significant,
     unit,
 )
-from shaftline.trial.characteristic import label
 
 Json = Mapping[str, Any]
 
@@ -45,7 +46,7 @@ def named(name: str) -> str:
 
 def points_table(
     title: str, points: Sequence[Json], settings: Sequence[str], outputs: Sequence[str]
-) -> Table:
+) -> ReportTable:
     """Columns that no point holds are left out."""
     names = [name for name in (*settings, *outputs) if any(name in point for point in points)]
 
@@ -57,7 +58,7 @@ def points_table(
         [f"{point['number']}{'*' * bool(point['flags'])}", *(cell(point, name) for name in names)]
         for point in points
     ]
-    return Table(title, ["Point", *map(heading, names)], rows)
+    return ReportTable(title, ["Point", *map(heading, names)], rows)
 
 
 def middle(surfaces: Json) -> tuple[float, ...]:
@@ -70,7 +71,7 @@ def middle(surfaces: Json) -> tuple[float, ...]:
     return tuple(centre)
 
 
-def centre_table(surfaces: Json) -> Table:
+def centre_table(surfaces: Json) -> ReportTable:
     """What each surface over measured speed gives amid the trial, and the two parts of its uncertainty."""
     centre, rows = middle(surfaces), []
     for name, document in surfaces.items():
@@ -89,10 +90,10 @@ def centre_table(surfaces: Json) -> Table:
             ]
         )
     headers = ["", "Value", "Random\n±", "Common\n±", "Together\n±", "Of the\nvalue"]
-    return Table(f"At {setting(*centre)}, with 95 % intervals", headers, rows)
+    return ReportTable(f"At {setting(*centre)}, with 95 % intervals", headers, rows)
 
 
-def quality_table(surfaces: Json) -> Table:
+def quality_table(surfaces: Json) -> ReportTable:
     rows = []
     for name, surface in surfaces.items():
         repeats, drift = surface["repeatability"] or {}, surface["drift"] or {}
@@ -107,10 +108,10 @@ def quality_table(surfaces: Json) -> Table:
             ]
         )
     headers = ["", "R²", "Residual\ns", "Lack of\nfit, p", "Repeat-\nability, %", "Drift of\ncentre runs"]
-    return Table("Quality of the fit", headers, rows)
+    return ReportTable("Quality of the fit", headers, rows)
 
 
-def residual_table(surfaces: Json) -> Table:
+def residual_table(surfaces: Json) -> ReportTable:
     by_point: dict[int, dict[str, Json]] = {}
     for name, surface in surfaces.items():
         for row in surface["residuals"]:
@@ -125,7 +126,7 @@ def residual_table(surfaces: Json) -> Table:
         for number, held in sorted(by_point.items())
     ]
     headers = ["Point", *(text for name in surfaces for text in (heading(name), f"Residual\n{unit(name)}"))]
-    return Table("Fitted values, with the interval in which a new run would fall", headers, rows)
+    return ReportTable("Fitted values, with the interval in which a new run would fall", headers, rows)
 
 
 def equation(surface: Json) -> str:
@@ -137,7 +138,7 @@ def equation(surface: Json) -> str:
     )
 
 
-def coefficient_table(surface: Json) -> Table:
+def coefficient_table(surface: Json) -> ReportTable:
     forms = [
         ("In rpm and %", "coefficients", 5),
         ("Standard error", "standard_errors", 2),
@@ -148,10 +149,10 @@ def coefficient_table(surface: Json) -> Table:
         [form, *(significant(surface[key][term], digits) for term in _terms(surface))]
         for form, key, digits in forms
     ]
-    return Table("", ["Coefficients", *_terms(surface)], rows)
+    return ReportTable("", ["Coefficients", *_terms(surface)], rows)
 
 
-def anova_table(surface: Json) -> Table:
+def anova_table(surface: Json) -> ReportTable:
     rows = [
         [
             row["source"],
@@ -163,10 +164,12 @@ def anova_table(surface: Json) -> Table:
         ]
         for row in surface["anova"]
     ]
-    return Table("", ["Variation", "Degrees of freedom", "Sum of squares", "Mean square", "F", "p"], rows)
+    return ReportTable(
+        "", ["Variation", "Degrees of freedom", "Sum of squares", "Mean square", "F", "p"], rows
+    )
 
 
-def budget_table(budget: Json) -> Table:
+def budget_table(budget: Json) -> ReportTable:
     remarks = {"stated": "", "default": ", default", "unstated": ", no limit stated"}
     rows = [
         [
@@ -183,7 +186,7 @@ def budget_table(budget: Json) -> Table:
     ]
     torque, margin = budget["torque_knm"], budget["coverage_factor"] * budget["standard_uncertainty_knm"]
     title = f'Shaft "{budget["shaft"]}": {plus_minus(torque, margin, "torque_knm")} kN·m'
-    return Table(title, ["Input", "Known as", "u(Q)/Q\n%", "Share of\nvariance, %"], rows, (0, 1))
+    return ReportTable(title, ["Input", "Known as", "u(Q)/Q\n%", "Share of\nvariance, %"], rows, (0, 1))
 
 
 def budget_advice(budget: Json) -> str:

@@ -5,7 +5,6 @@ from typing import Any
 
 from shaftline.acquisition.reduction import REDUCED
 from shaftline.advice.combinator import trial_curve
-from shaftline.experiment.surface import Surface
 from shaftline.reports import charts, result_tables
 from shaftline.reports.document import (
     Bullets,
@@ -14,8 +13,8 @@ from shaftline.reports.document import (
     Group,
     Headlines,
     Part,
-    Section,
-    Table,
+    ReportSection,
+    ReportTable,
     Text,
     Verdict,
 )
@@ -26,7 +25,10 @@ from shaftline.reports.trial_facts import (
     conditions_in_brief,
     record_parts,
 )
-from shaftline.reports.wording import (
+from shaftline.stats.surface import Surface
+from shaftline.trial.characteristic import label
+from shaftline.trial.record import Trial
+from shaftline.wording import (
     amount,
     fixed,
     half_width,
@@ -36,8 +38,6 @@ from shaftline.reports.wording import (
     significant,
     unit,
 )
-from shaftline.trial.characteristic import label
-from shaftline.trial.record import Trial
 
 Json = Mapping[str, Any]
 
@@ -57,18 +57,18 @@ def trial_document(trial: Trial) -> Document:
     result = trial.result | {"surfaces": surfaces}
     curve = trial_curve(trial) if surfaces else []
     sections = [
-        Section("What the ship does", list(_performance(surfaces, curve))),
-        Section("How sure that is", list(_certainty(surfaces))),
-        Section("Whether the trial was valid", list(_validity(trial, result))),
-        Section("The propulsion characteristic", list(_characteristic(result, curve)), new_page=True),
-        Section("Lever table", list(_lever_table(surfaces, curve))),
-        Section("Points", list(_points(trial, result))),
-        Section("Equations", list(_equations(surfaces))),
-        Section("Residuals", list(_residuals(result))),
-        Section("Torque budget", list(_budget(result["budget"]))),
-        Section("Conditions", list(condition_parts(trial))),
-        Section("Calibration", list(calibration_parts(trial))),
-        Section("Record", list(record_parts(trial))),
+        ReportSection("What the ship does", list(_performance(surfaces, curve))),
+        ReportSection("How sure that is", list(_certainty(surfaces))),
+        ReportSection("Whether the trial was valid", list(_validity(trial, result))),
+        ReportSection("The propulsion characteristic", list(_characteristic(result, curve)), new_page=True),
+        ReportSection("Lever table", list(_lever_table(surfaces, curve))),
+        ReportSection("Points", list(_points(trial, result))),
+        ReportSection("Equations", list(_equations(surfaces))),
+        ReportSection("Residuals", list(_residuals(result))),
+        ReportSection("Torque budget", list(_budget(result["budget"]))),
+        ReportSection("Conditions", list(condition_parts(trial))),
+        ReportSection("Calibration", list(calibration_parts(trial))),
+        ReportSection("Record", list(record_parts(trial))),
     ]
     name = f"Trial {trial.id}" + (f", revision {trial.revision}" if trial.revision > 1 else "")
     return Document(
@@ -135,7 +135,7 @@ def _roundest(curve: Sequence[Json]) -> Sequence[Json]:
     return chosen or curve[:: len(curve) // 6 + 1]
 
 
-def _speed_table(surfaces: Mapping[str, Surface], curve: Sequence[Json]) -> Table:
+def _speed_table(surfaces: Mapping[str, Surface], curve: Sequence[Json]) -> ReportTable:
     levers = ["engine_rpm"] if curve[0]["pitch_pct"] is None else ["engine_rpm", "pitch_pct"]
     outputs = [name for name in surfaces if name != "stw_knots"]
 
@@ -157,7 +157,7 @@ def _speed_table(surfaces: Mapping[str, Surface], curve: Sequence[Json]) -> Tabl
     headers = [*map(heading, ("stw_knots", *levers, *outputs)), "Fuel a mile\nkg/nm", "Load\n%"]
     best = " that burns least fuel" if "fuel_kg_h" in surfaces else " of least power"
     title = f"The setting{best if len(levers) > 1 else ''} for each speed"
-    return Table(f"{title}, within the engine's limits", headers, rows, ())
+    return ReportTable(f"{title}, within the engine's limits", headers, rows, ())
 
 
 def _certainty(surfaces: Json) -> Iterator[Part]:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from shaftline.acquisition.calibration import UNCALIBRATED
-from shaftline.reports.conditions import CONDITIONS, mean_condition, measured
-from shaftline.reports.document import Bullets, Group, Part, Table, Text
-from shaftline.reports.wording import amount, moment, unit
+from shaftline.reports.document import Bullets, Group, Part, ReportTable, Text
 from shaftline.settings.shaft import Shaft
 from shaftline.times import duration
 from shaftline.trial.characteristic import label
+from shaftline.trial.conditions import CONDITIONS, mean_condition, measured
 from shaftline.trial.record import Trial
+from shaftline.wording import amount, moment, unit
 
 NOT_RECORDED = "not recorded"
 CONFIGURED = "none was measured, so the constants are those of the configuration"
@@ -72,7 +72,7 @@ def record_parts(trial: Trial) -> Iterator[Part]:
         yield Group("Remarks", [Bullets(warnings)])
     if trial.voided:
         voided = [(str(remark.number), moment(remark.time), remark.reason) for remark in trial.voided]
-        yield Table(
+        yield ReportTable(
             "Repetitions that were voided and left out", ["Point", "Time", "Reason"], voided, (0, 1, 2)
         )
     yield Text(
@@ -82,8 +82,8 @@ def record_parts(trial: Trial) -> Iterator[Part]:
     )
 
 
-def _facts(title: str, rows: list[tuple[str, str]]) -> Table:
-    return Table(title, (), rows, (0, 1))
+def _facts(title: str, rows: list[tuple[str, str]]) -> ReportTable:
+    return ReportTable(title, (), rows, (0, 1))
 
 
 def _condition(trial: Trial, name: str) -> str | None:

@@ -8,7 +8,7 @@ import re
 
 from shaftline.errors import ConflictError, InputError
 from shaftline.quantities import QUANTITIES
-from shaftline.storage.tables.writer import csv_text
+from shaftline.tables.writer import csv_text
 from shaftline.times import iso
 from shaftline.trial.record import Trial
 

@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 
-class Table(BaseModel):
+class StrictModel(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,
@@ -61,7 +61,7 @@ Sources = Annotated[
 """A "device.field", or a list of them in order of preference."""
 
 
-class Constant(Table):
+class Constant(StrictModel):
     """A measured constant: a plain number, or a table that also says how well it is known."""
 
     value: Number

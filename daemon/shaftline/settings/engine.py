@@ -15,7 +15,7 @@ from shaftline.physics.engine import (
     line_power,
     quadratic,
 )
-from shaftline.settings.base import Number, Positive, Range, Table
+from shaftline.settings.base import Number, Positive, Range, StrictModel
 from shaftline.settings.reduction import Reduction
 
 EngineType = Literal["gas-turbine", "diesel", "diesel-turbo", "diesel-turbo-cooled", "diesel-two-stroke"]
@@ -35,7 +35,7 @@ def _check_one_source(coefficients: Coefficients | None, points: Points, least: 
         raise ValueError("points are in per cent of the rating: write 85, not 0.85")
 
 
-class Line(Table):
+class Line(StrictModel):
     """A line of the load diagram: relative power y = (a1 + a2·x + a3·x²)·x at relative speed x."""
 
     coefficients: tuple[Number, Number, Number] | None = None
@@ -67,7 +67,7 @@ class Line(Table):
         return terms
 
 
-class Lines(Table):
+class Lines(StrictModel):
     """The maker's load diagram. Only `torque_speed` and `mean_effective_pressure` limit advice."""
 
     torque_speed: Line | None = None
@@ -86,7 +86,7 @@ class Lines(Table):
     """The same with a shaft generator."""
 
 
-class SfocCurve(Table):
+class SfocCurve(StrictModel):
     """The maker's specific fuel oil consumption, as a parabola."""
 
     against: Literal["load", "speed"] = "load"
@@ -121,7 +121,7 @@ class SfocCurve(Table):
         return (self.reference_g_kwh or 1) * quadratic(self._terms, x)
 
 
-class Engine(Table):
+class Engine(StrictModel):
     """The engine that drives this shaft."""
 
     type: EngineType

@@ -5,10 +5,10 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from shaftline.physics.fuel import CO2_T_PER_T
-from shaftline.settings.base import Name, NonNegative, Number, Table
+from shaftline.settings.base import Name, NonNegative, Number, StrictModel
 
 
-class Grade(Table):
+class Grade(StrictModel):
     """Another fuel on board, to change to with `shaftline fuel`."""
 
     lcv_kj_kg: Annotated[Number, Field(ge=15_000, le=125_000)] | None = None

@@ -4,12 +4,12 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from shaftline.settings.base import NonNegative, Number, Positive, Range, Table
+from shaftline.settings.base import NonNegative, Number, Positive, Range, StrictModel
 
 Law = tuple[Positive, Number, Number]
 
 
-class Laws(Table):
+class Laws(StrictModel):
     """The ship's own laws, from her sea trial. n is engine speed in rpm, and v her speed in knots."""
 
     mass_t: Annotated[Number, Field(ge=1, le=1e6)]
@@ -29,7 +29,7 @@ class Laws(Table):
         return self
 
 
-class LoadUp(Table):
+class LoadUp(StrictModel):
     """The load-up programme. It needs `laws`, or else the `[hull]` and `[propeller]` tables."""
 
     rpm: Range | None = None

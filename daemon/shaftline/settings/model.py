@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from shaftline.physics.holtrop import NEW_HULL_ROUGHNESS_UM
 from shaftline.physics.propeller import NEW_BLADE_ROUGHNESS_UM
 from shaftline.physics.wind import CARGO_SHIP_COEFFICIENTS
-from shaftline.settings.base import NonNegative, Number, Positive, Table
+from shaftline.settings.base import NonNegative, Number, Positive, StrictModel
 
 Rows = tuple[tuple[float, ...], ...]
 
@@ -25,7 +25,7 @@ def _rows_in_order(least: int) -> AfterValidator:
     return AfterValidator(check)
 
 
-class Hull(Table):
+class Hull(StrictModel):
     """The hull's particulars, for the ship's model. It also needs `beam_m` and `draught_m` of `[ship]`."""
 
     length_m: Annotated[Number, Field(ge=10, le=500)]
@@ -85,7 +85,7 @@ class Hull(Table):
         return self
 
 
-class Propeller(Table):
+class Propeller(StrictModel):
     """The propeller's particulars, for the ship's model. Every shaft has a propeller like this one."""
 
     diameter_m: Annotated[Number, Field(ge=0.3, le=12)]

@@ -5,12 +5,12 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from shaftline.settings.base import NonNegative, Positive, Table
+from shaftline.settings.base import NonNegative, Positive, StrictModel
 
 Curve = tuple[tuple[Positive, Positive], ...]
 
 
-class Alarms(Table):
+class Alarms(StrictModel):
     """When alarms are raised."""
 
     overload_s: NonNegative = 30
@@ -35,7 +35,7 @@ class Alarms(Table):
     """The time from one zeroing of a torque gauge to the next. 0 turns the reminder off."""
 
 
-class Service(Table):
+class Service(StrictModel):
     """Long-term statistics and the daily report."""
 
     under_way_knots: Positive = 2

@@ -5,12 +5,12 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from shaftline.settings.base import NonNegative, Number, Positive, Table
+from shaftline.settings.base import NonNegative, Number, Positive, StrictModel
 
 MoistureRows = tuple[tuple[NonNegative, Positive, Positive], ...]
 
 
-class Reduction(Table):
+class Reduction(StrictModel):
     """The maker's figures for the reduction, where they differ from the usual ones."""
 
     mechanical_efficiency: Annotated[Number, Field(ge=0.6, le=1)] = 0.8

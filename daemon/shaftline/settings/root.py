@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from shaftline.errors import InputError, NotFoundError
-from shaftline.settings.base import Name, Number, Positive, Sources, Table
+from shaftline.settings.base import Name, Number, Positive, Sources, StrictModel
 from shaftline.settings.fuel import Fuel
 from shaftline.settings.load_up import LoadUp
 from shaftline.settings.model import Hull, Propeller
@@ -18,7 +18,7 @@ from shaftline.settings.web import Web
 from shaftline_drivers.device import Device
 
 
-class Ship(Table):
+class Ship(StrictModel):
     """The ship itself."""
 
     name: Name
@@ -31,7 +31,7 @@ class Ship(Table):
     """The usual mean draught, used where none is measured or recorded."""
 
 
-class Acquisition(Table):
+class Acquisition(StrictModel):
     """How readings become frames."""
 
     frame_hz: Annotated[Number, Field(ge=0.1, le=10)] = 1
@@ -46,7 +46,7 @@ class Acquisition(Table):
     """The most that is kept for one link."""
 
 
-class Channels(Table):
+class Channels(StrictModel):
     """Where the ship's values come from: a `"device.field"`, or a list of them in order of preference."""
 
     stw: Sources = ()
@@ -87,7 +87,7 @@ class Channels(Table):
     """Charge air coolant, which the reduction of a cooled or two-stroke diesel needs."""
 
 
-class Settings(Table):
+class Settings(StrictModel):
     ship: Ship
     storage: Storage = Field(default_factory=dict, validate_default=True)
     web: Web = Web()

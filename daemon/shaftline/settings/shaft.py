@@ -12,7 +12,7 @@ from shaftline.settings.base import (
     NonNegative,
     Positive,
     Sources,
-    Table,
+    StrictModel,
     between,
     relative_u,
 )
@@ -23,7 +23,7 @@ BridgeZero = Annotated[Constant, between(-20, 20)]
 ZERO = Constant(value=0)
 
 
-class Gauge(Table):
+class Gauge(StrictModel):
     """A full torsion bridge at 45° and its amplifier."""
 
     factor: GaugeFactor
@@ -38,7 +38,7 @@ class Gauge(Table):
     """The output at no torque; its uncertainty is the zero drift. `calibrate zero` overrides it."""
 
 
-class ThrustGauge(Table):
+class ThrustGauge(StrictModel):
     """A Poisson full bridge along the shaft."""
 
     factor: GaugeFactor
@@ -49,7 +49,7 @@ class ThrustGauge(Table):
     """The sign of the output under ahead thrust."""
 
 
-class TorqueMeter(Table):
+class TorqueMeter(StrictModel):
     """A meter that gives torque itself."""
 
     limit_pct: NonNegative = 2.0
@@ -58,7 +58,7 @@ class TorqueMeter(Table):
     """Its reading at no torque; its uncertainty is the zero drift. `calibrate zero` overrides it."""
 
 
-class ShaftChannels(Table):
+class ShaftChannels(StrictModel):
     """Where this shaft's values come from: a `"device.field"`, or a list of them in order of preference."""
 
     torque_bridge: Sources = ()
@@ -99,7 +99,7 @@ class ShaftChannels(Table):
         return self
 
 
-class Shaft(Table):
+class Shaft(StrictModel):
     """One shaft line. Give one table for each."""
 
     name: Name = "main"

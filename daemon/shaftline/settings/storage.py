@@ -6,10 +6,10 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, model_validator
 
-from shaftline.settings.base import FilePath, Name, Number, Table
+from shaftline.settings.base import FilePath, Name, Number, StrictModel
 
 
-class Storage(Table):
+class Storage(StrictModel):
     """The journal."""
 
     directory: FilePath = Path("data")
@@ -33,7 +33,7 @@ def _server_address(url: str) -> str:
     return url.rstrip("/")
 
 
-class Influx(Table):
+class Influx(StrictModel):
     """A server that gets a copy of the journal. Give none, one or several."""
 
     name: Name

@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from shaftline.settings.base import NonNegative, Positive, Range, Table
+from shaftline.settings.base import NonNegative, Positive, Range, StrictModel
 
 
-class TrialSettings(Table):
+class TrialSettings(StrictModel):
     """The trial's ranges, and what counts as steady."""
 
     rpm: Range | None = None
@@ -49,7 +49,7 @@ class TrialSettings(Table):
         return span
 
 
-class Accuracy(Table):
+class Accuracy(StrictModel):
     """The largest errors of the other instruments, from their data sheets. The defaults are guesses."""
 
     speed_log_pct: NonNegative = 1.0

@@ -6,10 +6,10 @@ from urllib.parse import urlsplit
 
 from pydantic import model_validator
 
-from shaftline.settings.base import FilePath, Table
+from shaftline.settings.base import FilePath, StrictModel
 
 
-class Web(Table):
+class Web(StrictModel):
     """The console and the HTTP API."""
 
     listen: str = "127.0.0.1:8750"

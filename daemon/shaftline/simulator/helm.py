@@ -5,11 +5,11 @@ from typing import Annotated, Any
 from fastapi import APIRouter
 from pydantic import Field
 
-from shaftline.settings.base import Number, Table
+from shaftline.settings.base import Number, StrictModel
 from shaftline.simulator.vessel import Crew, Vessel
 
 
-class HelmChange(Table):
+class HelmChange(StrictModel):
     """What is left out stays as it is. Moving a lever relieves the crew."""
 
     engine_rpm: Number | None = None

@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from shaftline.acquisition.reduction import REDUCED, reduction_factors
-from shaftline.monitoring.alarm_log import Alarm
-from shaftline.monitoring.averaging import BLOCK_S, Mask, average_frames, block_start
-from shaftline.monitoring.blocks import judged_rows
-from shaftline.monitoring.logbook import Logbook, add_entry, make_entry
-from shaftline.physics.arrays import Floats, floats
+from shaftline.alarms.log import Alarm
+from shaftline.history.averaging import BLOCK_S, Mask, average_frames, block_start
+from shaftline.history.blocks import judged_rows
+from shaftline.history.logbook import Logbook, add_entry, make_entry
 from shaftline.settings.root import Settings
 from shaftline.simulator.ships import Design
 from shaftline.simulator.vessel import Weather
 from shaftline.simulator.voyages import Hour, Story, Voyages
+from shaftline.stats.arrays import Floats, floats
 from shaftline.storage.columns import Columns, SectionColumns
 from shaftline.storage.journal import Journal
 

@@ -10,7 +10,7 @@ from typing import Self
 from shaftline.app import Daemon
 from shaftline.bundled_files import bundled
 from shaftline.errors import InputError
-from shaftline.monitoring.blocks import up_to_date
+from shaftline.history.blocks import up_to_date
 from shaftline.settings.load import load_settings
 from shaftline.simulator.clock import PATIENCE_S, SteppedClock
 from shaftline.simulator.helm import Helm

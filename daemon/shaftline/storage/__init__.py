@@ -1,1 +1,1 @@
-"""The journal, its copies in InfluxDB, and users' tables."""
+"""The journal: the ship's own record."""

@@ -4,11 +4,11 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from shaftline.outputs.outbox import reader_name, streams_of
 from shaftline.records import Outlet, event
 from shaftline.settings.storage import Influx, Storage
 from shaftline.storage.backlog import BLOCK_MAKER, Span
 from shaftline.storage.journal import FOR_EVER_MS, Journal
-from shaftline.storage.outbox import reader_name, streams_of
 from shaftline.storage.packing import milliseconds
 from shaftline.storage.record_rows import PASSING_MEASUREMENTS
 

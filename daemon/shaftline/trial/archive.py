@@ -6,13 +6,13 @@ from shaftline.errors import NotFoundError, ShaftlineError
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
 from shaftline.storage.ship_journal import open_journal
-from shaftline.trial.desk import TrialDesk
+from shaftline.trial.manager import TrialManager
 from shaftline.trial.record import Trial
 from shaftline.trial.store import list_trials, load_trial
 
 
 class Archive:
-    def __init__(self, settings: Settings, desk: TrialDesk) -> None:
+    def __init__(self, settings: Settings, desk: TrialManager) -> None:
         self._settings, self._desk = settings, desk
 
     def find(self, trial_id: str, revision: int | None = None) -> Trial:

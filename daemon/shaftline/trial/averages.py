@@ -7,8 +7,8 @@ from statistics import fmean
 import numpy as np
 
 from shaftline.frame import Frame, restate_ratios
-from shaftline.physics.statistics import mean_direction, standard_error, turn_deg
 from shaftline.quantities import ANGLES, RATIOS
+from shaftline.stats.means import mean_direction, standard_error, turn_deg
 from shaftline.trial.record import Point, Repetition
 
 LEAST_SHARE = 0.9

@@ -3,8 +3,6 @@
 import math
 from typing import Any, Literal, NamedTuple
 
-from GTC import component, ureal
-
 from shaftline.physics.torque import ShaftSection, shunt_strain, torque_from_strain, torsion_strain
 from shaftline.settings.base import Constant
 from shaftline.settings.shaft import Gauge, Shaft, TorqueMeter
@@ -85,6 +83,8 @@ def budget_notes(budget: dict[str, Any]) -> list[str]:
 
 
 def _bridge_terms(shaft: Shaft, gauge: Gauge) -> list[Term]:
+    from GTC import component, ureal  # It imports SciPy, which the acquiring process must not.
+
     assert shaft.outer_diameter_mm
     inputs: dict[str, tuple[Any, str, Provenance]] = {}
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from shaftline.acquisition.reduction import REDUCED
-from shaftline.experiment.fitting import FACTORS, UnfittableError, checked_region, fit_surface
-from shaftline.experiment.least_squares import student_t95
-from shaftline.experiment.region import Region
-from shaftline.experiment.replicates import drift, repeatability
-from shaftline.experiment.surface import Uncertainty
 from shaftline.quantities import QUANTITIES
+from shaftline.stats.distributions import student_t95
+from shaftline.stats.fitting import FACTORS, UnfittableError, checked_region, fit_surface
+from shaftline.stats.region import Region
+from shaftline.stats.replicates import drift, repeatability
+from shaftline.stats.surface import Uncertainty
 from shaftline.trial.averages import point_means, shaft_means
 from shaftline.trial.common_errors import CommonErrors
 from shaftline.trial.record import Order, Point
@@ -36,7 +36,7 @@ def label(name: str) -> str:
 
 
 @dataclass(frozen=True, slots=True)
-class Characteristic:
+class FittedPoints:
     points: list[dict[str, Any]]
     surfaces: dict[str, dict[str, Any]]
     refusal: str | None
@@ -46,13 +46,13 @@ class Characteristic:
 
 def characterise(
     points: Sequence[Point], plan: Sequence[Order], outputs: Sequence[str], common: CommonErrors | None
-) -> Characteristic:
+) -> FittedPoints:
     """`plan` sets the coded units. Without `common`, the instruments' accuracy is unknown."""
     runs = _Runs(points, plan, common)
     try:
         runs.region(runs.holding(*runs.factors), runs.factors)
     except UnfittableError as error:
-        return Characteristic(runs.describe({}), {}, f"No characteristic: {error}.", [])
+        return FittedPoints(runs.describe({}), {}, f"No characteristic: {error}.", [])
     surfaces, left_out = {}, []
     for name in filter(runs.holding, outputs):
         try:
@@ -60,7 +60,7 @@ def characterise(
         except UnfittableError as error:
             left_out.append(f"{label(name)} has no surface, as some points lack it: {error}.")
     refusal = None if surfaces else "No characteristic: too few points hold a speed, a power or a fuel flow."
-    return Characteristic(runs.describe(surfaces), surfaces, refusal, left_out)
+    return FittedPoints(runs.describe(surfaces), surfaces, refusal, left_out)
 
 
 class _Runs:

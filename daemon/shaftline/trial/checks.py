@@ -7,7 +7,7 @@ from shaftline.frame import Frame
 from shaftline.physics.validity import least_depth_m
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.root import Settings
-from shaftline.trial.record import Conditions
+from shaftline.trial.record import TrialConditions
 
 # Causes come before what follows from them, so that the instrument at fault is the one named.
 _ESSENTIAL_OF_SHAFT = ("engine_rpm", "pitch_pct", "bridge_mv_v", "torque_knm", "engine_power_kw", "fuel_kg_h")
@@ -54,7 +54,7 @@ class Checks:
                     return f"{prefix}{QUANTITIES[name].label.lower()} is missing ({reason})"
         return None
 
-    def flags(self, means: Mapping[str, float], conditions: Conditions) -> list[str]:
+    def flags(self, means: Mapping[str, float], conditions: TrialConditions) -> list[str]:
         """Conditions that leave a point standing, but less than ideal."""
         return [*self._wind(means), *self._depth(means, conditions), *self._air(means, conditions)]
 
@@ -64,7 +64,7 @@ class Checks:
             return ["wind was not measured"] if self._has_wind else []
         return [f"true wind {wind:.1f} m/s, above the limit of {limit:g}"] if wind > limit else []
 
-    def _depth(self, means: Mapping[str, float], conditions: Conditions) -> list[str]:
+    def _depth(self, means: Mapping[str, float], conditions: TrialConditions) -> list[str]:
         if (depth := means.get("depth_m")) is None:
             return ["depth was not measured"] if self._settings.channels.depth else []
         ship = self._settings.ship
@@ -72,7 +72,7 @@ class Checks:
         least = least_depth_m(ship.beam_m, draught, means.get(self.speed or "", 0))
         return [f"depth {depth:.0f} m, below the {least:.0f} m that she needs"] if depth < least else []
 
-    def _air(self, means: Mapping[str, float], conditions: Conditions) -> list[str]:
+    def _air(self, means: Mapping[str, float], conditions: TrialConditions) -> list[str]:
         needs = dict.fromkeys(name for shaft in self._settings.shafts for name in ambient_needs(shaft.engine))
         return [
             f"{QUANTITIES[name].label.lower()} was not measured"

@@ -8,7 +8,7 @@ from shaftline.acquisition.reduction import REDUCED, ambient_needs
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy
-from shaftline.trial.characteristic import Characteristic, label
+from shaftline.trial.characteristic import FittedPoints, label
 from shaftline.trial.record import Trial
 
 SIGNIFICANT = 0.01
@@ -64,7 +64,7 @@ def trial_doubts(trial: Trial) -> Iterator[str]:
         yield f"Point {skip.number} was skipped: {skip.reason.rstrip('.')}."
 
 
-def gaps(found: Characteristic, shafts: Sequence[Shaft], typed: Mapping[str, float]) -> Iterator[str]:
+def gaps(found: FittedPoints, shafts: Sequence[Shaft], typed: Mapping[str, float]) -> Iterator[str]:
     """Values that the points lack, and values that were typed in."""
     if not (points := found.points):
         return

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from shaftline.errors import InputError
-from shaftline.experiment.plan import Lever, Setting, design, rpm_levels, widest_clear_range
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import TrialSettings
+from shaftline.trial.design import Lever, Setting, design, rpm_levels, widest_clear_range
 from shaftline.trial.record import Order
 
 OFFERED_LOAD = 0.97

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from shaftline.settings.base import NonNegative, Number, Positive, Table
+from shaftline.settings.base import NonNegative, Number, Positive, StrictModel
 from shaftline.settings.fuel import Grade
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy, TrialSettings
@@ -58,7 +58,7 @@ class Remark(BaseModel):
     reason: str
 
 
-class Conditions(Table):
+class TrialConditions(StrictModel):
     """What the engineer types in. An ambient value is used only where no instrument gave one."""
 
     draught_fore_m: Positive | None = Field(None, le=35)
@@ -101,7 +101,7 @@ class Trial(BaseModel):
     started_at: float | None = None
     ended_at: float | None = None
     end_reason: str = ""
-    conditions: Conditions = Conditions()
+    conditions: TrialConditions = TrialConditions()
     basis: Basis
     plan: list[Order]
     points: list[Point] = []

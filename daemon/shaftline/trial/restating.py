@@ -6,12 +6,12 @@ from shaftline.acquisition.reduction import REDUCED, reduction_factors
 from shaftline.frame import combine_shafts
 from shaftline.quantities import SHAFT_QUANTITIES
 from shaftline.settings.shaft import Shaft
-from shaftline.trial.record import Conditions, Repetition
+from shaftline.trial.record import Repetition, TrialConditions
 
 AMBIENT = ("air_temperature_c", "air_pressure_kpa", "air_humidity_pct", "coolant_temperature_c")
 
 
-def typed_ambient(conditions: Conditions) -> dict[str, float]:
+def typed_ambient(conditions: TrialConditions) -> dict[str, float]:
     return {name: value for name in AMBIENT if (value := getattr(conditions, name)) is not None}
 
 

@@ -1,4 +1,4 @@
-"""The result of a trial. It imports SciPy and GTC, so the daemon runs it in a worker."""
+"""The result of a trial. Its budget imports GTC, so the daemon runs it in a worker."""
 
 import hashlib
 import json

@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
-from shaftline.experiment.least_squares import student_t95
-from shaftline.experiment.replicates import within_groups
-from shaftline.experiment.surface import NORMAL_95
-from shaftline.physics.statistics import turn_deg
 from shaftline.quantities import ANGLES
+from shaftline.stats.distributions import NORMAL_95, student_t95
+from shaftline.stats.means import turn_deg
+from shaftline.stats.replicates import within_groups
 from shaftline.trial.record import Point
 
 

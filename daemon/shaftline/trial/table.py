@@ -12,16 +12,16 @@ import numpy as np
 from shaftline.acquisition.derive import Derivation, complete_ship
 from shaftline.acquisition.setup import Setup
 from shaftline.errors import InputError
-from shaftline.experiment.fitting import FACTORS
-from shaftline.experiment.replicates import same_settings
 from shaftline.frame import Frame, Section
 from shaftline.physics.torque import shaft_power_kw
 from shaftline.quantities import ADDITIVE, QUANTITIES, SHAFT_QUANTITIES
 from shaftline.settings.root import Settings
-from shaftline.storage.tables.blank_sheet import POINT, REPETITION
-from shaftline.storage.tables.columns import TIME, Column, quantity_columns
-from shaftline.storage.tables.options import TableOptions
-from shaftline.storage.tables.reader import Row, Table, read_table
+from shaftline.stats.fitting import FACTORS
+from shaftline.stats.replicates import same_settings
+from shaftline.tables.blank_sheet import POINT, REPETITION
+from shaftline.tables.columns import TIME, Column, quantity_columns
+from shaftline.tables.options import TableOptions
+from shaftline.tables.reader import Row, UserTable, read_table
 from shaftline.trial.averages import summarise
 from shaftline.trial.characteristic import SURFACES
 from shaftline.trial.record import Order, Point
@@ -84,7 +84,7 @@ def _is_output(name: str) -> bool:
     return name not in (POINT.name, REPETITION.name, TIME.name) and not name.endswith("_u95")
 
 
-def _check(row: Row, factors: Sequence[str], table: Table) -> None:
+def _check(row: Row, factors: Sequence[str], table: UserTable) -> None:
     if any(name not in row.numbers for name in factors):
         raise table.error(row.line, "there is no pitch, though other rows have one; fill it in")
     for name, value in row.numbers.items():
@@ -100,7 +100,7 @@ def _check(row: Row, factors: Sequence[str], table: Table) -> None:
 
 
 def _points(
-    rows: Sequence[Row], factors: Sequence[str], table: Table, derivations: Derivations
+    rows: Sequence[Row], factors: Sequence[str], table: UserTable, derivations: Derivations
 ) -> list[Point]:
     settings = np.array([[row.numbers[name] for name in factors] for row in rows])
     aims = same_settings(settings)
@@ -123,7 +123,7 @@ def _points(
     return points
 
 
-def _numbered_runs(rows: Sequence[Row], settings: Any, table: Table) -> dict[int, list[int]] | None:
+def _numbered_runs(rows: Sequence[Row], settings: Any, table: UserTable) -> dict[int, list[int]] | None:
     """The rows of each point by its column; None where there is none, or it only counts the rows."""
     if not any(POINT.name in row.numbers for row in rows):
         return None

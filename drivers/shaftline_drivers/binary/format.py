@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from shaftline_drivers.fields import Positive, ScaledField, Table, Whole
+from shaftline_drivers.fields import DeviceTable, Positive, ScaledField, Whole
 
 SIZES = {"uint16": 2, "int16": 2, "uint24": 3, "int24": 3, "uint32": 4, "int32": 4, "float32": 4}
 
@@ -20,7 +20,7 @@ Hex = Annotated[str, AfterValidator(_hexadecimal)]
 Byte = Annotated[Whole, Field(le=255)]
 
 
-class Bits(Table):
+class Bits(DeviceTable):
     """Some bits of one byte of a frame."""
 
     at: Whole
@@ -31,7 +31,7 @@ class Bits(Table):
     """What they should be."""
 
 
-class FrameFormat(Table):
+class FrameFormat(DeviceTable):
     """How frames are found in the stream."""
 
     lengths: Annotated[

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from shaftline_drivers.fields import ScaledField, Table, Unit, Whole
+from shaftline_drivers.fields import DeviceTable, ScaledField, Unit, Whole
 
 TableName = Literal["holding", "input"]
 TypeName = Literal["int16", "uint16", "int32", "uint32", "int64", "uint64", "float32", "float64"]
@@ -36,7 +36,7 @@ def unpack(data: bytes, type_name: TypeName, order: str) -> float:
     return number
 
 
-class Register(Table):
+class Register(DeviceTable):
     table: TableName = "holding"
     """`holding` is read with function 3, `input` with function 4."""
     address: Annotated[Whole, Field(le=65535)]

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from shaftline_drivers.fields import ScaledField, Table, Unit, Whole
+from shaftline_drivers.fields import DeviceTable, ScaledField, Unit, Whole
 from shaftline_drivers.units import conversion
 
 
@@ -46,7 +46,7 @@ class TextField(ScaledField):
         return self
 
 
-class SetupCheck(Table):
+class SetupCheck(DeviceTable):
     """A question, asked before each poll, whose answer shows that the instrument is set up as assumed."""
 
     request: str

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shaftline.advice.limits import PlantLimits
 from shaftline.advice.load_up.programme import Planner
 from shaftline.advice.load_up.surge import ship_surge
-from shaftline.advice.ship_model.model import ShipModel
 from shaftline.errors import InputError
+from shaftline.ship_model.limits import PlantLimits
+from shaftline.ship_model.model import ShipModel
 from shaftline.simulator.ships import DESIGNS
 from shaftline.simulator.vessel import Vessel
 from tests.support.advice import PAPER_STEPS, with_engine

@@ -4,8 +4,8 @@ import sys
 import pytest
 from fastapi.testclient import TestClient
 
-from shaftline.advice.ship_model.live import LiveModel
-from shaftline.monitoring.logbook import Entry, add_entry
+from shaftline.advice.live_model import LiveModel
+from shaftline.history.logbook import Entry, add_entry
 from shaftline.storage.ship_journal import open_journal
 from shaftline.trial.store import save_trial
 from shaftline.web.routes.model import router

@@ -7,8 +7,8 @@ import numpy as np
 
 from shaftline.advice.load_up.programme import Planner, Programme
 from shaftline.frame import Frame
-from shaftline.physics.arrays import Floats
 from shaftline.records import Outlet, Record, Severity, event
+from shaftline.stats.arrays import Floats
 
 State = Literal["running", "complete", "stopped"]
 

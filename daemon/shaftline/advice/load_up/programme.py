@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shaftline.advice.limits import PlantLimits
 from shaftline.advice.load_up.surge import Surge
 from shaftline.errors import InputError
 from shaftline.physics.acceleration import integrated_step_time_s, settled_knots, step_time_s
-from shaftline.physics.arrays import Floats, floats, last_true, round_step
 from shaftline.settings.load_up import LoadUp
 from shaftline.settings.root import Settings
+from shaftline.ship_model.limits import PlantLimits
+from shaftline.stats.arrays import Floats, floats, last_true, round_step
 
 MOST_STEPS = 200
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shaftline.advice.ship_model.model import ShipModel
 from shaftline.errors import InputError
 from shaftline.physics.acceleration import KGF_S_PER_KNOT_KG, quadratic_law
-from shaftline.physics.arrays import Floats
 from shaftline.physics.validity import M_S_PER_KNOT
 from shaftline.settings.load_up import Laws
 from shaftline.settings.root import Settings
+from shaftline.ship_model.model import ShipModel
+from shaftline.stats.arrays import Floats
 
 
 @dataclass(frozen=True)

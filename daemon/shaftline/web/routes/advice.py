@@ -5,13 +5,13 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query
 
 from shaftline.advice.adviser import Adviser, Source
-from shaftline.settings.base import Positive, Table
+from shaftline.settings.base import Positive, StrictModel
 
 Above0 = Query(gt=0, allow_inf_nan=False)
 Rpm = Annotated[float | None, Above0]
 
 
-class LoadUpStart(Table):
+class LoadUpStart(StrictModel):
     to_rpm: Positive | None = None
     """By default the end of `load_up.rpm`, or as near to it as the engine allows."""
 

@@ -6,14 +6,14 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 
-from shaftline.monitoring.alarm_log import Alarm, load_alarms
-from shaftline.monitoring.alarms import AlarmPanel
-from shaftline.settings.base import Table
+from shaftline.alarms.alarms import AlarmPanel
+from shaftline.alarms.log import Alarm, load_alarms
+from shaftline.settings.base import StrictModel
 from shaftline.storage.journal import Journal
 from shaftline.storage.journal_file import JournalError
 
 
-class Acknowledgement(Table):
+class Acknowledgement(StrictModel):
     reason: str = ""
     """An excess of the shaft power limit needs one."""
 

@@ -6,17 +6,17 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Query, Request
 from pydantic import Field
 
-from shaftline.advice.ship_model.characteristics import characteristics
-from shaftline.advice.ship_model.live import LiveModel
-from shaftline.advice.ship_model.regime import Question, advise
-from shaftline.advice.ship_model.sailing import Sailing, example_routes
-from shaftline.advice.ship_model.stated import ShipState
+from shaftline.advice.live_model import LiveModel
+from shaftline.advice.regime import Question, advise
+from shaftline.advice.routes.prediction import predict_file, predict_upload
+from shaftline.advice.routes.sailing import Sailing, example_routes
 from shaftline.errors import NotFoundError
-from shaftline.monitoring.logged_draught import with_logged_draught
+from shaftline.history.logged_draught import with_logged_draught
+from shaftline.performance.fitting import fit_stored
+from shaftline.runtime.worker import run_in_worker
+from shaftline.ship_model.characteristics import characteristics
+from shaftline.ship_model.stated import ShipState
 from shaftline.storage.ship_journal import open_journal
-from shaftline.worker import run_in_worker
-
-JOBS = "shaftline.advice.ship_model"
 
 
 class Upload(Sailing):
@@ -51,7 +51,7 @@ def router(live: LiveModel) -> APIRouter:
     def fit(request: Fitting) -> Any:
         """Fit the laws and the model to a stored trial. With `calibrate`, use that fit from now on."""
         ship = ShipState(**request.model_dump(include=set(ShipState.model_fields)))
-        result = run_in_worker(f"{JOBS}.fitting:fit_stored", settings, request.trial, ship, request.calibrate)
+        result = run_in_worker(fit_stored, settings, request.trial, ship, request.calibrate)
         if request.calibrate:
             live.model()
         return result
@@ -77,12 +77,12 @@ def router(live: LiveModel) -> APIRouter:
             raise NotFoundError(
                 f'there is no example route "{name}"; there are {", ".join(example_routes())}'
             )
-        return run_in_worker(f"{JOBS}.route:predict_file", settings, path, sailing)
+        return run_in_worker(predict_file, settings, path, sailing)
 
     @routes.post("/routes")
     def own(upload: Annotated[Upload, Query()], content: Annotated[bytes, Depends(_content)]) -> Any:
         """The same for a table, CSV or workbook, that is the request's body. Nothing is stored."""
         sailing = Sailing(**upload.model_dump(exclude={"name"}))
-        return run_in_worker(f"{JOBS}.route:predict_upload", settings, upload.name, content, sailing)
+        return run_in_worker(predict_upload, settings, upload.name, content, sailing)
 
     return routes

@@ -1,19 +1,24 @@
 """The ship in service: statistics, trends, the characteristic, daily reports and the logbook."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Concatenate, Literal
 
 from fastapi import APIRouter, Body, Query, Response
 
-from shaftline.monitoring.blocks import recorded_period
-from shaftline.monitoring.daily import daily_report, daily_reports
-from shaftline.monitoring.logbook import Logbook, add_entry, make_entry, remove_entry
-from shaftline.monitoring.ship_time import DAY_S, local_time
-from shaftline.monitoring.statistics import Selection
+from shaftline.history.blocks import recorded_period
+from shaftline.history.characteristic import service_characteristic
+from shaftline.history.daily import daily_report, daily_reports
+from shaftline.history.jobs import analyse_in_worker
+from shaftline.history.logbook import Logbook, add_entry, make_entry, remove_entry
+from shaftline.history.ship_time import DAY_S, local_time
+from shaftline.history.statistics import Selection, statistics
+from shaftline.history.trend import trend as hull_and_engine_trend
+from shaftline.reports.daily_jobs import render_day
+from shaftline.runtime.worker import P, R, run_in_worker
 from shaftline.settings.root import Settings
+from shaftline.storage.journal import Journal
 from shaftline.storage.ship_journal import open_journal
 from shaftline.times import parse_time
-from shaftline.worker import run_in_worker
 
 Days = Annotated[float | None, Query(gt=0, le=36_500)]
 
@@ -21,8 +26,10 @@ Days = Annotated[float | None, Query(gt=0, le=36_500)]
 def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
     routes = APIRouter(prefix="/api", tags=["service"])
 
-    def ask(question: str, *arguments: Any) -> dict[str, Any]:
-        return dict(run_in_worker("shaftline.monitoring.questions:answer", question, settings, *arguments))
+    def ask(
+        analysis: Callable[Concatenate[Journal, Settings, P], R], *arguments: P.args, **keywords: P.kwargs
+    ) -> R:
+        return analyse_in_worker(analysis, settings, *arguments, **keywords)
 
     @routes.get("/stats")
     def stats(
@@ -33,19 +40,19 @@ def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
         route: str | None = None,
     ) -> dict[str, Any]:
         """The measured service parameters. By default of the whole record."""
-        return ask("statistics:statistics", Selection(_time(start), _time(end), voyage, route, days))
+        return ask(statistics, Selection(_time(start), _time(end), voyage, route, days))
 
     @routes.get("/trend")
     def trend(trial: str | None = None) -> dict[str, Any]:
         """Speed loss, the log's drift and the change of SFOC. `trial` names the reference."""
-        return ask("trend:trend", utc(), trial)
+        return ask(hull_and_engine_trend, utc(), trial)
 
     @routes.get("/characteristic")
     def characteristic(
         days: Days = None, draught_m: Annotated[float | None, Query(gt=0, le=35)] = None
     ) -> dict[str, Any]:
         """The surfaces from ordinary sailing, or the settings that it lacks for them."""
-        return ask("characteristic:service_characteristic", days, draught_m)
+        return ask(service_characteristic, days, draught_m)
 
     _add_daily(routes, settings)
     _add_logbook(routes, settings, utc)
@@ -72,7 +79,7 @@ def _add_daily(routes: APIRouter, settings: Settings) -> None:
     def file(day: str, format: Literal["html", "csv"]) -> Response:
         """The report, as a file."""
         found = report(day)
-        content = run_in_worker("shaftline.reports.daily_files:render", found, format)
+        content = run_in_worker(render_day, found, format)
         disposition = f'attachment; filename="daily-{found["day"]}.{format}"'
         return Response(content, media_type=f"text/{format}", headers={"Content-Disposition": disposition})
 

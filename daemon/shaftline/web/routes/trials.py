@@ -7,36 +7,37 @@ from fastapi import APIRouter, Response
 from pydantic import AwareDatetime, Field
 
 from shaftline.errors import ConflictError
-from shaftline.settings.base import Number, Table
+from shaftline.reports.jobs import render_trial
+from shaftline.runtime.worker import run_in_worker
+from shaftline.settings.base import Number, StrictModel
 from shaftline.settings.root import Settings
 from shaftline.trial.archive import Archive
-from shaftline.trial.desk import TrialDesk
-from shaftline.trial.record import Conditions
+from shaftline.trial.manager import TrialManager
+from shaftline.trial.record import TrialConditions
 from shaftline.trial.view import trial_summary, trial_view
-from shaftline.worker import run_in_worker
 
 MEDIA_TYPES = {"html": "text/html", "pdf": "application/pdf", "csv": "text/csv", "json": "application/json"}
 
 
-class LeverSetting(Table):
+class LeverSetting(StrictModel):
     engine_rpm: Number
     pitch_pct: Number | None = None
 
 
-class Start(Conditions):
+class Start(TrialConditions):
     start_at: AwareDatetime | None = None
     """Book the trial for this time."""
     settings: list[LeverSetting] = Field([], max_length=50)
     """Sail only these, as a short trial."""
 
 
-class Command(Table):
+class Command(StrictModel):
     number: int | None = None
     """The point to repeat or skip."""
     reason: Annotated[str, Field(max_length=500)] = ""
 
 
-def router(settings: Settings, desk: TrialDesk, readiness: Callable[[], dict[str, Any]]) -> APIRouter:
+def router(settings: Settings, desk: TrialManager, readiness: Callable[[], dict[str, Any]]) -> APIRouter:
     routes = APIRouter(prefix="/api", tags=["trials"])
     archive = Archive(settings, desk)
 
@@ -54,7 +55,7 @@ def router(settings: Settings, desk: TrialDesk, readiness: Callable[[], dict[str
     def start(request: Start | None = None) -> dict[str, Any]:
         """Start a trial now, or book one."""
         request = request or Start()
-        conditions = Conditions(**request.model_dump(include=set(Conditions.model_fields)))
+        conditions = TrialConditions(**request.model_dump(include=set(TrialConditions.model_fields)))
         at = request.start_at.timestamp() if request.start_at else None
         return show(
             desk.start(conditions, at, [(each.engine_rpm, each.pitch_pct) for each in request.settings])
@@ -74,12 +75,12 @@ def router(settings: Settings, desk: TrialDesk, readiness: Callable[[], dict[str
         trial = archive.find(id, revision)
         if not trial.result:
             raise ConflictError(f"trial {trial.id} has no result to report")
-        content = run_in_worker("shaftline.reports.trial_report:render", trial, format)
+        content = run_in_worker(render_trial, trial, format)
         disposition = f'attachment; filename="trial-{trial.id}.{format}"'
         return Response(content, media_type=MEDIA_TYPES[format], headers={"Content-Disposition": disposition})
 
     @routes.post("/trials/{id}/conditions")
-    def note(id: str, conditions: Conditions) -> dict[str, Any]:
+    def note(id: str, conditions: TrialConditions) -> dict[str, Any]:
         """Add to the conditions and notes. What is left out stays as it is."""
         with desk.conducting(id) as conductor:
             conductor.note(conditions)

@@ -1,0 +1,1 @@
+"""Service parameters predicted for a route."""

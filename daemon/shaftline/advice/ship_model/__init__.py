@@ -1,1 +1,0 @@
-"""The ship as hull, propeller and engine together, and what follows from that."""

@@ -1,0 +1,1 @@
+"""Alarms and reminders: their causes, their state and their log."""

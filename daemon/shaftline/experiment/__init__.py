@@ -1,1 +1,0 @@
-"""Trial plans, response surfaces and their comparison: pure functions."""

@@ -1,0 +1,1 @@
+"""The ship in service: blocks, logbook, statistics, trend and daily report."""

@@ -1,0 +1,188 @@
+"""Keeps the journal's blocks in step with its frames, whether those are live, imported or replayed."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shaftline.errors import NotFoundError
+from shaftline.history.averaging import BLOCK_S, KNOWN, Mask, average_frames, block_start
+from shaftline.history.logbook import Logbook
+from shaftline.history.ship_time import DAY_S
+from shaftline.history.validity import VALID, column, judge
+from shaftline.history.weights import LONGEST_S, NEIGHBOURS, SLACK, frame_seconds
+from shaftline.quantities import ANGLES, QUANTITIES
+from shaftline.settings.root import Settings
+from shaftline.stats.arrays import Floats
+from shaftline.storage.columns import Columns, to_columns
+from shaftline.storage.journal import FOR_EVER_MS, Journal
+from shaftline.storage.journal_file import JournalError
+from shaftline.storage.packing import Layout, Packed, SectionLayout, milliseconds
+from shaftline.storage.ship_journal import open_journal
+
+# One pass takes this much, which bounds the daemon's memory and the time for which the journal is locked.
+PASS_FRAMES, PASS_S = 8000, 20 * DAY_S
+READ_S = 100 * DAY_S
+CONTEXT = NEIGHBOURS + 2
+REACH_S = SLACK * LONGEST_S
+
+AVERAGED = [name for name in QUANTITIES if name not in {*ANGLES, "latitude_deg", "bridge_mv_v"}]
+
+Table = dict[str, NDArray[Any]]
+
+
+def update_blocks(journal: Journal, settings: Settings) -> int:
+    """Build or rebuild every block that frames added since the last call bear on. Returns how many."""
+    built: set[int] = set()
+    logbook = Logbook(journal)
+    for span in journal.unblocked():
+        # New frames change the weights of their neighbours, and a slow frame reaches into later blocks.
+        start = block_start(min([span.start, *(row.time_ms / 1000 for row in _before(journal, span.start))]))
+        last = max([span.end, *(row.time_ms / 1000 for row in _from(journal, span.end, CONTEXT))])
+        finish = block_start(last + REACH_S) + BLOCK_S
+        while start < finish:
+            end = min(_pass_end(journal, start), finish)
+            rows = _rebuilt(journal, start, end, logbook, settings)
+            with journal.transaction():
+                journal.put_blocks(rows)
+                journal.mark_blocked(span, before=None if end == finish else min(end, span.end))
+            built.update(row.time_ms for row in rows)
+            # A clock set years ahead leaves a gap that is not worth walking through.
+            following = [row.time_ms / 1000 for row in _from(journal, end - REACH_S, 1)]
+            start = max(end, block_start(min([last, *following])))
+    return len(built)
+
+
+@contextmanager
+def up_to_date(settings: Settings) -> Iterator[Journal]:
+    """The journal, with its latest frames in blocks. One that cannot be written is read as it is."""
+    with open_journal(settings) as journal:
+        with suppress(JournalError):
+            update_blocks(journal, settings)
+        yield journal
+
+
+def recorded_period(journal: Journal) -> tuple[float, float]:
+    """From the start of the first block to the end of the last."""
+    if not (stored := journal.block_range()):
+        raise NotFoundError("nothing is recorded yet; run the daemon, or import or replay some data")
+    return stored[0], stored[1] + BLOCK_S
+
+
+def _pass_end(journal: Journal, start: float) -> float:
+    ahead = _from(journal, start, PASS_FRAMES)
+    full_at = block_start(ahead[-1].time_ms / 1000) if len(ahead) == PASS_FRAMES else start + PASS_S
+    return min(max(full_at, start + BLOCK_S), start + PASS_S)
+
+
+def _before(journal: Journal, time: float) -> list[Packed]:
+    last = milliseconds(time) - 1
+    return journal.tables.read("frames", -FOR_EVER_MS, last, CONTEXT, newest_first=True)[::-1]
+
+
+def _from(journal: Journal, time: float, limit: int, end: float | None = None) -> list[Packed]:
+    last = FOR_EVER_MS if end is None else milliseconds(end) - 1
+    return journal.tables.read("frames", milliseconds(time), last, limit, newest_first=False)
+
+
+def _rebuilt(
+    journal: Journal, start: float, end: float, logbook: Logbook, settings: Settings
+) -> list[Packed]:
+    rows = [*_before(journal, start), *_from(journal, start, -1, end), *_from(journal, end, CONTEXT)]
+    if not rows:
+        return []
+    frames = to_columns(rows)
+    blocks = average_frames(frames, frame_seconds(frames.time, 1 / settings.acquisition.frame_hz), settings)
+    wanted = (blocks.time >= start) & (blocks.time < end)
+    # A block outlives its frames. It must not give way to one made of the few that are left.
+    stored = journal.block_columns(start, end)
+    _, new, old = np.intersect1d(blocks.time, stored.time, return_indices=True)
+    wanted[new] &= ~(column(blocks, "frames")[new] < column(stored, "frames")[old])
+    return judged_rows(blocks, wanted, logbook, settings)
+
+
+def draughts_m(blocks: Columns, logbook: Logbook, settings: Settings) -> Floats:
+    return logbook.draught_m(blocks.time, column(blocks, "draught_m"), settings.ship.draught_m)
+
+
+def judged_rows(blocks: Columns, wanted: Mask, logbook: Logbook, settings: Settings) -> list[Packed]:
+    """The wanted blocks with their validity, ready for the journal. Rows of one layout are packed at once."""
+    reasons = judge(blocks, draughts_m(blocks, logbook, settings), settings)
+    blocks.ship.values["valid"] = (reasons == VALID).astype(np.float64)
+    sections = dict([(None, blocks.ship), *blocks.shafts.items()])
+    keys = [(owner, name) for owner, section in sections.items() for name in section.values]
+    matrix = np.array([sections[owner].values[name] for owner, name in keys], "<f4").T.copy()
+    known = np.isfinite(matrix)
+    for shaft, fitted in blocks.fitted.items():
+        known[np.ix_(~fitted, np.array([owner == shaft for owner, _ in keys]))] = False
+
+    alike: dict[tuple[str, bytes], list[int]] = {}
+    for place in np.flatnonzero(wanted).tolist():
+        alike.setdefault((reasons[place], known[place].tobytes()), []).append(place)
+    rows = []
+    for (reason, _), places in alike.items():
+        present = known[places[0]]
+        layout = _layout([key for key, there in zip(keys, present, strict=True) if there], reason)
+        times_ms = np.rint(blocks.time[places] * 1000).astype(np.int64).tolist()
+        data = (values.tobytes() for values in matrix[np.ix_(places, present)])
+        rows += [Packed(time_ms, layout, own) for time_ms, own in zip(times_ms, data, strict=True)]
+    return sorted(rows, key=lambda row: row.time_ms)
+
+
+def _layout(keys: list[tuple[str | None, str]], reason: str) -> Layout:
+    sections: list[SectionLayout] = [
+        (
+            owner,
+            tuple(name for its_owner, name in keys if its_owner == owner),
+            (),
+            (("reason", reason),) if owner is None else (),
+        )
+        for owner in dict.fromkeys(owner for owner, _ in keys)
+    ]
+    return Layout(tuple(sections))
+
+
+def read_blocks(journal: Journal, start: float | None, end: float | None) -> Iterator[Columns]:
+    """The blocks that begin in a period, a few months at a time."""
+    if not (stored := journal.block_range()):
+        return
+    first = stored[0] if start is None else max(start, stored[0])
+    after = stored[1] + 1 if end is None else min(end, stored[1] + 1)
+    while first < after:
+        if len(blocks := journal.block_columns(first, min(first + READ_S, after))):
+            yield blocks
+        first += READ_S
+
+
+def gather(
+    journal: Journal, start: float | None, end: float | None, pick: Callable[[Columns], Mapping[str, Any]]
+) -> Table:
+    """The columns that `pick` takes from a period's blocks, with their `time`. NaN where a part lacks one."""
+    parts = [{"time": blocks.time, **pick(blocks)} for blocks in read_blocks(journal, start, end)]
+    return {
+        name: np.concatenate([part.get(name, np.full(len(part["time"]), np.nan)) for part in parts])
+        for name in dict.fromkeys(name for part in parts for name in part)
+    }
+
+
+def plant_columns(blocks: Columns) -> Table:
+    """The plant's means, with the share of each block for which all its shafts had the quantity."""
+    picked = {name: values for name, values in blocks.plant().items() if name in AVERAGED}
+    for section in (blocks.ship, *blocks.shafts.values()):
+        for name, share in section.values.items():
+            if name.startswith(KNOWN):
+                picked[name] = np.fmin(share, picked.get(name, share))
+    return picked
+
+
+def rows_of(table: Table, chosen: Mask) -> Table:
+    return {name: values[chosen] for name, values in table.items()}
+
+
+def overlap(times: Floats, start: float | None, end: float | None) -> Floats:
+    """The share of each block that lies in a period."""
+    first = times if start is None else np.maximum(times, start)
+    last = times + BLOCK_S if end is None else np.minimum(times + BLOCK_S, end)
+    return np.maximum(last - first, 0) / BLOCK_S

@@ -1,0 +1,182 @@
+"""A trial's surfaces from ordinary sailing; or, where that cannot carry them, the settings that it lacks."""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from shaftline.acquisition.setup import load_setup
+from shaftline.advice.plan_check import check_plan
+from shaftline.errors import InputError
+from shaftline.history.blocks import draughts_m, gather, recorded_period
+from shaftline.history.logbook import Logbook
+from shaftline.history.reference import admiralty_factor, trial_draught_m
+from shaftline.history.service_points import service_points
+from shaftline.history.ship_time import DAY_S
+from shaftline.history.validity import VALID, judge
+from shaftline.settings.root import Settings
+from shaftline.stats.arrays import Floats, floats
+from shaftline.stats.fitting import UnfittableError, checked_region, magnification
+from shaftline.stats.region import Region
+from shaftline.storage.columns import Columns
+from shaftline.storage.journal import Journal
+from shaftline.trial.characteristic import SURFACES, characterise
+from shaftline.trial.common_errors import CommonErrors
+from shaftline.trial.planning import plan_trial
+from shaftline.trial.record import Order, Point
+from shaftline.trial.store import list_trials
+
+USUAL_DAYS = 60
+"""In a longer time, fouling bends the surfaces."""
+GREATEST_MAGNIFICATION = 4
+"""Of one point's error, anywhere on the surface. Less than a trial may have, as the weather is not chosen."""
+PROPOSED_MAGNIFICATION = 3
+"""Leaves room for a crew that misses the settings a little."""
+LINE_WIDTH = 0.1
+"""Settings lie along one line if they stray from it by less than this share of their spread."""
+
+
+def service_characteristic(
+    journal: Journal, settings: Settings, days: float | None = None, draught_m: float | None = None
+) -> dict[str, Any]:
+    """From the record's last `days`, but not from before a docking or a cleaning."""
+    logbook, (_, end) = Logbook(journal), recorded_period(journal)
+    start = max(
+        [
+            end - (days or USUAL_DAYS) * DAY_S,
+            *(time for time in logbook.times("docking", "cleaning") if time < end),
+        ]
+    )
+    times, draught_m = _like_blocks(journal, settings, logbook, start, draught_m)
+    blocks = [block for block in journal.blocks(start) if block.time in times]
+    pitches = [block.plant()["pitch_pct"] for block in blocks if "pitch_pct" in block.plant()]
+    with_pitch = bool(settings.trial.pitch_pct) or (bool(pitches) and np.ptp(pitches) > 2)
+
+    points = service_points(blocks, with_pitch, settings)
+    sources = ["service"] * len(points)
+    for source, point in _trial_points(journal, settings, logbook, start, draught_m):
+        if (point.order.pitch_pct is not None) == with_pitch:
+            order = point.order.model_copy(update={"number": len(points) + 1})
+            points.append(point.model_copy(update={"order": order}))
+            sources.append(source)
+
+    orders, found = [point.order for point in points], None
+    sailed = _rows(orders, with_pitch)
+    if points:
+        common = CommonErrors(load_setup(journal, settings).shafts, settings.accuracy)
+        carried = _worst_magnification(sailed) <= GREATEST_MAGNIFICATION
+        found = characterise(points, orders, SURFACES if carried else (), common)
+    surfaces = found.surfaces if found else {}
+    missing, advice = ([], "") if surfaces else _completion(sailed, journal, settings)
+    return {
+        "simulated": settings.ship.simulated,
+        "start": start,
+        "end": end,
+        "draught_m": draught_m,
+        "blocks": len(blocks),
+        "points": [
+            point | {"source": source}
+            for point, source in zip(found.points if found else [], sources, strict=True)
+        ],
+        "surfaces": surfaces,
+        "refusal": None if surfaces else f"{_why_not(sailed)} {advice}".strip(),
+        "missing_settings": missing,
+        "notes": found.left_out if found else [],
+    }
+
+
+def _like_blocks(
+    journal: Journal, settings: Settings, logbook: Logbook, start: float, draught_m: float | None
+) -> tuple[set[float], float | None]:
+    """The times of the valid blocks near this draught, which by default is their commonest."""
+
+    def pick(blocks: Columns) -> dict[str, Any]:
+        draughts = draughts_m(blocks, logbook, settings)
+        return {"draught_m": draughts, "valid": judge(blocks, draughts, settings) == VALID}
+
+    if not (blocks := gather(journal, start, None, pick)):
+        return set(), draught_m
+    times, draughts = (blocks[name][blocks["valid"]] for name in ("time", "draught_m"))
+    if draught_m is None and len(known := draughts[np.isfinite(draughts)]):
+        candidates = np.unique(np.round(known, 1)).tolist()
+        usual = max(candidates, key=lambda own: int(np.isfinite(admiralty_factor(known, own)).sum()))
+        draught_m = round(float(np.median(known[np.isfinite(admiralty_factor(known, usual))])), 2)
+    return set(times[np.isfinite(admiralty_factor(draughts, draught_m))].tolist()), draught_m
+
+
+def _trial_points(
+    journal: Journal, settings: Settings, logbook: Logbook, start: float, draught_m: float | None
+) -> list[tuple[str, Point]]:
+    """A short trial stays on each setting for less than a block, so its points are taken as they are."""
+    return [
+        (f"trial {trial.id}", point)
+        for trial in list_trials(journal)
+        if (trial.started_at or 0) >= start
+        and np.isfinite(
+            admiralty_factor(floats([trial_draught_m(trial, settings, logbook) or np.nan]), draught_m)[0]
+        )
+        for point in trial.points
+        if not point.flags
+    ]
+
+
+def _rows(orders: Sequence[Order], with_pitch: bool) -> Floats:
+    rows = [(order.engine_rpm, order.pitch_pct or 0) for order in orders]
+    return floats(rows).reshape(-1, 2)[:, : 1 + with_pitch]
+
+
+def _worst_magnification(rows: Floats, region: Region | None = None) -> float:
+    try:
+        return magnification(checked_region(rows, region), rows)
+    except UnfittableError:
+        return math.inf
+
+
+def _why_not(sailed: Floats) -> str:
+    if not len(sailed):
+        return "No setting was held for half an hour in calm, deep water at this draught."
+    if _worst_magnification(sailed) <= GREATEST_MAGNIFICATION:
+        return "Too few of the settings have a speed, a power or a fuel flow."
+    if sailed.shape[1] == 2 and len(sailed) > 3 and _along_one_line(sailed):
+        return "The ship has sailed along one line of rpm and pitch, which cannot carry a surface."
+    return "The ship has sailed at too few different settings to carry a surface."
+
+
+def _along_one_line(sailed: Floats) -> bool:
+    """A combinator's line may bend, so a cubic along its main direction stands for it."""
+    shares = sailed / sailed.max(axis=0)
+    centred = shares - shares.mean(axis=0)
+    along, across = np.linalg.svd(centred, full_matrices=False)[2] @ centred.T
+    powers = np.vander(along, min(4, len(along) - 2))
+    strays = across - powers @ np.linalg.lstsq(powers, across)[0]
+    return bool(strays.std() < LINE_WIDTH * along.std())
+
+
+def _completion(sailed: Floats, journal: Journal, settings: Settings) -> tuple[list[dict[str, Any]], str]:
+    """The fewest settings of the trial's own plan that complete these, and a sentence about them."""
+    if _worst_magnification(sailed) <= GREATEST_MAGNIFICATION:
+        return [], ""
+    with_pitch = sailed.shape[1] == 2
+    if not settings.trial.rpm or with_pitch != bool(settings.trial.pitch_pct):
+        return [], "To be told which settings would complete it, give the levers' ranges under [trial]."
+    try:
+        plan = plan_trial(settings.trial, settings.shafts)
+    except InputError:
+        return [], "No settings can be proposed until `shaftline plan` accepts the ranges under [trial]."
+    loads_pct = check_plan(plan, settings, journal).loads_pct
+    allowed = {order.setting: order for order in plan if loads_pct.get(order.number, 0) <= 100}
+    for count in range(1, len(allowed) + 1):
+        scores = {
+            extra: _worst_magnification(
+                np.vstack([sailed, _rows([allowed[key] for key in extra], with_pitch)])
+            )
+            for extra in combinations(allowed, count)
+        }
+        if scores[best := min(scores, key=scores.__getitem__)] <= PROPOSED_MAGNIFICATION:
+            chosen = sorted((allowed[key] for key in best), key=lambda order: order.engine_rpm)
+            more = "One more setting" if count == 1 else f"{count} more settings"
+            missing = [order.model_dump(include={"engine_rpm", "pitch_pct"}) for order in chosen]
+            return missing, f"{more}, sailed as a short trial, would complete it."
+    return [], "No settings within the ranges under [trial] would complete it without overloading the engine."

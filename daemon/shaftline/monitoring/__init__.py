@@ -1,1 +1,0 @@
-"""Between trials: alarms, blocks, long-term statistics and trends."""

@@ -1,0 +1,1 @@
+"""Copies of the journal in other systems, such as InfluxDB."""

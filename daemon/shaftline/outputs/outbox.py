@@ -1,0 +1,128 @@
+"""One database's side of the journal: what it has yet to get, and what it would not take."""
+
+import time
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote
+
+from shaftline.outputs.line_protocol import LineMaker
+from shaftline.settings.storage import Influx
+from shaftline.storage.backlog import Span, Stream
+from shaftline.storage.journal import Journal
+from shaftline.storage.journal_file import JournalError
+from shaftline.storage.record_rows import PASSING_MEASUREMENTS, RecordRow
+from shaftline.times import iso
+
+REJECTED_FILE_BYTES = 10_000_000
+REJECTED_COUNTS = "rejected_lines"
+
+Rejection = tuple[str, list[bytes]]
+"""A reason, and the lines that it was given for."""
+
+
+def reader_name(database: Influx) -> str:
+    return f"influxdb:{database.name}"
+
+
+def streams_of(database: Influx) -> tuple[Stream, ...]:
+    return ("records", "blocks", "frames") if database.send == "all" else ("records", "blocks")
+
+
+class Batch(NamedTuple):
+    lines: list[bytes]
+    taken: list[Span]
+    rows: int
+    full: bool
+    """More may be waiting."""
+
+
+class Outbox:
+    def __init__(self, journal: Journal, database: Influx, ship: str) -> None:
+        self._journal, self._database = journal, database
+        self._reader = reader_name(database)
+        self._maker = LineMaker(ship, simulated=journal.file.simulated)
+        self.rejected_file = journal.file.path.parent / "rejected" / f"{quote(database.name, safe='')}.txt"
+
+    def take(self, limit: int) -> Batch:
+        """The newest rows of each stream, up to `limit`. They stay in the backlog until `settle`."""
+        lines: list[bytes] = []
+        taken, rows, full = [], 0, False
+        self._journal.file.follow_replacement()
+        for stream in streams_of(self._database):
+            self._journal.backlog.enrol(self._reader, stream)
+            room = limit
+            for span in self._journal.backlog.spans(self._reader, stream, limit):
+                keys, span_lines = self._read(span, room)
+                lines += span_lines
+                rows += len(keys)
+                room -= max(len(keys), 1)
+                cut = room == 0 and keys
+                taken.append(span._replace(first=keys[0], size=len(keys)) if cut else span)
+                if room == 0:
+                    full = True
+                    break
+        return Batch(lines, taken, rows, full)
+
+    def settle(self, batch: Batch, rejections: list[Rejection]) -> None:
+        """Move the cursor past a batch that the server has answered for, line by line."""
+        if not batch.taken:
+            return
+        with self._journal.transaction():
+            if rejections:
+                self._keep(rejections)
+            for span in batch.taken:
+                self._journal.backlog.settle(span)
+
+    def waiting(self) -> tuple[int, float | None]:
+        """How many rows wait, and the time of the oldest."""
+        total, times_ms = 0, []
+        for stream in streams_of(self._database):
+            size, first = self._journal.backlog.waiting(self._reader, stream)
+            total += size
+            times_ms.append(
+                self._journal.file.value(
+                    f"SELECT time_ms FROM {stream} WHERE rowid >= ? ORDER BY rowid LIMIT 1", first
+                )
+            )
+        return total, min((time_ms / 1000 for time_ms in times_ms if time_ms is not None), default=None)
+
+    def rejected(self) -> int:
+        counted = self._journal.read_document(REJECTED_COUNTS, self._database.name)
+        return int(counted["count"]) if counted else 0
+
+    def _read(self, span: Span, limit: int) -> tuple[list[int], list[bytes]]:
+        """The keys and lines of a span's newest rows, oldest first."""
+        if span.stream != "records":
+            rows = self._journal.tables.read(span.stream, span.first, span.last, limit, newest_first=True)
+            rows.reverse()
+            return [row.time_ms for row in rows], self._maker.packed_lines(span.stream, rows)
+        sql = "SELECT * FROM records WHERE id BETWEEN ? AND ? ORDER BY id DESC LIMIT ?"
+        found = self._journal.file.query(sql, span.first, span.last, limit)[::-1]
+        left_out = PASSING_MEASUREMENTS if self._database.send == "summary" else ()
+        records = [
+            self._journal.decode_record(RecordRow(*row[1:])) for row in found if row[1] not in left_out
+        ]
+        return [row[0] for row in found], self._maker.record_lines(records)
+
+    def _keep(self, rejections: list[Rejection]) -> None:
+        """As line protocol with the reasons as comments, so that the file can be posted as it is."""
+        text = b"".join(
+            b"\n".join([f"# {iso(time.time())} {reason}".encode(errors="replace"), *lines, b""])
+            for reason, lines in rejections
+        )
+        try:
+            _append(self.rejected_file, text)
+        except OSError as error:
+            raise JournalError(
+                f"{self.rejected_file}: cannot keep rejected lines: {error.strerror}"
+            ) from error
+        count = self.rejected() + sum(len(lines) for _, lines in rejections)
+        self._journal.document(REJECTED_COUNTS, self._database.name, {"count": count})
+
+
+def _append(path: Path, text: bytes) -> None:
+    path.parent.mkdir(exist_ok=True)
+    if path.exists() and path.stat().st_size > REJECTED_FILE_BYTES:
+        path.replace(path.with_suffix(".old"))
+    with path.open("ab") as file:
+        file.write(text)

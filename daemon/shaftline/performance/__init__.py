@@ -1,0 +1,1 @@
+"""What is learnt of the ship from her trials and her service."""

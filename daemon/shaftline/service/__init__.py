@@ -1,1 +1,0 @@
-"""Life as a system service: installation, systemd's notifications, and the log."""

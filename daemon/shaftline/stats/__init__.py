@@ -1,0 +1,1 @@
+"""Least squares, distributions, surfaces and contours: pure functions."""

@@ -1,0 +1,132 @@
+"""Finds the table in a file: its sheet or separator, its header, and the rows that hold data."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+from pathlib import Path
+
+from shaftline.errors import InputError
+from shaftline.tables.cells import MAX_COLUMNS, Cell, Grid, Line, as_text, is_empty, quoted
+from shaftline.tables.header import Match, Vocabulary
+from shaftline.tables.numbers import looks_like_number
+from shaftline.tables.unit_names import is_unit
+
+MAX_LINES_ABOVE_HEADER = 100
+
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum)[:.]?", re.I)
+_STATISTIC = re.compile(r"(average|avg|mean|min(imum)?|max(imum)?|std ?dev)[:.]?", re.I)
+
+
+@dataclass
+class Layout:
+    grid: Grid
+    line: int
+    """The header's line; that of the units, where they have a row of their own."""
+    titles: list[str]
+    """The header's cells as they stand."""
+    headers: list[str]
+    """The same, with their units from the row below."""
+    matches: list[Match]
+    passed_over: dict[int, str] = field(default_factory=dict)
+    """The first few rows below the header that hold text and no data."""
+
+    def body(self) -> Iterator[Line]:
+        """The rows of data, each at least as wide as the header."""
+        width = len(self.headers)
+        for line, cells in self.grid.lines():
+            if line > self.line and self._holds_data(line, cells):
+                yield line, cells if len(cells) >= width else [*cells, *[""] * (width - len(cells))]
+
+    def _holds_data(self, line: int, cells: Sequence[Cell]) -> bool:
+        first = next(filter(None, map(as_text, cells)), "")
+        if not first or first[0].isdigit():
+            return bool(first)
+        texts = [as_text(cell) for cell in cells]
+        filled = list(filter(None, texts))
+        if texts == self.titles or _is_units_row(cells):
+            return False
+        is_remark = len(filled) == 1 < len(self.titles) and not looks_like_number(first)
+        is_comment = first.startswith("#") and not re.fullmatch(r"#(\d+|[A-Z/0]+[!?]?)", first)
+        # In a column of names, "average" can be a season.
+        is_name = any(
+            match.column.kind == "text" and match.index == texts.index(first) for match in self.matches
+        )
+        if (
+            is_remark
+            or is_comment
+            or _TOTAL.fullmatch(first)
+            or (_STATISTIC.fullmatch(first) and not is_name)
+        ):
+            if len(self.passed_over) < 100:
+                self.passed_over[line] = first
+            return False
+        return True
+
+
+def _is_units_row(cells: Sequence[Cell]) -> bool:
+    filled = [cell for cell in cells if not is_empty(cell)]
+    if any(not isinstance(cell, str) or looks_like_number(cell) for cell in filled):
+        return False
+    return 2 * sum(is_unit(as_text(cell)) for cell in filled) >= len(filled) > 0
+
+
+def find_layout(path: Path, grids: Sequence[Grid], vocabulary: Vocabulary) -> Layout:
+    """The header is the row in which most is understood."""
+    required = {name for name, column in vocabulary.columns.items() if column.required}
+
+    def score(layout: Layout) -> tuple[int, int, bool]:
+        names = {match.column.name for match in layout.matches}
+        return len(names & required), len(names), sum(map(bool, layout.titles)) > 1
+
+    layouts: list[Layout] = []
+    failures = []
+    for grid in grids:
+        # Spaces also cut titles and headers into words, so they separate only where nothing else does.
+        if grid.separator == " " and any(layout.matches for layout in layouts):
+            continue
+        try:
+            if best := max(_candidates(path, grid, vocabulary), key=score, default=None):
+                layouts.append(best)
+        except InputError as failure:
+            failures.append(failure)
+    best = max(layouts, key=score, default=None)
+    if failures and not (best and best.matches):
+        raise failures[0]
+    if not best:
+        raise InputError(f"{path}: there is no table in this file")
+    rivals = [
+        layout.grid.sheet
+        for layout in layouts
+        if layout.grid.sheet and layout.matches and score(layout)[0] == len(required) and any(layout.body())
+    ]
+    if len(rivals) > 1:
+        raise InputError(
+            f"{path}: {' and '.join(map(quoted, rivals))} each hold a table; choose with --sheet"
+        )
+    return next((layout for layout in layouts if layout.grid.sheet in rivals), best)
+
+
+def _candidates(path: Path, grid: Grid, vocabulary: Vocabulary) -> Iterator[Layout]:
+    top = list(islice(grid.lines(), MAX_LINES_ABOVE_HEADER + 1))
+    for (line, cells), (next_line, below) in zip_longest(top, top[1:], fillvalue=(0, ())):
+        titles = headers = [as_text(cell) for cell in cells]
+        if len(titles) > MAX_COLUMNS:
+            if any(titles[MAX_COLUMNS:]):
+                raise InputError(f"{path}: line {line}: a table can have up to {MAX_COLUMNS} columns")
+            titles = headers = titles[:MAX_COLUMNS]
+        if not any(titles):
+            continue
+        if _is_units_row(below):
+            units = [as_text(cell).strip("()[] -") for cell in below] + [""] * len(titles)
+            headers = [
+                f"{title} [{unit}]" if unit else title for title, unit in zip(titles, units, strict=False)
+            ]
+            line = next_line
+        matches = [
+            match
+            for index, header in enumerate(headers)
+            if vocabulary.chosen or not looks_like_number(header)
+            if (match := vocabulary.match(index, header))
+        ]
+        yield Layout(grid, line, titles, headers, matches)

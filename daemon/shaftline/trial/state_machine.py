@@ -1,0 +1,244 @@
+"""One trial's state machine. It consumes frames and commands, and keeps every change in the journal."""
+
+from collections.abc import Callable
+from statistics import fmean
+from typing import Any
+
+from shaftline.errors import ConflictError, InputError
+from shaftline.frame import Frame
+from shaftline.records import Outlet, Severity, event
+from shaftline.settings.root import Settings
+from shaftline.storage.retention import keep_frames
+from shaftline.times import iso
+from shaftline.trial.attempt import Attempt
+from shaftline.trial.averages import point_means
+from shaftline.trial.checks import Checks
+from shaftline.trial.record import Order, Point, Remark, State, Trial, TrialConditions
+from shaftline.trial.store import save_trial
+from shaftline.trial.view import LEVER_S, instruction, point_duration_s
+
+VOIDS_KEPT = 200
+"""In the trial itself. Its events keep them all."""
+
+
+class TrialStateMachine:
+    def __init__(self, trial: Trial, settings: Settings, outlet: Outlet, utc: Callable[[], float]) -> None:
+        self.trial = trial
+        self._settings, self._outlet, self._utc = settings, outlet, utc
+        self._checks = Checks(settings)
+        self._attempt: Attempt | None = None
+        self._pause_reason = ""
+        self._concluded = False
+        if not trial.has_ended:
+            trial.checks_left_out = list(dict.fromkeys(trial.checks_left_out + self._checks.left_out))
+
+    def on_frame(self, frame: Frame) -> None:
+        if not (attempt := self._current_attempt()):
+            return
+        had_offer, was_overloaded = attempt.offer, attempt.overload
+        point = attempt.on_frame(frame)
+        if attempt.overload and not was_overloaded and not had_offer:
+            self._say(f"Point {attempt.order.number}: {attempt.overload}", "alarm")
+        if point:
+            self._accept(point)
+
+    def announce(self) -> None:
+        """Record a new trial: booked, or starting now."""
+        if self.trial.booked_for is None:
+            self.begin()
+        else:
+            self._save(f"Trial booked for {iso(self.trial.booked_for)}")
+
+    def begin(self) -> None:
+        self._expect("started", "booked")
+        self.trial.state, self.trial.started_at = "running", self._utc()
+        self._save("Trial started")
+
+    def pause(self, reason: str = "") -> None:
+        self._expect("paused", "running")
+        self.trial.state, self._attempt, self._pause_reason = "paused", None, reason
+        self._save(f"Trial paused. {reason}".strip())
+
+    def resume(self) -> None:
+        self._expect("resumed", "paused")
+        self.trial.state = "running"
+        self._save("Trial resumed")
+
+    def repeat(self, number: int | None) -> None:
+        """By default the point accepted last. A skipped point comes back into the plan."""
+        self._expect("changed", "running", "paused")
+        trial = self.trial
+        if number is None and not trial.points:
+            raise ConflictError("no point has been accepted yet, so there is none to repeat")
+        number = trial.points[-1].order.number if number is None else self._order(number).number
+        if trial.pending and number == trial.pending[0].number:
+            self._attempt = None
+        elif any(order.number == number for order in trial.pending):
+            raise ConflictError(f"point {number} is still to be sailed")
+        elif any(remark.number == number for remark in trial.skipped):
+            trial.skipped = [remark for remark in trial.skipped if remark.number != number]
+        else:
+            trial.to_repeat.append(number)
+        self._save(f"Point {number} will be sailed again")
+
+    def skip(self, number: int | None, reason: str) -> None:
+        """By default the point now ordered. Skipping a repeat keeps the earlier result."""
+        self._expect("changed", "running", "paused")
+        trial = self.trial
+        if not reason.strip():
+            raise InputError("give the reason for skipping the point; it goes into the report")
+        pending = [order.number for order in trial.pending]
+        number = next(iter(pending), len(trial.plan)) if number is None else self._order(number).number
+        if number not in pending:
+            raise ConflictError(f"point {number} is already accepted or skipped")
+        if number in trial.to_repeat:
+            trial.to_repeat.remove(number)
+        else:
+            trial.skipped.append(Remark(number=number, time=self._utc(), reason=reason.strip()))
+        self._save(f"Point {number} skipped: {reason}", "warning")
+
+    def take_offer(self) -> None:
+        """Sail the nearer setting in place of one that overloads the engine, wherever it is still to come."""
+        self._expect("changed", "running")
+        if not (self._attempt and (offer := self._attempt.offer)):
+            raise ConflictError("no nearer setting is on offer")
+        heavy = self._attempt.order
+        for order in self.trial.pending:
+            if order.setting == heavy.setting:
+                self.trial.plan[order.number - 1] = offer.model_copy(update={"number": order.number})
+        self._save(
+            f"Point {heavy.number} moved from {heavy.setting} to {offer.setting} after an overload", "warning"
+        )
+
+    def note(self, changes: TrialConditions) -> None:
+        self._expect("changed", "booked", "running", "paused")
+        self.trial.conditions = self.trial.conditions.model_copy(
+            update=changes.model_dump(exclude_unset=True)
+        )
+        self._save("Trial conditions noted")
+
+    def abort(self, reason: str) -> None:
+        self._expect("aborted", "booked", "running", "paused")
+        trial = self.trial
+        trial.state, trial.ended_at, trial.end_reason = "aborted", self._utc(), reason
+        self._save(f"Trial aborted. {reason}".strip(), "warning")
+
+    @property
+    def awaits_analysis(self) -> bool:
+        trial = self.trial
+        return not (trial.result or self._concluded or trial.pending or trial.started_at is None)
+
+    def conclude(self, result: dict[str, Any] | None) -> None:
+        """A trial is complete only once its analysis is there, or has failed."""
+        trial = self.trial
+        trial.result, self._concluded = result, True
+        if not trial.has_ended:
+            trial.state, trial.ended_at = "complete", self._utc()
+        self._save("Trial complete" if trial.state == "complete" else "Aborted trial analysed")
+
+    def progress(self, time_constant_s: float | None) -> dict[str, Any] | None:
+        trial = self.trial
+        if trial.has_ended:
+            return None
+        pending, attempt = trial.pending, self._current_attempt()
+        point_s = self._usual_point_s(time_constant_s)
+        progress: dict[str, Any] = {
+            "phase": trial.state if pending else "analysing",
+            "instruction": instruction(pending[0], trial) if pending and trial.state != "booked" else None,
+            "waiting_for": self._idle_words(),
+            "repetitions_done": 0,
+            "repetitions": self._settings.trial.repetitions,
+            "point_left_s": None,
+            "time_left_s": len(pending) * point_s,
+            "levers": [],
+            "overload": None,
+            "offer": None,
+        }
+        if attempt:
+            left_s = point_s if attempt.phase == "setting" else attempt.seconds_left
+            progress |= {
+                "phase": attempt.phase,
+                "waiting_for": attempt.waiting_for,
+                "repetitions_done": len(attempt.repetitions),
+                "point_left_s": left_s,
+                "time_left_s": (len(pending) - 1) * point_s + left_s,
+                "levers": [stand._asdict() for stand in attempt.stands],
+                "overload": attempt.overload,
+                "offer": attempt.offer.model_dump() if attempt.offer else None,
+            }
+        return progress
+
+    def _idle_words(self) -> str:
+        if self.trial.state == "booked":
+            return "Waiting for the booked time."
+        if not self.trial.pending:
+            return "All points are sailed. Working out the result."
+        return f"Paused. {self._pause_reason or 'The ship is free to manoeuvre.'}"
+
+    def _usual_point_s(self, time_constant_s: float | None) -> float:
+        settings, points = self._settings.trial, self.trial.points
+        if len(points) < 3:
+            return point_duration_s(settings, time_constant_s)
+        return (
+            LEVER_S
+            + fmean(point.settling_s for point in points)
+            + settings.repetitions * settings.repetition_s
+        )
+
+    def _current_attempt(self) -> Attempt | None:
+        pending = self.trial.pending if self.trial.state == "running" else []
+        if not pending:
+            self._attempt = None
+        elif not self._attempt or self._attempt.order != pending[0]:
+            self._attempt = Attempt(pending[0], self._settings, self._checks, self._void)
+        return self._attempt
+
+    def _accept(self, point: Point) -> None:
+        trial, number = self.trial, point.order.number
+        point.flags += self._checks.flags(point_means(point), trial.conditions)
+        trial.points = [*(old for old in trial.points if old.order.number != number), point]
+        trial.to_repeat = [other for other in trial.to_repeat if other != number]
+        self._attempt = None
+        flags = f", but {'; '.join(point.flags)}" if point.flags else ""
+        self._save(f"Point {number} accepted{flags}", "warning" if flags else "info")
+
+    def _void(self, reason: str) -> None:
+        number = self.trial.pending[0].number
+        remark = Remark(number=number, time=self._utc(), reason=reason)
+        self.trial.voided = [*self.trial.voided[1 - VOIDS_KEPT :], remark]
+        self._save(f"Point {number} is being repeated; {reason}", "warning")
+
+    def _order(self, number: int) -> Order:
+        if not 1 <= number <= len(self.trial.plan):
+            raise InputError(f"there is no point {number}: the plan has points 1 to {len(self.trial.plan)}")
+        return self.trial.plan[number - 1]
+
+    def _expect(self, verb: str, *states: State) -> None:
+        if self.trial.state not in states:
+            raise ConflictError(f"trial {self.trial.id} is {self.trial.state}, so it cannot be {verb}")
+
+    def _say(self, text: str, severity: Severity) -> None:
+        self._outlet.record(event(self._utc(), "trial", text, severity, trial=self.trial.id))
+
+    def _save(self, text: str, severity: Severity = "info") -> None:
+        trial = self.trial
+        save_trial(self._outlet, trial)
+        self._say(text, severity)
+        if trial.started_at is not None:
+            for index, (start, end) in enumerate(_spans(trial, self._utc())):
+                keep_frames(self._outlet, f"trial {trial.id} {index}", start, end)
+
+
+def _spans(trial: Trial, now: float) -> list[tuple[float, float]]:
+    """When the trial was sailed: one span, and more where it lay paused for long or the clock stepped."""
+    assert trial.started_at is not None
+    recorded = [
+        time for point in trial.points for each in point.repetitions for time in (each.start, each.end)
+    ]
+    spans: list[tuple[float, float]] = []
+    for time in sorted([trial.started_at, *recorded, trial.ended_at or now]):
+        if spans and time - spans[-1][1] < 7200:
+            spans[-1] = (spans[-1][0], time + 1)
+        else:
+            spans.append((time, time + 1))
+    return spans
