@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from shaftline.quantities import ADDITIVE, RATIOS
+from shaftline.quantities import ADDITIVE, GENERATOR, RATIOS
 
 
 @dataclass(slots=True)
@@ -43,6 +43,10 @@ def combine_shafts(shafts: Sequence[Mapping[str, float]]) -> dict[str, float]:
         for name in shafts[0]
         if all(name in shaft for shaft in shafts)
     }
+    if any(GENERATOR in shaft for shaft in shafts) and all(
+        GENERATOR in shaft or "engine_power_kw" in shaft for shaft in shafts
+    ):
+        plant[GENERATOR] = sum(shaft.get(GENERATOR, 0.0) for shaft in shafts)
     restate_ratios(plant)
     return plant
 

@@ -29,6 +29,7 @@ SHAFT_QUANTITIES = {
     "engine_power_iso_kw": Quantity("Engine power, reduced", "kW", 0, -150_000, 150_000),
     "fuel_iso_kg_h": Quantity("Fuel, reduced", "kg/h", 1, 0, 40_000),
     "sfoc_iso_g_kwh": Quantity("SFOC, reduced", "g/kWh", 1, 0, 5_000),
+    "generator_power_kw": Quantity("Shaft generator power", "kW", 0, -50_000, 50_000),
 }
 
 SHIP_QUANTITIES = {
@@ -56,6 +57,9 @@ SHIP_QUANTITIES = {
 
 QUANTITIES = SHAFT_QUANTITIES | SHIP_QUANTITIES
 
+GENERATOR = "generator_power_kw"
+"""Often only one of a ship's shafts has a generator: one with engine power but without this has none."""
+
 ANGLES = frozenset({"heading_deg", "course_deg", "wind_angle_deg", "longitude_deg"})
 """These wrap around, so they are averaged as directions."""
 
@@ -64,6 +68,7 @@ ADDITIVE = frozenset(
         "thrust_kn",
         "shaft_power_kw",
         "engine_power_kw",
+        "generator_power_kw",
         "fuel_kg_h",
         "engine_power_iso_kw",
         "fuel_iso_kg_h",

@@ -122,6 +122,7 @@ class Assembler:
         _carry(raw, section, "engine_rpm", lambda rpm: turning * rpm)
         _carry(raw, section, "shaft_rpm", lambda rpm: turning * rpm)
         _carry(raw, section, "pitch_pct")
+        _carry(raw, section, "generator_power_kw")
         _carry(raw, section, "bridge_mv_v")
         _carry(raw, section, "torque_knm", derivation.torque_knm)
         _carry(raw, section, "thrust_kn")

@@ -7,13 +7,15 @@ from shaftline.frame import Section
 from shaftline.physics import atmosphere
 from shaftline.physics.torque import shaft_power_kw
 from shaftline.physics.validity import M_S_PER_KNOT
-from shaftline.quantities import QUANTITIES
+from shaftline.quantities import GENERATOR, QUANTITIES
 from shaftline.settings.fuel import Grade
 from shaftline.settings.shaft import Shaft
 
 LEAST_LOAD_FOR_SFOC = 0.02
 MOST_WINDMILLING = 0.15
 """A propeller cannot drive its engine with more than this share of the rating, so a sign is wrong."""
+LEAST_RUNNING_SPEED = 0.1
+"""As a share of rated speed: below any idle, and above a turning gear or a tachometer's noise."""
 
 _LACKING = {name: f"no {quantity.label.lower()}" for name, quantity in QUANTITIES.items()}
 
@@ -75,6 +77,8 @@ class Derivation:
         if self.shaft.torque_gauge and _can_derive(section, "torque_knm", "bridge_mv_v"):
             section.values["torque_knm"] = self.torque_knm(section.values["bridge_mv_v"])
         self._power_from_torque(section, unsigned, covariance)
+        if self.shaft.has_generator:
+            self._unmetered_generator(section)
         self._across_the_gearbox(section)
         self._torque_from_power(section)
         if _can_derive(section, "torque_u_knm", "torque_knm"):
@@ -105,14 +109,38 @@ class Derivation:
         else:
             section.values["shaft_power_kw"] = power
 
+    def _unmetered_generator(self, section: Section) -> None:
+        """Where the frame has no generator power, use the stated load, or else mark it missing."""
+        values, stated = section.values, self.shaft.generator_power_kw
+        if GENERATOR in values or GENERATOR in section.missing:
+            return
+        powers = [values[name] for name in ("shaft_power_kw", "engine_power_kw") if name in values]
+        if len(powers) == 2:  # A table gives both, and its engine power may rest on another load.
+            return
+        if not stated:
+            if powers:
+                section.missing[GENERATOR] = "not in the table"
+        elif "engine_rpm" in values:
+            running = abs(values["engine_rpm"]) >= LEAST_RUNNING_SPEED * self.shaft.engine.rated_rpm
+            values[GENERATOR] = stated.value if running else 0.0
+        elif powers:
+            values[GENERATOR] = stated.value if powers[0] > 0 else 0.0
+        elif "engine_rpm" in section.missing:
+            section.missing[GENERATOR] = _LACKING["engine_rpm"]
+
     def _across_the_gearbox(self, section: Section) -> None:
-        values, efficiency = section.values, self.shaft.transmission_efficiency.value
-        if _can_derive(section, "engine_power_kw", "shaft_power_kw"):
-            power = values["shaft_power_kw"]
-            values["engine_power_kw"] = power / efficiency if power > 0 else power * efficiency
-        if _can_derive(section, "shaft_power_kw", "engine_power_kw"):
-            power = values["engine_power_kw"]
-            values["shaft_power_kw"] = power * efficiency if power > 0 else power / efficiency
+        values, shaft = section.values, self.shaft
+        generator = (GENERATOR,) if GENERATOR in values or GENERATOR in section.missing else ()
+        electrical_kw = values.get(GENERATOR, 0.0)
+        if _can_derive(section, "engine_power_kw", "shaft_power_kw", *generator):
+            values["engine_power_kw"] = shaft.engine_power_kw(values["shaft_power_kw"], electrical_kw)
+        if _can_derive(section, "shaft_power_kw", "engine_power_kw", *generator):
+            if shaft.generator_power_kw and 0 <= values["engine_power_kw"] < shaft.generator_drive_kw(
+                electrical_kw
+            ):
+                section.missing["shaft_power_kw"] = "the generator's load exceeds the engine's power"
+            else:
+                values["shaft_power_kw"] = shaft.shaft_power_kw(values["engine_power_kw"], electrical_kw)
 
     def _torque_from_power(self, section: Section) -> None:
         if not _can_derive(section, "torque_knm", "shaft_power_kw", "shaft_rpm"):

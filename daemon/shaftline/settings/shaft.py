@@ -87,6 +87,8 @@ class ShaftChannels(StrictModel):
     """Measured at the supply meter. It takes the place of the grade's density and the temperature."""
     fuel_return_density: Sources = ()
     """The same at the return meter."""
+    generator_power: Sources = ()
+    """Electrical power of a shaft generator driven ahead of the torque gauge. Negative as a motor."""
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
@@ -108,6 +110,10 @@ class Shaft(StrictModel):
     """Engine rpm over shaft rpm."""
     transmission_efficiency: Annotated[Constant, between(0.5, 1)] = Constant(value=1)
     """From the engine's flange to the gauge."""
+    generator_efficiency: Annotated[Constant, between(0.5, 1)] = Constant(value=0.95, limit=0.02)
+    """Of the shaft generator, with its gear and converter. State it: the default is a guess."""
+    generator_power_kw: Annotated[Constant, between(-50_000, 50_000)] | None = None
+    """The usual electrical load of a shaft generator that has no meter. It counts while the engine turns."""
     outer_diameter_mm: Annotated[Constant, between(10, 2000)] | None = None
     """At the gauge. Needed with a bridge."""
     inner_diameter_mm: Annotated[Constant, between(0, 2000)] = ZERO
@@ -136,11 +142,38 @@ class Shaft(StrictModel):
             raise ValueError("torque_bridge needs a [shaft.gauge] table")
         if channels.thrust_bridge and not self.thrust_gauge:
             raise ValueError("thrust_bridge needs a [shaft.thrust_gauge] table")
+        if channels.generator_power and self.generator_power_kw:
+            raise ValueError("give the channel generator_power or a constant generator_power_kw, not both")
         if (self.gauge or self.thrust_gauge) and not outer:
             raise ValueError("a gauge needs the shaft's outer_diameter_mm")
         if outer and self.inner_diameter_mm.value >= outer.value:
             raise ValueError("inner_diameter_mm must be less than outer_diameter_mm")
         return self
+
+    @property
+    def has_generator(self) -> bool:
+        """Whether a shaft generator's load is metered or stated."""
+        return bool(self.channels.generator_power or self.generator_power_kw)
+
+    def generator_drive_kw(self, electrical_kw: float) -> float:
+        """The engine power that this electrical load takes. Negative for a motor, which adds power."""
+        efficiency = self.generator_efficiency.value
+        return electrical_kw / efficiency if electrical_kw > 0 else electrical_kw * efficiency
+
+    def engine_power_kw(self, shaft_kw: float, electrical_kw: float = 0.0) -> float:
+        """P_engine = P_shaft / η_transmission + P_electrical / η_generator, all in kW.
+
+        Where power flows towards the engine (windmilling, or a motor), its efficiency multiplies instead.
+        """
+        efficiency = self.transmission_efficiency.value
+        propulsion_kw = shaft_kw / efficiency if shaft_kw > 0 else shaft_kw * efficiency
+        return propulsion_kw + self.generator_drive_kw(electrical_kw)
+
+    def shaft_power_kw(self, engine_kw: float, electrical_kw: float = 0.0) -> float:
+        """The inverse of `engine_power_kw`: what reaches the gauge once the generator has had its share."""
+        efficiency = self.transmission_efficiency.value
+        propulsion_kw = engine_kw - self.generator_drive_kw(electrical_kw)
+        return propulsion_kw * efficiency if propulsion_kw > 0 else propulsion_kw / efficiency
 
     @property
     def torque_gauge(self) -> Gauge | None:

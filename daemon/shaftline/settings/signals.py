@@ -58,6 +58,7 @@ SHAFT_SIGNALS = {
     "engine_speed": _signal("engine_rpm", "rpm"),
     "shaft_speed": _signal("shaft_rpm", "rpm"),
     "pitch": _signal("pitch_pct", "%"),
+    "generator_power": _signal("generator_power_kw", "kW"),
     **_meter("fuel_supply"),
     **_meter("fuel_return"),
 }

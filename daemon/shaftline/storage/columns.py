@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from shaftline.quantities import ADDITIVE, RATIOS
+from shaftline.quantities import ADDITIVE, GENERATOR, RATIOS
 from shaftline.storage.packing import Packed, by_layout
 
 Column = NDArray[np.float64]
@@ -44,11 +44,23 @@ class Columns:
                 for key, shaft in self.shafts.items()
             ]
             plant[name] = np.sum(parts, axis=0) / (np.sign(count) if name in ADDITIVE else count)
+        if GENERATOR in plant:
+            plant[GENERATOR] = self._generator_power()
         for ratio, (fuel, power) in RATIOS.items():
             if {ratio, fuel, power} <= plant.keys():
                 known = (count > 1) & (plant[power] > 0) & ~np.isnan(plant[ratio] + plant[fuel])
                 np.divide(1000 * plant[fuel], plant[power], out=plant[ratio], where=known)
         return self.ship.values | plant
+
+    def _generator_power(self) -> Column:
+        """The sum over the shafts that have a generator."""
+        total, metered = np.zeros(len(self)), np.zeros(len(self), bool)
+        for key, shaft in self.shafts.items():
+            power = shaft.values.get(GENERATOR, np.nan)
+            has_none = ~self.fitted[key] | ~np.isnan(shaft.values.get("engine_power_kw", np.nan))
+            total += np.where(np.isnan(power) & has_none, 0, power)
+            metered |= ~np.isnan(power)
+        return np.where(metered, total, np.nan)
 
 
 def to_columns(rows: Sequence[Packed]) -> Columns:

@@ -42,6 +42,7 @@ _SPELLINGS = {
     "thrust_kn": "shaft thrust, propeller thrust",
     "shaft_power_kw": "power, propeller power, me1 shaft power",
     "engine_power_kw": "brake power, effective power, me power, main engine power",
+    "generator_power_kw": "shaft generator, shaft gen power, sg power, pto power",
     "fuel_kg_h": "fuel flow, fuel rate, fuel consumption, fuel cons, consumption, foc, me foc, me fuel, "
     "fuel oil consumption, fuel mass flow, fo consumption",
     "sfoc_g_kwh": "sfc, bsfc, specific fuel consumption, specific fuel oil consumption",

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from shaftline.errors import InputError, ShaftlineError
 from shaftline.frame import Frame, Section
-from shaftline.quantities import QUANTITIES, SHAFT_QUANTITIES
+from shaftline.quantities import GENERATOR, QUANTITIES, SHAFT_QUANTITIES
 from shaftline.tables.cells import printable, quoted
 from shaftline.tables.columns import TIME, Column, quantity_columns
 from shaftline.tables.frames_out import LABELS, parse_reasons
@@ -68,7 +68,11 @@ class FrameTable:
             if not any(section.values or (self._is_export and section.missing) for section in sections):
                 self.rows_without_values += len(rows)
                 continue
-            # An empty cell is missing only if its value does not follow from the others.
+            # An empty cell is missing only if its value does not follow from the others. A lone shaft's
+            # generator is marked first, or engine power would be derived from shaft power alone.
+            for section, name, line in blanks:
+                if name == GENERATOR and len(self._shafts) == 1:
+                    self._set_missing(section, name, EMPTY, line)
             complete(frame)
             if blanks := [
                 (section, name, line) for section, name, line in blanks if name not in section.values

@@ -77,6 +77,9 @@ def _obstacles(old: Basis, shafts: Sequence[Shaft], fuel: Grade) -> Iterator[str
             "rpm was measured on the other side of the gear": (
                 bool(before.channels.shaft_speed) != bool(after.channels.shaft_speed)
             ),
+            "a shaft generator's meter has been added or removed since": (
+                bool(before.channels.generator_power) != bool(after.channels.generator_power)
+            ),
             "speed_signal was another": before.speed_signal != after.speed_signal,
             "the thrust gauge was another": bool(before.thrust_gauge) != bool(after.thrust_gauge),
         }
@@ -107,6 +110,8 @@ def _shaft_means(
     after = derivation.shaft
     speed = "shaft_rpm" if before.channels.shaft_speed else "engine_rpm"
     section = Section({name: old[name] for name in (speed, *UNTOUCHED) if name in old})
+    if before.channels.generator_power and "generator_power_kw" in old:
+        section.values["generator_power_kw"] = old["generator_power_kw"]
     if "thrust_kn" in old:
         section.values["thrust_kn"] = _thrust_kn(old["thrust_kn"], before, after)
     if "torque_knm" in old:
