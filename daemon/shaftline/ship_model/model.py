@@ -13,11 +13,11 @@ from shaftline.physics.validity import GRAVITY_M_S2, M_S_PER_KNOT, SEA_WATER_KG_
 from shaftline.settings.model import Hull, Propeller
 from shaftline.settings.root import Settings
 from shaftline.ship_model import ranges
+from shaftline.ship_model.calm_curve import CalmCurve
 from shaftline.ship_model.conditions import CALM, Conditions
 from shaftline.ship_model.correction import Correction, ModelCalibration, particulars
 from shaftline.ship_model.hull import LoadedHull, design_form
 from shaftline.ship_model.limits import PlantLimits
-from shaftline.ship_model.service_parameters import CalmCurve
 from shaftline.stats.arrays import Floats, floats, last_true
 
 State = dict[str, Floats]

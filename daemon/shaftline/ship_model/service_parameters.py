@@ -5,12 +5,13 @@ The samples are a route's situations, weighted by probability, or a ship's own b
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from shaftline.quantities import QUANTITIES, RATIOS, Quantity
+from shaftline.ship_model.calm_curve import CalmCurve as CalmCurve
 from shaftline.stats.arrays import Floats, floats, round_step
 
 LABELS = QUANTITIES | {"propeller_efficiency": Quantity("Propeller efficiency", "", 3, 0, 1)}
@@ -19,20 +20,6 @@ SEA_MARGIN = 0.15
 KEPT_WITHIN_KNOTS = 0.2
 """A ship this little below her ordered speed is keeping it."""
 MOST_CLASSES = 20
-
-
-class CalmCurve(NamedTuple):
-    """Engine power against rising speed, in calm water with a clean hull."""
-
-    stw_knots: Floats
-    engine_power_kw: Floats
-
-    def power_kw(self, stw_knots: ArrayLike) -> Floats:
-        """NaN beyond the curve's ends. Between its points, P/V³ runs straight."""
-        moving, speeds = self.stw_knots > 0, floats(stw_knots)
-        known = self.stw_knots[moving]
-        per_cube = self.engine_power_kw[moving] / known**3
-        return floats(np.interp(speeds, known, per_cube, left=np.nan, right=np.nan) * speeds**3)
 
 
 def service_parameters(

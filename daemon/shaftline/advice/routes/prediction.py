@@ -10,13 +10,13 @@ import numpy as np
 from shaftline.advice.routes.sailing import Sailing
 from shaftline.advice.routes.table import Route, read_route
 from shaftline.errors import InputError
+from shaftline.performance.service_parameters import service_parameters
 from shaftline.physics.waves import developed_period_s, developed_wind_m_s
 from shaftline.settings.root import Settings
 from shaftline.ship_model.calibration import stored_calibration
 from shaftline.ship_model.conditions import Conditions
 from shaftline.ship_model.limits import TABLE_SAFETY
 from shaftline.ship_model.model import ShipModel, State
-from shaftline.ship_model.service_parameters import service_parameters
 from shaftline.stats.arrays import Floats, floats, last_true
 from shaftline.tables.options import TableOptions
 
@@ -77,7 +77,7 @@ def predict(model: ShipModel, route: Route, sailing: Sailing) -> dict[str, Any]:
         "rule": sailing.rule,
         "situations": len(probability),
         "total_probability": float(probability.sum()),
-        **service_parameters(probability, columns, calm),
+        **service_parameters(probability, columns, calm).model_dump(),
         "accuracy": model.accuracy(weather),
         "warnings": warnings,
         "notes": notes,
