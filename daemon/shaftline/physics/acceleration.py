@@ -1,6 +1,7 @@
 """How long a ship takes to gather speed, after Rosłanowski and Charchalis (doi 10.5604/12314005.1138251).
 
-Speeds are in knots. Forces may be in any unit, with `inertia` in that unit for one knot a second.
+Speeds are in knots. Forces may be in any unit, with `inertia` in that unit for one knot a second. The method
+is for steps up in rpm, going ahead on a straight course.
 """
 
 import math
@@ -19,7 +20,7 @@ KGF_S_PER_KNOT_KG = 0.05247
 
 
 def quadratic_law(coefficients: tuple[float, float, float], rpm: Floats, knots: Floats) -> Floats:
-    """A propeller's thrust or torque as a·n² + b·n·v + c·v²."""
+    """A propeller's thrust or torque as a·n² + b·n·v + c·v², over the speeds that it was fitted to."""
     a, b, c = coefficients
     return a * rpm**2 + b * rpm * knots + c * knots**2
 
@@ -30,7 +31,11 @@ def settled_knots(before: Floats, after: Floats) -> Floats:
 
 
 def step_time_s(inertia: float, resistance_per_knot: Floats) -> Floats:
-    """The paper's model: thrust held at its final value against a straight line of resistance."""
+    """The paper's time for one step: t = m·ln(20)/b, where b is the slope of resistance against speed.
+
+    It holds thrust at its final value. The total of the paper's ten steps is within 10 % of that measured at
+    sea, but single steps are off by up to a factor of four.
+    """
     return inertia * TIME_CONSTANTS_TO_SETTLE / resistance_per_knot
 
 
@@ -45,7 +50,7 @@ def integrated_step_time_s(
 
 
 class Approach(NamedTuple):
-    """v(t) = final − gain·e^(−t/τ)."""
+    """A first-order approach to a steady speed: v(t) = final − gain·e^(−t/τ)."""
 
     time_constant_s: float
     final_knots: float
@@ -54,7 +59,7 @@ class Approach(NamedTuple):
 
 
 def fit_approach(seconds: Floats, knots: Floats) -> Approach:
-    """The first-order response nearest to a record of speed, with τ between 3 s and half an hour."""
+    """The least-squares fit to a record of speed, with τ between 3 s and half an hour."""
     candidates = np.geomspace(3, 1800, 200)
     decay = np.exp(-(seconds - seconds[0]) / candidates[:, None])
     mean_decay = decay.mean(axis=1)

@@ -1,4 +1,7 @@
-"""Air, and how an engine's figures change with it."""
+"""Moist air, and the reduction of an engine's figures to a standard atmosphere.
+
+Temperatures are in °C, pressures in kPa and relative humidity in per cent.
+"""
 
 import math
 from typing import NamedTuple
@@ -14,7 +17,11 @@ def saturation_pressure_kpa(temperature_c: float) -> float:
 
 
 def moisture_ratio(temperature_c: float, pressure_kpa: float, humidity_pct: float) -> float:
-    """Mass of water vapour over mass of dry air."""
+    """Mass of water vapour over mass of dry air: x = 0.621945·p_v/(p − p_v).
+
+    For an ideal mixture, below the boiling point. The ratio is defined by equation 1 of the sea-trial paper
+    listed in docs/methods.md; the constant is the ratio of the molar masses.
+    """
     vapour_kpa = humidity_pct / 100 * saturation_pressure_kpa(temperature_c)
     return 0.621945 * vapour_kpa / (pressure_kpa - vapour_kpa)
 
@@ -39,10 +46,17 @@ class Similarity(NamedTuple):
 
 
 def gas_turbine_similarity(temperature_c: float, pressure_kpa: float) -> Similarity:
+    """δ = p/101.325 kPa and θ = T/288.15 K, which reduce power as P/(δ·√θ) and speed as n/√θ.
+
+    Equations 2 to 5 of the sea-trial paper listed in docs/methods.md. They hold for gas turbines only. The
+    paper gives no limits; it discusses 238 to 308 K and 96 to 104 kPa.
+    """
     return Similarity(pressure_kpa / 101.325, (temperature_c + KELVIN) / 288.15)
 
 
 class Iso3046Exponents(NamedTuple):
+    """The constants a, m, n and s of `iso_3046`, which depend on the type of engine."""
+
     humidity: float
     pressure: float
     air_temperature: float
@@ -73,7 +87,12 @@ def iso_3046(
     coolant_c: float = 25,
     mechanical_efficiency: float = 0.8,
 ) -> Iso3046Factors:
-    """The method of ISO 3046-1, against 100 kPa, 25 °C air and coolant, and 30 % humidity."""
+    """A diesel's power and SFOC factors, against 100 kPa, 25 °C air and charge coolant, and 30 % humidity.
+
+    k = (dry pressure ratio)^m·(T_r/T)^n·(T_cr/T_c)^s, α = k − 0.7·(1 − k)·(1/η_m − 1) and β = k/α, for the
+    engine types in `ISO_3046_EXPONENTS`. This is the method of ISO 3046-1, from a third party's transcription
+    that states no limits; the standard was not read in the original.
+    """
     reference_k = 25 + KELVIN
     dry_kpa = pressure_kpa - exponents.humidity * humidity_pct / 100 * saturation_pressure_kpa(temperature_c)
     reference_dry_kpa = 100 - exponents.humidity * 0.3 * saturation_pressure_kpa(25)
@@ -97,7 +116,10 @@ class SfocSlopes(NamedTuple):
 def two_stroke_sfoc_ratio(
     slopes: SfocSlopes, temperature_c: float, pressure_kpa: float, coolant_c: float
 ) -> float:
-    """Measured SFOC over SFOC at 25 °C and 1000 mbar."""
+    """Measured SFOC over SFOC at 25 °C and 1000 mbar, by the maker's linear corrections.
+
+    It holds over the range for which the maker gives those slopes.
+    """
     change_pct = (
         slopes.per_10k_coolant * (coolant_c - 25) / 10
         + slopes.per_10k_air * (temperature_c - 25) / 10
@@ -107,6 +129,6 @@ def two_stroke_sfoc_ratio(
 
 
 def true_wind_m_s(relative_m_s: float, angle_from_bow_deg: float, ship_m_s: float) -> float:
-    """The speed of the wind with the ship's own motion taken out."""
+    """The true wind speed: the relative wind less the ship's velocity, as vectors. Leeway is ignored."""
     angle = math.radians(angle_from_bow_deg)
     return math.hypot(relative_m_s * math.cos(angle) - ship_m_s, relative_m_s * math.sin(angle))

@@ -1,6 +1,7 @@
 """The lines of a load diagram and the SFOC curve, relative to the engine's rating.
 
-After Do Duc Luu, Luong Cong Nho and Tran Ngoc Tu: x is speed over rated speed, y power over rated power.
+After Do Duc Luu, Luong Cong Nho and Tran Ngoc Tu: x is speed over rated speed, and y is power over rated
+power. A fitted curve holds over the range of its points.
 """
 
 import math
@@ -16,6 +17,8 @@ Points = Sequence[tuple[float, float]]
 
 
 class LineFit(NamedTuple):
+    """A line of the load diagram fitted to the maker's points, with Fisher's test."""
+
     coefficients: Coefficients
     f: float
     f_critical: float
@@ -28,6 +31,7 @@ class LineFit(NamedTuple):
 
 
 def quadratic(coefficients: Coefficients, x: float) -> float:
+    """c0 + c1·x + c2·x²."""
     constant, linear, square = coefficients
     return constant + (linear + square * x) * x
 
@@ -67,6 +71,9 @@ def fit_quadratic(points: Points) -> Coefficients:
 
 
 def light_running_margin(propeller_curve: Coefficients, x: float, y: float) -> float | None:
-    """How much faster the propeller turns than the nominal curve has it at that power. Negative is heavy."""
+    """Speed over that of the nominal propeller curve at the same power, less 1. Negative is heavy running.
+
+    It has a meaning only for a fixed pitch.
+    """
     nominal = line_speed(propeller_curve, y) if y > 0 else None
     return x / nominal - 1 if nominal else None

@@ -3,12 +3,17 @@
 import math
 
 CO2_T_PER_T = {"MGO": 3.206, "LFO": 3.151, "HFO": 3.114, "LNG": 2.750, "methanol": 1.375}
+"""Tonnes of CO₂ for a tonne of fuel burnt."""
 
 TABLE_54B_RANGE_KG_M3 = (787.5, 1075.0)
 
 
 def volume_correction(density_15c_kg_m3: float, temperature_c: float) -> float:
-    """Volume at 15 °C over volume at `temperature_c`, by ASTM table 54B, for 787.5 to 1075 kg/m³."""
+    """Volume at 15 °C over volume at `temperature_c`: exp(−a·Δt·(1 + 0.8·a·Δt)), with a in 1/K.
+
+    ASTM table 54B, for densities at 15 °C from 787.5 to 1075 kg/m³. From a third party's transcription; the
+    standard was not read in the original.
+    """
     density = density_15c_kg_m3
     lightest, heaviest = TABLE_54B_RANGE_KG_M3
     if not lightest <= density <= heaviest:

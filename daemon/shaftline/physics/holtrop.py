@@ -1,4 +1,9 @@
-"""Calm-water resistance and propulsion factors by Holtrop and Mennen (1982). The symbols are theirs."""
+"""Calm-water resistance and propulsion factors by Holtrop and Mennen (1982). The symbols are theirs.
+
+Units are SI: m, m/s and N. The regression covers C_P 0.55–0.85, L/B 3.9–9.5 and B/T 2.1–4.0, up to
+`highest_froude_number`, in deep sea water at 15 °C. The formulas are from third parties' transcriptions; the
+paper was not read in the original. The tests reproduce its worked example.
+"""
 
 import math
 from typing import NamedTuple
@@ -14,7 +19,7 @@ VISCOSITY_M2_S = 1.1883e-6
 """Of sea water at 15 °C."""
 NEW_HULL_ROUGHNESS_UM = 150.0
 CREEP_M_S = 0.01
-"""The formulas divide by the speed, so their coefficients are held below this one."""
+"""The formulas divide by the speed, so below this speed their coefficients stay constant."""
 
 PRISMATIC_COEFFICIENTS = (0.55, 0.85)
 LENGTHS_PER_BEAM = (3.9, 9.5)
@@ -22,7 +27,7 @@ BEAMS_PER_DRAUGHT = (2.1, 4.0)
 
 
 class Resistance(NamedTuple):
-    """In newtons."""
+    """The parts of calm-water resistance, in newtons."""
 
     friction: Floats
     form: Floats
@@ -31,7 +36,7 @@ class Resistance(NamedTuple):
     bulb: Floats
     transom: Floats
     correlation: Floats
-    """Holds the roughness of a new hull, and still air."""
+    """Includes the roughness of a new hull, and still air."""
 
     @property
     def viscous(self) -> Floats:
@@ -43,12 +48,13 @@ class Resistance(NamedTuple):
 
 
 def highest_froude_number(hull: HullForm) -> float:
-    """The fastest that ships of this fullness were tested: tankers, cargo ships, then slender ones."""
+    """The method's upper limit of V/√(g·L), which is lower for fuller hulls."""
     cp = hull.prismatic_coefficient
     return 0.24 if cp > 0.75 else 0.30 if cp > 0.67 else 0.38
 
 
 def resistance(hull: HullForm, speed_m_s: ArrayLike) -> Resistance:
+    """R = R_F·(1 + k1) + R_APP + R_W + R_B + R_TR + R_A."""
     speed = np.maximum(floats(speed_m_s), CREEP_M_S)
     pressure = 0.5 * SEA_WATER_KG_M3 * floats(speed_m_s) ** 2
     shear = pressure * _friction_coefficient(hull, speed)
@@ -65,13 +71,17 @@ def resistance(hull: HullForm, speed_m_s: ArrayLike) -> Resistance:
 
 
 def roughness_resistance(hull: HullForm, speed_m_s: ArrayLike, roughness_um: float) -> Floats:
-    """What roughness adds to a new hull's, in N, by Townsin's ΔC_F = 0.044·(k/L)^⅓ + f(Re)."""
+    """The resistance above that of a new hull, in N, by Townsin's ΔC_F = 0.044·(k/L)^⅓ + f(Re).
+
+    The Reynolds term cancels in the difference. It is for paint roughness, not for shell or weed. From the
+    transcription in `pyseatrials`.
+    """
     rough, new = (math.cbrt(k * 1e-6 / hull.length_m) for k in (roughness_um, NEW_HULL_ROUGHNESS_UM))
     return 0.044 * (rough - new) * 0.5 * SEA_WATER_KG_M3 * hull.wetted_area_m2 * floats(speed_m_s) ** 2
 
 
 def form_factor(hull: HullForm) -> float:
-    """1 + k1."""
+    """1 + k1: the bare hull's viscous resistance over that of a flat plate."""
     cp, depth = hull.prismatic_coefficient, hull.draught_m / hull.length_m
     c12 = math.pow(depth, 0.2228446) if depth > 0.05 else 48.2 * max(depth - 0.02, 0) ** 2.078 + 0.479948
     shape = (
@@ -83,6 +93,7 @@ def form_factor(hull: HullForm) -> float:
 
 
 def wake_fraction(hull: HullForm, speed_m_s: ArrayLike, diameter_m: float, screws: int) -> Floats:
+    """The effective wake fraction w = 1 − V_A/V, for one screw or for two."""
     length, beam, draught, area = hull.length_m, hull.beam_m, hull.draught_m, hull.whole_wetted_area_m2
     cb, cp, stern = hull.block_coefficient, hull.prismatic_coefficient, hull.stern_coefficient
     form = (
@@ -107,6 +118,7 @@ def wake_fraction(hull: HullForm, speed_m_s: ArrayLike, diameter_m: float, screw
 
 
 def thrust_deduction(hull: HullForm, diameter_m: float, screws: int) -> float:
+    """t = 1 − R/T, for one screw or for two."""
     section_m2, fullness = hull.beam_m * hull.draught_m, hull.beam_m / hull.length_m
     if screws > 1:
         return 0.325 * hull.block_coefficient - 0.1885 * diameter_m / math.sqrt(section_m2)
@@ -121,6 +133,7 @@ def thrust_deduction(hull: HullForm, diameter_m: float, screws: int) -> float:
 
 
 def rotative_efficiency(hull: HullForm, area_ratio: float, pitch_ratio: float, screws: int) -> float:
+    """η_R: the propeller's torque in open water over that behind the hull, at equal thrust."""
     afterbody = hull.prismatic_coefficient - 0.0225 * hull.lcb_pct
     if screws > 1:
         return 0.9737 + 0.111 * afterbody - 0.06325 * pitch_ratio
@@ -132,18 +145,19 @@ def _cp1(hull: HullForm) -> float:
 
 
 def _friction_coefficient(hull: HullForm, speed: Floats) -> Floats:
-    """The ITTC-1957 line."""
+    """The ITTC-1957 line, C_F = 0.075/(log₁₀ Re − 2)², for turbulent flow."""
     return floats(0.075 / (np.log10(speed * hull.length_m / VISCOSITY_M2_S) - 2) ** 2)
 
 
 def _bulb_relief(hull: HullForm) -> float:
-    """c2: what the bulb leaves of the wave resistance."""
+    """c2: the factor by which the bulb reduces wave resistance."""
     area, draught = hull.bulb_area_m2, hull.draught_m
     cover_m = 0.31 * math.sqrt(area) + draught - hull.bulb_height_m
     return math.exp(-1.89 * math.sqrt(0.56 * math.pow(area, 1.5) / (hull.beam_m * draught * cover_m)))
 
 
 def _correlation_allowance(hull: HullForm) -> float:
+    """C_A."""
     length = hull.length_m
     shallow = max(0.04 - hull.draught_m / length, 0) * hull.block_coefficient**4 * _bulb_relief(hull)
     return 0.006 * math.pow(length + 100, -0.16) - 0.00205 + 0.003 * math.sqrt(length / 7.5) * shallow

@@ -25,10 +25,12 @@ class HullForm:
 
     @property
     def block_coefficient(self) -> float:
+        """C_B = ∇/(L·B·T)."""
         return self.volume_m3 / (self.length_m * self.beam_m * self.draught_m)
 
     @property
     def prismatic_coefficient(self) -> float:
+        """C_P = C_B/C_M."""
         return self.block_coefficient / self.midship_coefficient
 
     @property
@@ -37,18 +39,18 @@ class HullForm:
 
     @property
     def run_m(self) -> float:
-        """Holtrop and Mennen's length of run."""
+        """The length of run, by Holtrop and Mennen (1982). Its range is that of `holtrop`."""
         cp = self.prismatic_coefficient
         return self.length_m * (1 - cp + 0.06 * cp * self.lcb_pct / (4 * cp - 1))
 
     @property
     def entrance_m(self) -> float:
-        """The same formula, seen from the bow."""
+        """The length of entrance. Our own estimate: the formula for the run, applied to the bow."""
         return replace(self, lcb_pct=-self.lcb_pct).run_m
 
     @property
     def wetted_area_m2(self) -> float:
-        """Holtrop and Mennen's estimate, without appendages."""
+        """Without appendages, by Holtrop and Mennen (1982). Its range is that of `holtrop`."""
         beam, draught = self.beam_m, self.draught_m
         cb, cm, cwp = self.block_coefficient, self.midship_coefficient, self.waterplane_coefficient
         shape = 0.453 + 0.4425 * cb - 0.2862 * cm - 0.003467 * beam / draught + 0.3696 * cwp
@@ -60,9 +62,11 @@ class HullForm:
         return self.wetted_area_m2 + self.appendage_area_m2
 
     def at_draught(self, draught_m: float) -> "HullForm":
-        """Volume goes as T^(C_WP/C_B), the power law that has the given waterplane at the given draught.
+        """The hull at another draught. Our own approximation, used from 30 to 130 % of the design draught.
 
-        A bulb near the surface is cut down until its centre is at 0.6·T: its formulas fail above that.
+        Volume goes as T^(C_WP/C_B), the power law that has the given waterplane at the given draught. A bulb
+        near the surface is scaled down until its centre is at 0.6·T, because the bulb's formulas fail above
+        that.
         """
         ratio = draught_m / self.draught_m
         growth = math.pow(ratio, self.waterplane_coefficient / self.block_coefficient)

@@ -1,4 +1,9 @@
-"""A propeller's open-water curves: K_T and K_Q as cubics in the advance ratio J."""
+"""A propeller's open-water curves: K_T and K_Q as cubics in the advance ratio J.
+
+J = V_A/(n·D), K_T = T/(ρ·n²·D⁴) and K_Q = Q/(ρ·n²·D⁵), in SI units with n in revolutions a second: equations
+6 to 9 of the sea-trial paper listed in docs/methods.md. The curves hold going ahead, from J = 0 to zero
+thrust, without cavitation.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +19,7 @@ from shaftline.stats.arrays import Floats, floats, last_true
 
 NEW_BLADE_ROUGHNESS_UM = 30.0
 LAST_J_PER_PITCH_RATIO = 1.1
-"""Thrust is gone about here. Further on the cubics turn back up, so their tangents take over."""
+"""Thrust reaches zero near this J/(P/D). Beyond it the cubics turn back up, so their tangents are used."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,10 @@ class OpenWater:
         return cls(diameter_m, blades, area_ratio, *b_series(blades, area_ratio))
 
     def through(self, rows: Sequence[Sequence[float]], pitch_ratio: float) -> "OpenWater":
-        """With the cubics that fit rows of J, K_T and K_Q at this pitch. Other pitches move with them."""
+        """Shifted to fit measured rows of J, K_T and K_Q at this pitch ratio.
+
+        The curves at other pitches are shifted by the same amount.
+        """
         j, kt, kq = floats(rows).T
         thrust, torque = self.thrust.copy(), self.torque.copy()
         for own, measured in ((thrust, kt), (torque, kq)):
@@ -72,7 +80,12 @@ class OpenWater:
         return OpenWater(self.diameter_m, self.blades, self.area_ratio, thrust, torque)
 
     def curves(self, pitch_ratio: ArrayLike, roughness_um: float = NEW_BLADE_ROUGHNESS_UM) -> Curves:
-        """Rough blades lose thrust and take more torque, by the ITTC-1978 section drag correction."""
+        """The curves at this pitch ratio and blade roughness.
+
+        Roughness changes them by ΔK_T = −0.3·(P/D)·ΔC_D·c·Z/D and ΔK_Q = 0.25·ΔC_D·c·Z/D. That is the
+        ITTC-1978 section drag correction, for attached turbulent flow; the procedure was not read in the
+        original.
+        """
         pitch = floats(pitch_ratio)
         thrust, torque = (floats(polynomial.polyval(pitch, each.T)) for each in (self.thrust, self.torque))
         drag = self._blade_drag(roughness_um) - self._blade_drag(NEW_BLADE_ROUGHNESS_UM)

@@ -1,4 +1,9 @@
-"""Shallow water by Raven's method, and a canal by Schijf's."""
+"""Shallow water by Raven's method, and a canal by Schijf's. Units are SI.
+
+Raven's method covers a draught up to half the depth, and a depth Froude number V/√(g·h) up to 0.65. Schijf's
+is used for a blockage of 0.04 to 0.30, below his limiting speed. Both are from third parties' transcriptions;
+neither was read in the original.
+"""
 
 import math
 from typing import NamedTuple
@@ -18,12 +23,12 @@ USABLE_SHARE_OF_CRITICAL = 0.95
 
 
 def raven_viscous_increase(draught_m: float, depth_m: float) -> float:
-    """As a share of the viscous resistance in deep water."""
+    """ΔR_v/R_v = 0.57·(T/h)^1.79, where R_v is the viscous resistance in deep water."""
     return 0.57 * math.pow(draught_m / depth_m, 1.79)
 
 
 def raven_sinkage_m(hull: HullForm, speed_m_s: ArrayLike, depth_m: float) -> Floats:
-    """What the ship sinks beyond her sinkage in deep water, which is taken as 0.3·L deep."""
+    """Sinkage 1.46·∇/L²·Fr_h²/√(1 − Fr_h²), less that in deep water, which is taken as 0.3·L deep."""
 
     def squat(depth_m: float) -> Floats:
         froude2 = np.minimum(floats(speed_m_s) ** 2 / (GRAVITY_M_S2 * depth_m), USABLE_SHARE_OF_CRITICAL**2)
@@ -34,7 +39,7 @@ def raven_sinkage_m(hull: HullForm, speed_m_s: ArrayLike, depth_m: float) -> Flo
 
 
 def raven_sinkage_factor(hull: HullForm, speed_m_s: ArrayLike, depth_m: float) -> Floats:
-    """Resistance grows as the displacement to the power ⅔. The method counts at most 5 % more of it."""
+    """The factor on resistance from sinkage: (1 + δ∇/∇)^⅔, where δ∇/∇ is capped at 5 %."""
     waterplane_m2 = hull.length_m * hull.beam_m * hull.waterplane_coefficient
     growth = raven_sinkage_m(hull, speed_m_s, depth_m) * waterplane_m2 / hull.volume_m3
     return floats((1 + np.minimum(growth, 0.05)) ** (2 / 3))
@@ -56,11 +61,15 @@ class Canal(NamedTuple):
         return self.area_m2 / self.surface_width_m
 
     def blockage(self, hull: HullForm) -> float:
+        """m: the ship's midship area over the canal's section."""
         return hull.midship_area_m2 / self.area_m2
 
 
 def schijf_limit_m_s(hull: HullForm, canal: Canal) -> float:
-    """The speed at which the return flow chokes. No displacement ship passes it under her own power."""
+    """The speed at which the return flow becomes critical: √(g·h_mean)·(2·sin(arcsin(1 − m)/3))^1.5.
+
+    No displacement ship passes it under her own power.
+    """
     froude = math.pow(2 * math.sin(math.asin(1 - canal.blockage(hull)) / 3), 1.5)
     return froude * math.sqrt(GRAVITY_M_S2 * canal.mean_depth_m)
 

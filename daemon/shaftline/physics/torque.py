@@ -1,4 +1,9 @@
-"""Torque, thrust and power from strain gauges on a round shaft."""
+"""Torque, thrust and power from strain gauges on a round shaft.
+
+The formulas hold for a uniform, linearly elastic shaft, away from flanges and keyways. Torque and the shunt
+follow the sea-trial paper listed in docs/methods.md (its equations 15, 18 and 19). Thrust is from a third
+party's description of a strain-gauge telemetry system.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +11,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class ShaftSection:
+    """A solid or hollow round shaft at the gauge."""
+
     outer_diameter_m: float
     inner_diameter_m: float
     shear_modulus_pa: float
@@ -13,6 +20,7 @@ class ShaftSection:
 
     @property
     def polar_moment_m4(self) -> float:
+        """Ip = π·(D⁴ − d⁴)/32."""
         return math.pi * (self.outer_diameter_m**4 - self.inner_diameter_m**4) / 32
 
     @property
@@ -21,18 +29,19 @@ class ShaftSection:
 
     @property
     def young_modulus_pa(self) -> float:
+        """E = 2·G·(1 + ν), for an isotropic material."""
         return 2 * self.shear_modulus_pa * (1 + self.poisson_ratio)
 
     @property
     def diameter_sensitivities(self) -> tuple[float, float]:
-        """Relative change of torque for a metre more of outer and of inner diameter, at equal strain."""
+        """(∂Q/∂D)/Q and (∂Q/∂d)/Q at constant strain, in 1/m."""
         outer, inner = self.outer_diameter_m, self.inner_diameter_m
         quartic = outer**4 - inner**4
         return 4 * outer**3 / quartic - 1 / outer, -4 * inner**3 / quartic
 
 
 def torsion_strain(bridge_mv_v: float, gauge_factor: float) -> float:
-    """Surface strain at 45° from the zeroed output of a full torsion bridge: ε = r / K."""
+    """Surface strain at 45° from a full torsion bridge: ε = r/K, with r its zeroed output in V/V."""
     return bridge_mv_v / 1000 / gauge_factor
 
 
@@ -53,5 +62,5 @@ def shunt_strain(gauge_ohm: float, shunt_ohm: float, gauge_factor: float) -> flo
 
 
 def shaft_power_kw(torque_knm: float, rpm: float) -> float:
-    """P = 2π·n·Q."""
+    """P = 2π·n·Q in kW, with n in revolutions a second and Q in kN·m."""
     return math.tau * rpm / 60 * torque_knm

@@ -1,4 +1,9 @@
-"""The Wageningen B-series, by the polynomials of Oosterveld and van Oossanen (1975), at Re = 2·10⁶."""
+"""The Wageningen B-series, by the polynomials of Oosterveld and van Oossanen (1975), at Re = 2·10⁶.
+
+K_T and K_Q are dimensionless. The series covers 2 to 7 blades, A_E/A_0 0.30–1.05 and P/D 0.5–1.4, from J = 0
+to zero thrust. The coefficients are from a third party's transcription; the paper was not read in the
+original.
+"""
 
 import numpy as np
 

@@ -1,6 +1,8 @@
 """Added resistance in waves from any heading, by Liu and Papanikolaou's SNNM formula, on an even keel.
 
-The symbols are theirs. Angles are those that the waves come from: 0° is dead ahead.
+The symbols are theirs, and units are SI. Angles are those that the waves come from: 0° is dead ahead. The
+formula covers L 75–400 m, L/B 5–8, B/T 2–8, C_B 0.52–0.88 and Froude numbers 0.09–0.30. It is from several
+open implementations; neither the paper nor the sources of the sea spectra were read in the original.
 """
 
 import math
@@ -26,23 +28,23 @@ PITCH_GYRADIUS = 0.25
 
 
 def developed_period_s(height_m: ArrayLike) -> Floats:
-    """The mean period of a fully developed sea of this significant height."""
+    """The mean period of a fully developed sea: T1 = 3.86·√H, with the significant height H in m."""
     return floats(3.86 * np.sqrt(floats(height_m)))
 
 
 def developed_wind_m_s(height_m: ArrayLike) -> Floats:
-    """The wind that raises it, by Pierson and Moskowitz's H = 0.21·U²/g."""
+    """The wind that raises a fully developed sea, by Pierson and Moskowitz's H = 0.21·U²/g."""
     return floats(np.sqrt(GRAVITY_M_S2 * floats(height_m) / 0.21))
 
 
 def spectrum(frequency: Floats, period_s: ArrayLike) -> Floats:
-    """Bretschneider's, in m²·s, for a significant height of 1 m and the mean period T1."""
+    """Bretschneider's spectrum in m²·s at `frequency` rad/s, for a height of 1 m and mean period T1."""
     shape = 691.2 / (floats(period_s) * frequency) ** 4
     return floats(shape / (4 * frequency) * np.exp(-shape))
 
 
 def snnm(hull: HullForm, frequency: ArrayLike, angle_deg: ArrayLike, speed_m_s: ArrayLike) -> Floats:
-    """In regular waves of `frequency` rad/s: newtons for each m² of amplitude squared."""
+    """Mean added resistance in regular waves of `frequency` rad/s, over amplitude squared, in N/m²."""
     waves = floats(frequency), np.radians(off_the_bow_deg(angle_deg)), floats(speed_m_s)
     return SEA_WATER_KG_M3 * GRAVITY_M_S2 * (_motion(hull, *waves) + _reflection(hull, *waves))
 
@@ -53,6 +55,7 @@ def _speed_factor(froude: Floats) -> Floats:
 
 
 def _motion(hull: HullForm, frequency: Floats, angle: Floats, speed: Floats) -> Floats:
+    """The part caused by the ship's heave and pitch, over ρ·g."""
     length, beam, cb = hull.length_m, hull.beam_m, hull.block_coefficient
     log_width, unit_m_s = math.log(beam / hull.draught_m), math.sqrt(GRAVITY_M_S2 * length)
     froude, group_m_s = speed / unit_m_s, GRAVITY_M_S2 / (2 * frequency)
@@ -77,6 +80,7 @@ def _motion(hull: HullForm, frequency: Floats, angle: Floats, speed: Floats) -> 
 
 
 def _reflection(hull: HullForm, frequency: Floats, angle: Floats, speed: Floats) -> Floats:
+    """The part caused by waves reflected from the bow and stern, over ρ·g."""
     length, cb, cos = hull.length_m, hull.block_coefficient, np.cos(angle)
     e1, e2 = (math.atan(0.495 * hull.beam_m / wedge_m) for wedge_m in (hull.entrance_m, hull.run_m))
     per_wavelength = frequency**2 / (math.tau * GRAVITY_M_S2)
@@ -128,7 +132,7 @@ class Seaway:
     def resistance(
         self, height_m: ArrayLike, period_s: ArrayLike, angle_deg: ArrayLike, speed_m_s: ArrayLike
     ) -> Floats:
-        """In newtons, for a significant height and a mean period. Beyond the grid, its edge holds."""
+        """In newtons, for a significant height and mean period. Inputs are clamped to the grid."""
         first_cell, shares = floats(0).astype(np.intp), []
         for axis, value in zip(self._axes, (period_s, off_the_bow_deg(angle_deg), speed_m_s), strict=True):
             position = np.clip((floats(value) - axis[0]) / (axis[1] - axis[0]), 0, len(axis) - 1.000001)

@@ -15,12 +15,15 @@ CARGO_SHIP_COEFFICIENTS = tuple(
 
 
 def off_the_bow_deg(angle_deg: ArrayLike) -> Floats:
-    """From 0 to 180, whichever the side."""
+    """An angle folded to 0–180°, so that port and starboard are alike."""
     return floats(np.abs((floats(angle_deg) + 180) % 360 - 180))
 
 
 def with_headway(wind_m_s: ArrayLike, angle_deg: ArrayLike, ship_m_s: ArrayLike) -> tuple[Floats, Floats]:
-    """Speed and angle of the relative wind, from the true. A negative `ship_m_s` does the reverse."""
+    """Speed and angle of the relative wind, from the true wind and the ship's speed, as a vector sum.
+
+    A negative `ship_m_s` gives the true wind from the relative.
+    """
     wind, angle = floats(wind_m_s), np.radians(floats(angle_deg))
     along, across = wind * np.cos(angle) + floats(ship_m_s), wind * np.sin(angle)
     return np.hypot(along, across), np.degrees(np.arctan2(across, along))
@@ -33,7 +36,12 @@ def added_wind_resistance(
     area_m2: float,
     coefficients: Sequence[tuple[float, float]],
 ) -> Floats:
-    """½·ρ·C(ψ)·A·V² of the relative wind in N, less that of still air, which calm water already holds."""
+    """R = ½·ρ·A·(C(ψ)·V_rel² − C(0)·V²) in N, with A the frontal area and ψ the relative wind's angle.
+
+    The second term is still air, which calm-water resistance already includes. It holds for any angle that
+    `coefficients` covers, and ignores drift and rudder drag. This is the form of ISO 15016, from third
+    parties' transcriptions; the standard was not read in the original.
+    """
     angles, drag = floats(coefficients).T
     blowing = np.interp(off_the_bow_deg(angle_deg), angles, drag) * floats(relative_m_s) ** 2
     return floats(0.5 * AIR_KG_M3 * area_m2 * (blowing - drag[0] * floats(ship_m_s) ** 2))
