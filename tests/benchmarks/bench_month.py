@@ -1,53 +1,38 @@
 """Thirty simulated days through the daemon's frame consumers, its journal and its jobs, with no links."""
 
-import logging
 import multiprocessing
 import random
 import statistics
 import tempfile
-import threading
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from pathlib import Path
-from types import SimpleNamespace
+from unittest import mock
 
-from shaftline.app import Daemon
+from shaftline import Rehearsal
 from shaftline.settings.load import load_settings
-from shaftline.simulator.passage import write_configuration
-from shaftline.simulator.rig import Rig
-from shaftline.simulator.ships import DESIGNS
-from shaftline.simulator.vessel import Vessel
 from shaftline.storage.ship_journal import open_journal
 from tests.benchmarks.harness import Figure, resident_mib
-from tests.support import free_port
-from tests.support.sailing import Voyage
+from tests.support.sailing import Voyage, write_example
 
 DAYS, BLOCKS_A_DAY = 30, 144
 
 
 def sail(folder):
     """Each day's median of resident memory, and the journal's size."""
-    logging.disable(logging.WARNING)  # Of the links, which are never opened.
-    with Rig(Vessel(DESIGNS["horyzont-ii"])) as rig:
-        settings = load_settings(write_configuration(rig, Path(folder), free_port()))
-    voyage, dice, stop, memory = Voyage(settings=settings), random.Random(1), threading.Event(), []
-    daemon = Daemon(settings, SimpleNamespace(utc=voyage.utc, monotonic=lambda: voyage.elapsed_s))
-    recorder = threading.Thread(target=daemon.recorder.run, args=[stop])
-    recorder.start()
-    for block in range(DAYS * BLOCKS_A_DAY):
-        if block % 24 == 0:
-            voyage.vessel.set_levers(dice.uniform(700, 950), dice.uniform(70, 95))
-            voyage.vessel.heading_deg = dice.uniform(0, 360)
-        for _ in range(600):
-            daemon._on_frame(voyage.frame())
-        daemon.recorder.flush(60)
-        with open_journal(settings) as journal:
-            for job in (daemon.monitor.make_blocks, daemon.monitor.close_day_if_due, daemon._apply_retention):
-                job(journal, voyage.utc())
-            used_mb = journal.file.used_bytes() / 1e6
-        memory.append(resident_mib())
-    stop.set()
-    recorder.join()
-    assert not [part for part in daemon.health() if part.kind == "task"]
+    config, voyage, dice, memory = write_example(Path(folder)), Voyage(), random.Random(1), []
+    # As in the daemon, the daily report is made in a worker, so its libraries are not in this figure.
+    with Rehearsal(config) as ship, mock.patch("shaftline.rehearsal.jobs_in_process", nullcontext):
+        for block in range(DAYS * BLOCKS_A_DAY):
+            if block % 24 == 0:
+                voyage.vessel.set_levers(dice.uniform(700, 950), dice.uniform(70, 95))
+                voyage.vessel.heading_deg = dice.uniform(0, 360)
+            for _ in range(600):
+                voyage.feed(ship)
+            memory.append(resident_mib())
+        assert not [part for part in ship.get("/api/health")["parts"] if part["kind"] == "task"]
+    with open_journal(load_settings(config)) as journal:
+        used_mb = journal.file.used_bytes() / 1e6
     return [
         statistics.median(memory[at : at + BLOCKS_A_DAY]) for at in range(0, len(memory), BLOCKS_A_DAY)
     ], used_mb

@@ -34,6 +34,6 @@ def test_mbpoll_and_the_drivers_agree_over_tcp_and_rtu(tmp_path):
         passage.vessel.roughness = 0
         for _ in range(6):
             passage.step()
-        ours = passage.daemon.recent.latest.shafts["main"].values
+        ours = passage.daemon.wiring.recent.latest.shafts["main"].values
     assert theirs["engine_rpm"] == 830
     assert {name: ours[name] for name in theirs} == pytest.approx(theirs, rel=1e-4)

@@ -23,6 +23,14 @@ def example(stem="horyzont-ii", **trial):
     return settings.model_copy(update={"ship": ship, "trial": settings.trial.model_copy(update=trial)})
 
 
+def write_example(folder, stem="horyzont-ii"):
+    """An example ship's file, marked as simulated, for a `Rehearsal`. Its links are placeholders."""
+    text = (ROOT / "config" / f"{stem}.toml").read_text(encoding="utf-8")
+    path = folder / "ship.toml"
+    path.write_text(text.replace("[ship]\n", "[ship]\nsimulated = true\n", 1), encoding="utf-8")
+    return path
+
+
 class Notebook:
     """An Outlet in memory."""
 
@@ -51,19 +59,30 @@ class Voyage:
         return START + self.elapsed_s
 
     def frame(self):
+        for source, (value, unit) in self.second():
+            device, field = self.settings.locate(source)
+            self._assembler.feed(device.name, self.elapsed_s, [Reading(field, value, unit)])
+        return self._assembler.frame(self.elapsed_s, self.utc())
+
+    def feed(self, rehearsal):
+        """Sail one second, and give a `Rehearsal` its frame."""
+        values = dict(self.second())
+        rehearsal.feed(self.utc(), values)
+
+    def second(self):
+        """Sail one second. Returns each source's name, with its value and unit."""
         self.vessel.step(1)
         self.elapsed_s += 1
-        self._report(self.settings.channels, self._ship_readings())
+        reports = list(self._report(self.settings.channels, self._ship_readings()))
         for shaft, hand in zip(self.settings.shafts, self.vessel.design.hands, strict=True):
-            self._report(shaft.channels, self._shaft_readings(hand))
-        return self._assembler.frame(self.elapsed_s, self.utc())
+            reports += self._report(shaft.channels, self._shaft_readings(hand))
+        return reports
 
     def _report(self, channels, readings):
         for key, (value, unit) in readings.items():
             value = self.overrides.get(key, value)
             if value is not None and (sources := getattr(channels, key)):
-                device, field = self.settings.locate(sources[0])
-                self._assembler.feed(device.name, self.elapsed_s, [Reading(field, value, unit)])
+                yield sources[0], (value, unit)
 
     def _ship_readings(self):
         vessel, air = self.vessel, self.vessel.weather

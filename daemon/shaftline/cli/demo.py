@@ -115,7 +115,7 @@ def _serve(passage: Passage, stop: StopRequest, as_json: bool) -> None:
 
 
 def _sail_trial(passage: Passage, stop: StopRequest) -> dict[str, Any]:
-    desk, began = passage.daemon.desk, passage.clock.monotonic()
+    desk, began = passage.daemon.wiring.trials, passage.clock.monotonic()
     notices.print(f"SIMULATED: the crew of {passage.settings.ship.name} sails a trial, faster than life.")
     if not (trial := desk.current()) or trial.has_ended:
         desk.start(TrialConditions(sea_state=2, notes="Sailed by the simulated crew."))

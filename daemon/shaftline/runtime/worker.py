@@ -4,6 +4,7 @@ SciPy and Matplotlib would double the daemon's memory and hold up its frames, so
 them. A job is a function at a module's top level; where it needs them, it imports them in its body.
 """
 
+import logging
 import os
 import pickle
 import signal
@@ -12,9 +13,12 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import ParamSpec, TypeVar
 
 from shaftline.errors import ShaftlineError
+
+log = logging.getLogger(__name__)
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -23,6 +27,7 @@ TIMEOUT_S = 300
 _SEATS = threading.BoundedSemaphore(2)
 """A worker can take twice the daemon's memory, so more jobs than this wait their turn."""
 _at_work: set[int] = set()
+_in_process = ContextVar("in_process", default=False)
 
 
 def a_worker_is_busy() -> bool:
@@ -38,8 +43,20 @@ def _counted() -> Iterator[None]:
         _at_work.discard(threading.get_ident())
 
 
+@contextmanager
+def jobs_in_process(wanted: bool = True) -> Iterator[None]:
+    """Inside this block, `run_in_worker` starts no process: for a caller with no frames to hold up."""
+    before = _in_process.set(wanted)
+    try:
+        yield
+    finally:
+        _in_process.reset(before)
+
+
 def run_in_worker(job: Callable[P, R], *arguments: P.args, **keywords: P.kwargs) -> R:
     """Call `job` in a new process, and return its result or raise its ShaftlineError."""
+    if _in_process.get():
+        return _run_here(lambda: job(*arguments, **keywords), job.__name__)
     try:
         with _SEATS, _counted():
             done = subprocess.run(
@@ -55,6 +72,18 @@ def run_in_worker(job: Callable[P, R], *arguments: P.args, **keywords: P.kwargs)
     if isinstance(outcome, ShaftlineError):
         raise outcome
     return outcome
+
+
+def _run_here(job: Callable[[], R], name: str) -> R:
+    try:
+        # A job that asks for a worker of its own, as the workbook reader does against a crash, gets one.
+        with jobs_in_process(False):
+            return job()
+    except ShaftlineError:
+        raise
+    except Exception as error:
+        log.exception("%s failed", name)
+        raise ShaftlineError(f"{name} failed; the log has the cause") from error
 
 
 def _serve_one_job() -> None:

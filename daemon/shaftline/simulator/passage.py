@@ -80,15 +80,15 @@ class Passage:
         deadline = time.monotonic() + timeout_s
         self.daemon.recorder.flush(timeout_s)
         with up_to_date(self.settings) as journal:
-            self.daemon.monitor.close_day_if_due(journal, self.clock.utc())
+            self.daemon.wiring.monitor.close_day_if_due(journal, self.clock.utc())
         time.sleep(1.5 if self.settings.databases else 0)
         while time.monotonic() < deadline and any(
-            part.figures.get("backlog") for part in self.daemon.health()
+            part.figures.get("backlog") for part in self.daemon.wiring.health()
         ):
             time.sleep(0.1)
 
     def step(self) -> None:
-        trial = self.daemon.desk.current()
+        trial = self.daemon.wiring.trials.current()
         if trial and trial.state == "running" and trial.pending:
             order = trial.pending[0]
             self.helm.pass_order(order.number, order.engine_rpm, order.pitch_pct)

@@ -100,7 +100,7 @@ class Recorder:
         self._stopped = False
         self._disk: dict[str, float] = {}
         try:
-            self._commit()
+            self.commit()
         except BaseException:
             self.close()
             raise
@@ -137,6 +137,11 @@ class Recorder:
                 self._changed.wait_for(lambda: self._committed >= given or self._trouble, DOCUMENT_WAIT_S)
 
     @property
+    def holds_documents(self) -> bool:
+        """A document has been given since the last commit."""
+        return bool(self._incoming.documents)
+
+    @property
     def stalled(self) -> bool:
         """The thread has hung or ended. A disk that refuses its commits is no stall."""
         return time.monotonic() > self._attempt_due
@@ -155,7 +160,7 @@ class Recorder:
         while not stop.is_set():
             self._wake.wait(COMMIT_EVERY_S)
             self._wake.clear()
-            self._commit()
+            self.commit()
         self._commit_last()
 
     def close(self) -> None:
@@ -175,11 +180,12 @@ class Recorder:
 
     def _commit_last(self) -> None:
         deadline = time.monotonic() + LAST_COMMIT_S
-        self._commit()
+        self.commit()
         while isinstance(self._trouble, JournalBusyError) and time.monotonic() < deadline:
-            self._commit()
+            self.commit()
 
-    def _commit(self) -> None:
+    def commit(self) -> None:
+        """Write all that was given so far. Only for `run`, or for an owner that does not call `run`."""
         with self._changed:
             self._writing.absorb(self._incoming)
             self._lost += self._writing.trim()

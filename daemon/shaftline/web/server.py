@@ -26,19 +26,25 @@ warnings.filterwarnings("ignore", category=UnsupportedFieldAttributeWarning)
 _STATUS = {NotFoundError: 404, ConflictError: 409, InputError: 400, ShaftlineError: 503}
 
 
-def build_app(routers: Iterable[APIRouter], token: str | None) -> FastAPI:
+def build_api(routers: Iterable[APIRouter]) -> FastAPI:
+    """The routes and their refusals, with no console and no access control."""
     # FastAPI's own documentation pages load from a CDN, so only /openapi.json is served.
     app = FastAPI(title="Shaftline", version=__version__, docs_url=None, redoc_url=None)
-    for router in (access.router(token), *routers):
+    for router in routers:
         app.include_router(router)
-    app.mount("/", StaticFiles(directory=Path(__file__).with_name("console"), html=True))
     for failure in (ShaftlineError, RequestValidationError, HTTPException):
         app.add_exception_handler(failure, _explain)
+    return app
+
+
+def build_app(routers: Iterable[APIRouter], token: str | None) -> FastAPI:
+    app = build_api([access.router(token), *routers])
+    app.mount("/", StaticFiles(directory=Path(__file__).with_name("console"), html=True))
     app.add_middleware(access.Gate, token=token)
     return app
 
 
-def _explain(request: Request, error: Exception) -> JSONResponse:
+async def _explain(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, RequestValidationError):
         # Without the input, which could be a secret.
         mistakes = [

@@ -1,0 +1,179 @@
+"""The one place where the parts are wired together. It starts nothing: the daemon or a rehearsal runs it."""
+
+import hashlib
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from threading import Event
+from typing import Any, NamedTuple, Protocol
+
+from fastapi import APIRouter
+
+from shaftline import __version__
+from shaftline.acquisition.assembler import Assembler
+from shaftline.acquisition.recent import Recent
+from shaftline.acquisition.setup import Setup, load_setup
+from shaftline.advice.adviser import Adviser
+from shaftline.advice.live_model import LiveModel
+from shaftline.advice.readiness import readiness
+from shaftline.alarms.monitor import Monitor
+from shaftline.errors import ShaftlineError
+from shaftline.frame import Frame
+from shaftline.records import Health, Severity, event
+from shaftline.reports.daily_jobs import close_day
+from shaftline.runtime.supervisor import Supervisor
+from shaftline.runtime.worker import run_in_worker
+from shaftline.settings.root import Settings
+from shaftline.storage.journal import Journal
+from shaftline.storage.recorder import Recorder
+from shaftline.storage.retention import apply_retention
+from shaftline.storage.ship_journal import open_journal
+from shaftline.times import duration
+from shaftline.trial.manager import TrialManager
+from shaftline.trial.store import list_trials
+from shaftline.web.routes import advice, alarms, live, model, service, trials
+
+log = logging.getLogger(__name__)
+
+
+class Timekeeper(Protocol):
+    def monotonic(self) -> float: ...
+
+    def utc(self) -> float: ...
+
+
+class RecurringJob(NamedTuple):
+    """Each job decides for itself what is due, so running it early, late or twice does no harm."""
+
+    every_s: float
+    name: str
+    run: Callable[[Journal, float], object]
+    """Takes the journal and the time in Unix seconds."""
+
+
+class Wiring:
+    """All that lies between the instruments' readings and the routes, with no thread, link or port."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        clock: Timekeeper,
+        recorder: Recorder,
+        link_health: Callable[[], list[Health]],
+    ) -> None:
+        """`link_health` gives the health of the instruments and databases, which the caller owns."""
+        self.settings, self.recorder = settings, recorder
+        self._clock, self._link_health = clock, link_health
+        self.supervisor = Supervisor(partial(self.say, "task", severity="alarm"))
+        self.recent = Recent()
+        self._adviser, self._model = Adviser(settings, recorder), LiveModel(settings, recorder)
+        with self.journal_if_readable() as journal:
+            self._setup = load_setup(journal, settings) if journal else Setup.of(settings)
+            stored = list_trials(journal) if journal else []
+            self.monitor = Monitor(settings, recorder, self.health, self._close_day, journal)
+        self.assembler = Assembler(settings, self._setup)
+        self.trials = TrialManager(settings, self._setup, recorder, clock.utc, stored)
+        self.trials.on_complete = self._adviser.use_trial
+        self.trials.time_constant_s = self._adviser.time_constant_s
+        self._consumers: dict[str, Callable[[Frame], None]] = {
+            "live values": self.recent.on_frame,
+            "trial": self.trials.on_frame,
+            "alarms": self.monitor.on_frame,
+            "advice": self._adviser.on_frame,
+            "propeller": self._model.on_frame,
+        }
+
+    def on_frame(self, frame: Frame) -> None:
+        # Let this raise, so that systemd's watchdog restarts a daemon that cannot record.
+        self.recorder.frame(frame)
+        for name, consume in self._consumers.items():
+            self.supervisor.guard(name, partial(consume, frame))
+
+    def health(self) -> list[Health]:
+        parts = [*self._link_health(), self.recorder.health(), *self.supervisor.health()]
+        return sorted(parts, key=lambda part: _HEALTH_ORDER[part.kind])
+
+    def routers(self) -> list[APIRouter]:
+        settings = self.settings
+        return [
+            live.router(settings, self.recent, self.health, self._clock.monotonic),
+            trials.router(settings, self.trials, self._readiness),
+            advice.router(self._adviser),
+            model.router(self._model),
+            alarms.router(self.monitor.alarms, self.journal_if_readable, self._clock.utc),
+            service.router(settings, self._clock.utc),
+        ]
+
+    def reading_jobs(self) -> list[RecurringJob]:
+        """Take up what commands have put in the journal. They change nothing there."""
+        return [
+            RecurringJob(2, "calibration and fuel", lambda journal, _: self._follow_setup(journal)),
+            RecurringJob(15, "basis of advice", lambda journal, _: self._adviser.load(journal)),
+        ]
+
+    def upkeep_jobs(self, stopping: Event) -> list[RecurringJob]:
+        """Write what the passing of time makes due. A long one ends early once `stopping` is set."""
+
+        def retention(journal: Journal, now: float) -> None:
+            apply_retention(journal, self.settings.storage, self.settings.databases, now, stopping)
+
+        return [
+            RecurringJob(5, "blocks", self.monitor.make_blocks),
+            RecurringJob(5, "daily report", self.monitor.close_day_if_due),
+            RecurringJob(60, "reminders", self.monitor.remind),
+            RecurringJob(600, "retention", retention),
+        ]
+
+    def record_start(self) -> None:
+        """With the settings, so that any frame can be traced to the constants that made it."""
+        stated = self.settings.model_dump(
+            mode="json", by_alias=True, include={"acquisition", "channels", "shafts", "fuel"}
+        )
+        digest = hashlib.sha256(repr(stated).encode()).hexdigest()[:12]
+        self.recorder.document("settings", digest, stated)
+        self.say("daemon", f"Shaftline {__version__} started", settings=digest)
+
+    def record_stop(self) -> None:
+        self.say("daemon", "Shaftline stopped")
+
+    def record_clock_step(self, seconds: float) -> None:
+        way = "forward" if seconds > 0 else "back"
+        self.say(
+            "clock", f"The PC's clock stepped {way} by {duration(abs(seconds))}", "warning", step_s=seconds
+        )
+
+    def say(self, kind: str, text: str, severity: Severity = "info", **details: float | str) -> None:
+        """Log an event, and record it in the journal."""
+        log.log(logging.INFO if severity == "info" else logging.WARNING, "%s", text)
+        self.recorder.record(event(self._clock.utc(), kind, text, severity, **details))
+
+    @contextmanager
+    def journal_if_readable(self) -> Iterator[Journal | None]:
+        """Live values go on without the disk; the recorder's health says what is wrong with it."""
+        try:
+            journal = open_journal(self.settings)
+        except ShaftlineError:
+            yield None
+        else:
+            with journal:
+                yield journal
+
+    def _close_day(self, noon: float) -> None:
+        run_in_worker(close_day, self.settings, noon)
+
+    def _follow_setup(self, journal: Journal) -> None:
+        """Take up a calibration or a change of fuel that a command has put in the journal."""
+        if (setup := load_setup(journal, self.settings)) != self._setup:
+            self._setup = setup
+            self.trials.use(setup)
+            self.assembler.use(setup)
+
+    def _readiness(self) -> dict[str, Any]:
+        with self.journal_if_readable() as journal:
+            return readiness(
+                self.settings, journal, self.recent.latest, self.health(), self.trials.time_constant_s()
+            )
+
+
+_HEALTH_ORDER = {"instrument": 0, "journal": 1, "database": 2, "task": 3}
