@@ -50,7 +50,7 @@ def test_page_one_answers_the_questions_with_the_papers_figures():
     assert all("SIMULATED" in page for page in pages)
     working = " ".join(rest)
     assert "2470 − 4.355·n − 33.72·H + 0.04058·n·H + 0.001829·n² + 0.06657·H²" in working
-    for fact in ("Shear modulus", "2026-05-30", "Shaftline 0.1.0", trial.result["inputs_sha256"]):
+    for fact in ("Shear modulus", "2026-05-30", "Shaftline 0.1.0", trial.result.inputs_sha256):
         assert fact in working
 
 
@@ -109,15 +109,15 @@ def test_other_ships_and_endings(how, expected, charts):
 def test_the_csv_fits_to_the_same_surfaces(tmp_path):
     trial, path = sail(), tmp_path / "points.csv"
     path.write_bytes(render(trial, "csv"))
-    surfaces = analyse_table(path)["surfaces"]
-    for name, surface in trial.result["surfaces"].items():
-        assert surfaces[name]["coefficients"] == pytest.approx(surface["coefficients"])
+    surfaces = analyse_table(path).surfaces
+    for name, surface in trial.result.surfaces.items():
+        assert surfaces[name].coefficients == pytest.approx(surface.coefficients)
 
 
 def test_the_json_holds_the_result_and_its_inputs_even_before_the_analysis_was_stored():
     trial = sail()
     document = json.loads(render(trial.model_copy(update={"result": None}), "json"))
-    assert trial.result.items() <= document.items()
+    assert trial.result.model_dump(mode="json").items() <= document.items()
     assert document["accepted"] == trial.model_dump(mode="json")["points"]
 
 

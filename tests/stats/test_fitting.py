@@ -38,10 +38,10 @@ def missed():
 )
 def test_the_papers_surfaces_come_back_from_exact_points(name, at_centre, at_top, within):
     fit = fit_surface(PLAN, paper(name, *PLAN.T), groups=PAPER_ORDER)
-    assert list(fit["coefficients"].values()) == pytest.approx(PAPER[name], rel=1e-9)
-    assert fit["region"]["step"] == pytest.approx([120.2, 14.14], abs=0.01)
-    assert (fit["r2"], fit["f"], fit["lack_of_fit_p"], fit["residual_sd"]) == (1, None, None, 0)
-    surface = Surface.from_json(json.loads(json.dumps(fit, allow_nan=False)))
+    assert list(fit.coefficients.values()) == pytest.approx(PAPER[name], rel=1e-9)
+    assert fit.region.step == pytest.approx([120.2, 14.14], abs=0.01)
+    assert (fit.r2, fit.f, fit.lack_of_fit_p, fit.residual_sd) == (1, None, None, 0)
+    surface = Surface.from_json(json.loads(json.dumps(fit.model_dump(), allow_nan=False)))
     assert surface.value([830, 1000], 80) == pytest.approx([at_centre, at_top], abs=within)
 
 
@@ -53,32 +53,32 @@ def test_the_papers_closed_form_is_least_squares_on_the_ideal_points():
     closed = [d * z.sum() + e * squares, n @ z / 8, h @ z / 8, n * h @ z / 4]
     closed += [(f - g) * (x**2 @ z) + g * squares + e * z.sum() for x in (n, h)]
     fit = fit_surface(np.column_stack([830 + 120.2 * n, 80 + 14.14 * h]), z)
-    assert list(fit["coded_coefficients"].values()) == pytest.approx(closed)
+    assert list(fit.coded_coefficients.values()) == pytest.approx(closed)
 
 
 def test_statsmodels_agrees(missed):
     settings, fuel, fit = missed
     theirs = OLS(fuel, design(settings)).fit(method="qr")
-    assert list(fit["coefficients"].values()) == pytest.approx(theirs.params)
-    assert list(fit["standard_errors"].values()) == pytest.approx(theirs.bse)
-    assert [fit["r2"], fit["f"], fit["p"]] == pytest.approx(
+    assert list(fit.coefficients.values()) == pytest.approx(theirs.params)
+    assert list(fit.standard_errors.values()) == pytest.approx(theirs.bse)
+    assert [fit.r2, fit.f, fit.p] == pytest.approx(
         [theirs.rsquared, theirs.fvalue, theirs.f_pvalue], abs=0, rel=1e-6
     )
     intervals = theirs.get_prediction().summary_frame()
     for ours, upper in (("confidence", "mean_ci_upper"), ("prediction", "obs_ci_upper")):
-        assert [row["fitted"] + row[ours] for row in fit["residuals"]] == pytest.approx(
+        assert [row.fitted + getattr(row, ours) for row in fit.residuals] == pytest.approx(
             list(intervals[upper])
         )
     contrast = theirs.t_test(design([739, 96]) - design(CENTRE))
-    assert Surface.from_json(fit).difference_u((739, 96), CENTRE).random == pytest.approx(contrast.sd.item())
+    assert Surface.of(fit).difference_u((739, 96), CENTRE).random == pytest.approx(contrast.sd.item())
 
 
 def test_pure_error_is_taken_about_the_fitted_slope(missed):
     settings, fuel, fit = missed
-    lack, pure = fit["anova"][2:]
+    lack, pure = fit.anova[2:]
     centre = OLS(fuel, design(settings)).fit().resid[8:]
-    assert (lack["degrees_of_freedom"], pure["degrees_of_freedom"]) == (3, 4)
-    assert pure["mean_square"] == pytest.approx(centre.var(ddof=1))
+    assert (lack.degrees_of_freedom, pure.degrees_of_freedom) == (3, 4)
+    assert pure.mean_square == pytest.approx(centre.var(ddof=1))
 
 
 def test_lack_of_fit_is_the_test_against_one_mean_a_setting():
@@ -89,12 +89,12 @@ def test_lack_of_fit_is_the_test_against_one_mean_a_setting():
     )
     one_mean_each = np.eye(9)[[*range(9), 8, 8, 8, 8]]
     _, p, _ = OLS(values, one_mean_each).fit().compare_f_test(OLS(values, design(PLAN)).fit())
-    assert fit_surface(PLAN, values, groups=PAPER_ORDER)["lack_of_fit_p"] == pytest.approx(p)
+    assert fit_surface(PLAN, values, groups=PAPER_ORDER).lack_of_fit_p == pytest.approx(p)
 
 
 def test_gradient_is_that_of_the_polynomial():
     _, a1, a2, a12, a11, a22 = PAPER["fuel_kg_h"]
-    surface = Surface.from_json(fit_surface(PLAN, paper("fuel_kg_h", *PLAN.T)))
+    surface = Surface.of(fit_surface(PLAN, paper("fuel_kg_h", *PLAN.T)))
     assert surface.gradient(700, 90) == pytest.approx(
         (a1 + a12 * 90 + 1400 * a11, a2 + a12 * 700 + 180 * a22)
     )
@@ -102,7 +102,7 @@ def test_gradient_is_that_of_the_polynomial():
 
 def test_a_common_error_scales_a_difference_and_does_not_average_down():
     fuel = paper("fuel_kg_h", *PLAN.T)
-    surface = Surface.from_json(fit_surface(PLAN, fuel, common={"meter": 0.01 * fuel}))
+    surface = Surface.of(fit_surface(PLAN, fuel, common={"meter": 0.01 * fuel}))
     assert surface.uncertainty(*CENTRE).common == pytest.approx(1.013, abs=1e-3)
     assert surface.difference_u((1000, 80), CENTRE).common == pytest.approx(1.689 - 1.013, abs=1e-3)
 
@@ -136,15 +136,15 @@ def test_points_that_cannot_carry_a_quadratic_are_refused(settings, reason, miss
 
 def test_a_constant_has_no_r2():
     fit = fit_surface(PLAN, [7.3] * 13)
-    assert (fit["r2"], fit["f"], fit["coded_coefficients"]["a0"]) == (None, None, pytest.approx(7.3))
+    assert (fit.r2, fit.f, fit.coded_coefficients["a0"]) == (None, None, pytest.approx(7.3))
 
 
 def test_the_papers_repeatability():
     # Three values, one at the mean and two 2.081 from it, have the paper's variance.
     points = [104.98 + offset + np.array([-2.081, 0, 2.081]) for offset in np.linspace(-40, 40, 13)]
     found = repeatability(points)
-    assert [found["variance"], found["sd"], found["pct"]] == pytest.approx([4.33, 2.08, 1.98], abs=0.005)
-    assert found["degrees_of_freedom"] == 26
+    assert [found.variance, found.sd, found.pct] == pytest.approx([4.33, 2.08, 1.98], abs=0.005)
+    assert found.degrees_of_freedom == 26
     assert repeatability([[1.0], [2.0]]) is None
 
 
@@ -156,7 +156,7 @@ def test_drift_is_the_slope_over_the_runs():
         "u95": 60 * np.ptp(theirs.conf_int()[1]),
         "p": theirs.pvalues[1],
     }
-    assert drift(times, residuals) == pytest.approx(expected)
+    assert dict(drift(times, residuals)) == pytest.approx(expected)
     assert drift(times[:2], residuals[:2]) is None
 
 

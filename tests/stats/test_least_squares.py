@@ -16,11 +16,11 @@ def test_nist_pontius_as_a_fixed_pitch_curve():
         "a11": (-0.316081871345029e-14, 0.486652849992036e-16),
     }
     for term, expected in certified.items():
-        found = fit["coefficients"][term], fit["standard_errors"][term]
+        found = fit.coefficients[term], fit.standard_errors[term]
         assert found == pytest.approx(expected, rel=1e-9, abs=0)
-    assert fit["residual_sd"] == pytest.approx(0.205177424076185e-03, rel=1e-9)
-    assert fit["r2"] == pytest.approx(0.999999900178537, abs=1e-14)
-    assert fit["f"] == pytest.approx(185330865.995752, rel=1e-9)
+    assert fit.residual_sd == pytest.approx(0.205177424076185e-03, rel=1e-9)
+    assert fit.r2 == pytest.approx(0.999999900178537, abs=1e-14)
+    assert fit.f == pytest.approx(185330865.995752, rel=1e-9)
 
 
 def test_nist_wampler1_is_exact():
@@ -29,7 +29,7 @@ def test_nist_wampler1_is_exact():
     assert fit.coefficients == pytest.approx(np.ones(6), rel=1e-8)
     assert fit.regression.sum_of_squares == pytest.approx(18814317208116.7, rel=1e-12)
     assert (fit.residual.sum_of_squares, fit.r2) == (0, 1)
-    assert fit.regression.against(fit.residual)["f"] is None
+    assert fit.regression.against(fit.residual).f is None
 
 
 def test_students_factor_against_its_table():

@@ -146,7 +146,7 @@ class Bridge:
 
     @property
     def progress(self):
-        return self.desk.view()["progress"]
+        return self.desk.view().progress
 
     def sail(self, seconds):
         for _ in range(seconds):

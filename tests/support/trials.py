@@ -10,9 +10,9 @@ from shaftline.frame import Frame, Section
 from shaftline.settings.fuel import Grade
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy, TrialSettings
+from shaftline.trial.analysis import analyse
 from shaftline.trial.averages import summarise
 from shaftline.trial.record import Basis, Order, Point, Trial
-from shaftline.trial.results import analyse
 from tests.support import shared_data
 
 # Górski and Cwilewicz, eq. 18: a0, a1, a2, a12, a11, a22.

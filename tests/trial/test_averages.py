@@ -52,7 +52,7 @@ def test_a_quantity_needs_nearly_all_frames():
 
 
 def test_what_the_daemon_uses_loads_nothing_heavy():
-    modules = "trial.averages", "trial.publish", "experiment.surface", "reports.trial_report"
+    modules = "trial.averages", "trial.publish", "stats.surface", "reports.trial_report"
     script = "".join(f"import shaftline.{name}\n" for name in modules) + "import sys; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert not {"scipy", "GTC", "matplotlib", "reportlab"} & set(loaded.stdout.split())

@@ -14,7 +14,7 @@ HOLLOW = {
 
 
 def contributions(budget):
-    return {part["name"]: part["contribution_pct"] for part in budget["components"]}
+    return {part.name: part.contribution_pct for part in budget.components}
 
 
 def test_the_published_budget():
@@ -24,10 +24,10 @@ def test_the_published_budget():
     found = [parts["Shear modulus"], parts["Outer diameter"], strain_scale, parts["Amplifier"]]
     assert found == pytest.approx([1.150, 0.087, 0.311, 0.289], abs=5e-4)
     assert math.hypot(*found[:3]) == pytest.approx(1.19, abs=5e-3)
-    assert budget["standard_uncertainty_pct"] == pytest.approx(1.23, abs=5e-3)
-    assert budget["expanded_uncertainty_pct"] == pytest.approx(2.46, abs=5e-3)
+    assert budget.standard_uncertainty_pct == pytest.approx(1.23, abs=5e-3)
+    assert budget.expanded_uncertainty_pct == pytest.approx(2.46, abs=5e-3)
     assert next(iter(parts)) == "Shear modulus"
-    assert sum(part["share_pct"] for part in budget["components"]) == pytest.approx(100)
+    assert sum(part.share_pct for part in budget.components) == pytest.approx(100)
 
 
 @pytest.mark.parametrize("torque_knm", [25, 3, -25])
@@ -47,18 +47,18 @@ def test_a_hollow_shaft_with_drift_against_monte_carlo(torque_knm):
     torques = knm(signal, modulus, within(0.2, 0.0006), within(0.14, 0.0015), within(2, 0.01))
 
     budget = torque_budget(shaft(**HOLLOW), torque_knm)
-    assert budget["standard_uncertainty_knm"] == pytest.approx(torques.std(), rel=0.005)
-    covered = abs(torques / torque_knm - 1) < budget["expanded_uncertainty_pct"] / 100
+    assert budget.standard_uncertainty_knm == pytest.approx(torques.std(), rel=0.005)
+    covered = abs(torques / torque_knm - 1) < budget.expanded_uncertainty_pct / 100
     assert covered.mean() == pytest.approx(0.955, abs=0.005)
 
 
 def test_frames_and_the_budget_use_the_same_sum():
     line = shaft(inner_diameter_mm=HOLLOW["inner_diameter_mm"])
-    assert torque_budget(line, 25)["standard_uncertainty_pct"] == pytest.approx(100 * line.torque_scale_u)
+    assert torque_budget(line, 25).standard_uncertainty_pct == pytest.approx(100 * line.torque_scale_u)
 
 
 def test_zero_drift_rules_at_low_load():
-    assert [torque_budget(shaft(**HOLLOW), knm)["components"][0]["name"] for knm in (40, 2)] == [
+    assert [torque_budget(shaft(**HOLLOW), knm).components[0].name for knm in (40, 2)] == [
         "Shear modulus",
         "Zero drift",
     ]

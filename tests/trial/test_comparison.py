@@ -18,7 +18,7 @@ def fouled(name, rpm, pitch):
 
 
 def middle(comparison, name=POWER):
-    rows = comparison["quantities"][name]["speeds"]
+    rows = comparison.quantities[name].speeds
     return rows[len(rows) // 2]
 
 
@@ -26,35 +26,34 @@ def test_lost_speed_shows_as_more_power_at_equal_speed():
     comparison = compare(sail(1, noise=0.2), sail(2, noise=0.2, truth=fouled))
     row = middle(comparison)
     rpm = [
-        brentq(lambda n, at=at: at("stw_knots", n, 80) - row["stw_knots"], 660, 1000)
-        for at in (paper, fouled)
+        brentq(lambda n, at=at: at("stw_knots", n, 80) - row.stw_knots, 660, 1000) for at in (paper, fouled)
     ]
     truth = paper(POWER, rpm[1], 80) - paper(POWER, rpm[0], 80)
-    assert row["change"] == pytest.approx(truth, abs=row["uncertainty"]["expanded"])
-    assert "rose by more than the uncertainty" in comparison["quantities"][POWER]["verdict"]
+    assert row.change == pytest.approx(truth, abs=row.uncertainty.expanded)
+    assert "rose by more than the uncertainty" in comparison.quantities[POWER].verdict
     # The change is smaller than one trial's own uncertainty at that speed, which the log alone puts at 4 %.
-    assert row["expanded_uncertainty_pct"] < 1 < row["change_pct"] < 4
-    assert {"Shear modulus", "Speed log", "Gauge factor"} <= set(comparison["cancelled"])
+    assert row.expanded_uncertainty_pct < 1 < row.change_pct < 4
+    assert {"Shear modulus", "Speed log", "Gauge factor"} <= set(comparison.cancelled)
 
 
 def test_the_same_ship_shows_no_change():
     comparison = compare(sail(1), sail(2))
-    assert not any(quantity["changed"] for quantity in comparison["quantities"].values())
-    assert not compare(sail(noise=0), sail(noise=0))["quantities"][POWER]["changed"]
+    assert not any(quantity.changed for quantity in comparison.quantities.values())
+    assert not compare(sail(noise=0), sail(noise=0)).quantities[POWER].changed
 
 
 def test_another_calibration_keeps_the_steel_but_not_the_gauge():
     first, second = sail(noise=0), sail(noise=0)
     second.basis.calibrations["main"] = "2027-01-10"
     comparison = compare(first, second)
-    assert comparison["not_cancelled"] == ["Amplifier", "Gauge factor", "Gauge resistance", "Shunt"]
+    assert comparison.not_cancelled == ["Amplifier", "Gauge factor", "Gauge resistance", "Shunt"]
     expected = 1.96 * 2**0.5 * np.hypot(0.311, 0.289)
-    assert middle(comparison)["expanded_uncertainty_pct"] == pytest.approx(expected, abs=0.005)
+    assert middle(comparison).expanded_uncertainty_pct == pytest.approx(expected, abs=0.005)
 
 
 def test_zero_drift_never_cancels():
     drifting = [shaft(gauge={"zero_mv_v": {"value": 0, "limit": 0.002}})]
-    assert compare(sail(1, shafts=drifting), sail(2, shafts=drifting))["not_cancelled"] == ["Zero drift"]
+    assert compare(sail(1, shafts=drifting), sail(2, shafts=drifting)).not_cancelled == ["Zero drift"]
 
 
 def test_chance_passes_for_a_change_once_in_twenty_when_speed_and_power_err_together():
@@ -64,8 +63,6 @@ def test_chance_passes_for_a_change_once_in_twenty_when_speed_and_power_err_toge
         gust = rng.normal(0, 1, 13)
         errors = {"stw_knots": -0.02 * gust + rng.normal(0, 0.01, 13), POWER: 4 * gust + rng.normal(0, 2, 13)}
         fits = [fit_surface(plan, paper(name, *plan.T) + error) for name, error in errors.items()]
-        for fit in fits:
-            fit["residuals"] = [row | {"number": number} for number, row in enumerate(fit["residuals"])]
         return EqualSpeed(*fits, 80).at(9)
 
     estimates = [estimate() for _ in range(600)]
@@ -80,20 +77,20 @@ def test_differences_in_draught_weather_and_constants_are_warned_of():
         return {"conditions": typed, "air": AIR | {"true_wind_m_s": wind}}
 
     first = sail(1, **conditions(5.1, 2, 3))
-    assert compare(first, sail(2, **conditions(5.15, 2, 4)))["warnings"] == []
+    assert compare(first, sail(2, **conditions(5.15, 2, 4))).warnings == []
     second = sail(2, shafts=[shaft(shear_modulus_gpa=80)], **conditions(5.6, 4, 7))
-    draught, wind, sea, constants = compare(first, second)["warnings"]
+    draught, wind, sea, constants = compare(first, second).warnings
     assert draught.startswith("Mean draught differs, 5.20 and 5.70 m")
     assert wind.startswith("True wind differs, 3.0 and 7.0 m/s")
     assert sea.startswith("The sea state differs, 2 and 4")
     assert "recompute" in constants
-    assert "not recorded" in compare(first, sail(2))["warnings"][0]
+    assert "not recorded" in compare(first, sail(2)).warnings[0]
 
 
 def test_a_fixed_pitch_diesel_also_compares_reduced_fuel():
     ship = {"orders": FIXED_PITCH_ORDER, "shafts": [shaft(engine={"type": "diesel-turbo"})]}
     comparison = compare(sail(1, **ship), sail(2, **ship))
-    assert (comparison["pitch_pct"], list(comparison["quantities"])) == (
+    assert (comparison.pitch_pct, list(comparison.quantities)) == (
         None,
         [POWER, "fuel_kg_h", "fuel_iso_kg_h"],
     )

@@ -55,7 +55,7 @@ def coverage():
         points = [measured_point(rng, order, scale) for order in template.plan]
         found = characterise(points, template.plan, [POWER], common)
         fit = found.surfaces[POWER]
-        surface, truth = Surface.from_json(fit), paper(POWER, rpm, pitch)
+        surface, truth = Surface.of(fit), paper(POWER, rpm, pitch)
         value, parts = surface.value(rpm, pitch), surface.uncertainty(rpm, pitch)
         count("surface", value - truth, parts.expanded)
         count("surface, random part", value - scale * truth, surface.t95 * parts.random)
@@ -63,10 +63,10 @@ def coverage():
         count("difference", (value - truth)[2] - (value - truth)[0], difference.expanded)
         count(
             "coefficient",
-            fit["coefficients"]["a12"] - scale * 0.04058,
-            fit["t95"] * fit["standard_errors"]["a12"],
+            fit.coefficients["a12"] - scale * 0.04058,
+            fit.t95 * fit.standard_errors["a12"],
         )
-        count("lack of fit", 0.05, fit["lack_of_fit_p"])
+        count("lack of fit", 0.05, fit.lack_of_fit_p)
 
         new = measured_point(rng, template.plan[1], scale).repetitions
         setting = new[0].means["engine_rpm"], new[0].means["pitch_pct"]
@@ -75,9 +75,12 @@ def coverage():
 
         _, t95 = random_errors(points, POWER)
         for point in found.points:
-            truth, parts = paper(POWER, point["engine_rpm"], point["pitch_pct"]), point["uncertainty"][POWER]
-            count("point", point[POWER] - truth, parts["expanded"])
-            count("point, random part", point[POWER] - scale * truth, t95 * parts["random"])
+            truth, parts = (
+                paper(POWER, point.means["engine_rpm"], point.means["pitch_pct"]),
+                point.uncertainty[POWER],
+            )
+            count("point", point.means[POWER] - truth, parts.expanded)
+            count("point, random part", point.means[POWER] - scale * truth, t95 * parts.random)
     return {kind: round(100 * float(np.mean(found)), 1) for kind, found in hits.items()}
 
 

@@ -17,7 +17,7 @@ def revised(trial, *shafts, fuel=None, accuracy=None):
 
 
 def ratios(old, new, *names):
-    return [new.result["points"][4][name] / old.result["points"][4][name] for name in names]
+    return [new.result.points[4].means[name] / old.result.points[4].means[name] for name in names]
 
 
 def test_a_modulus_scales_torque_and_power_and_leaves_the_old_revision_alone():
@@ -27,19 +27,17 @@ def test_a_modulus_scales_torque_and_power_and_leaves_the_old_revision_alone():
     scale = 80 / 82.4
     names = "torque_knm", "shaft_power_kw", "engine_power_iso_kw", "sfoc_g_kwh", "fuel_kg_h", "stw_knots"
     assert ratios(old, new, *names) == pytest.approx([scale, scale, scale, 1 / scale, 1, 1])
-    coefficients = [
-        trial.result["surfaces"]["engine_power_kw"]["coefficients"]["a12"] for trial in (old, new)
-    ]
+    coefficients = [trial.result.surfaces["engine_power_kw"].coefficients["a12"] for trial in (old, new)]
     assert coefficients[1] == pytest.approx(scale * coefficients[0])
     assert (new.id, new.revision, new.revision_note) == (old.id, 2, "corrected")
-    assert new.result["inputs_sha256"] != old.result["inputs_sha256"]
+    assert new.result.inputs_sha256 != old.result.inputs_sha256
     assert old.model_dump() == before
 
 
 def test_a_zero_shifts_torque_and_going_back_restores_it():
     old = sail()
     new = revised(old, shaft(gauge={"zero_mv_v": 0.01}))
-    was, now = old.result["points"][0], new.result["points"][0]
+    was, now = old.result.points[0].means, new.result.points[0].means
     assert now["torque_knm"] - was["torque_knm"] == pytest.approx(-0.01 * KNM_PER_MV_V)
     assert now["shaft_power_kw"] == pytest.approx(now["torque_knm"] * now["shaft_rpm"] * math.tau / 60)
     assert new.basis.calibrations == {"main": "zero corrected in revision 2"}
@@ -61,7 +59,7 @@ def test_a_gear_ratio_moves_the_speed_that_was_not_measured():
     old = sail(shafts=[shaft(channels=on_shaft)])
     new = revised(old, shaft(gear_ratio=5, channels=on_shaft))
     assert ratios(old, new, *names) == pytest.approx([1.25, 1, 1])
-    assert new.result["surfaces"]["fuel_kg_h"]["region"]["centre"] == pytest.approx([1037.5, 80])
+    assert new.result.surfaces["fuel_kg_h"].region.centre == pytest.approx([1037.5, 80])
 
 
 def test_the_covariance_within_mean_power_is_kept():
@@ -87,14 +85,14 @@ def test_thrust_follows_its_gauge():
     old = sail(shafts=[gauged(2.0)])
     for repetition in old.points[4].repetitions:
         repetition.shafts["main"]["thrust_kn"] = 84.0
-    assert revised(old, gauged(2.1)).result["points"][4]["thrust_kn"] == pytest.approx(80)
+    assert revised(old, gauged(2.1)).result.points[4].means["thrust_kn"] == pytest.approx(80)
 
 
 def test_an_accuracy_changes_only_the_uncertainty():
     old = sail()
     new = revised(old, accuracy=Accuracy(speed_log_pct=2))
-    before, after = (trial.result["points"][0]["uncertainty"]["stw_knots"] for trial in (old, new))
-    assert (after["random"], after["common"]) == pytest.approx((before["random"], 2 * before["common"]))
+    before, after = (trial.result.points[0].uncertainty["stw_knots"] for trial in (old, new))
+    assert (after.random, after.common) == pytest.approx((before.random, 2 * before.common))
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ def bridge():
 
 
 def until_phase(bridge, phase):
-    bridge.sail_until(lambda: bridge.progress["phase"] == phase)
+    bridge.sail_until(lambda: bridge.progress.phase == phase)
 
 
 def until_points(bridge, count):
@@ -63,9 +63,9 @@ def test_it_waits_for_the_levers_and_says_which(bridge):
     bridge.vessel.set_levers(800, 86)
     bridge.sail(600)
     progress = bridge.progress
-    assert (progress["phase"], bridge.trial.points) == ("setting", [])
-    assert progress["instruction"] == "Point 1 of 13: set 830 rpm, 80 % pitch"
-    assert progress["waiting_for"] == "Raise speed by 30 rpm and lower pitch by 6 %."
+    assert (progress.phase, bridge.trial.points) == ("setting", [])
+    assert progress.instruction == "Point 1 of 13: set 830 rpm, 80 % pitch"
+    assert progress.waiting_for == "Raise speed by 30 rpm and lower pitch by 6 %."
 
 
 @pytest.mark.parametrize(
@@ -152,16 +152,16 @@ def test_an_overload_is_told_at_once_with_a_setting_that_can_be_sailed():
     bridge = Bridge(Voyage(settings=settings))
     bridge.desk.start(TrialConditions(), settings=[(950, 94)])
     bridge.sail(12)
-    assert "overloaded" in bridge.progress["overload"]
+    assert "overloaded" in bridge.progress.overload
     bridge.sail(600)
     assert bridge.trial.points == []
-    offer = bridge.progress["offer"]
-    assert offer["engine_rpm"] == 950
-    assert 0.9 * 950 < HoryzontII().steady(950, offer["pitch_pct"])["engine_power_kw"] < 950
+    offer = bridge.progress.offer
+    assert offer.engine_rpm == 950
+    assert 0.9 * 950 < HoryzontII().steady(950, offer.pitch_pct)["engine_power_kw"] < 950
     with command(bridge) as conductor:
         conductor.take_offer()
     until_points(bridge, 1)
-    assert bridge.trial.points[0].order.pitch_pct == offer["pitch_pct"]
+    assert bridge.trial.points[0].order.pitch_pct == offer.pitch_pct
 
 
 def test_a_pause_records_nothing_until_it_is_resumed(bridge):
@@ -179,10 +179,10 @@ def test_a_repeat_replaces_its_point_only_once_it_is_accepted(bridge):
     first = bridge.trial.points[0]
     with command(bridge) as conductor:
         conductor.repeat(1)
-    assert (bridge.desk.view()["order"]["number"], len(bridge.trial.points)) == (1, 2)
+    assert (bridge.desk.view().order.number, len(bridge.trial.points)) == (1, 2)
     bridge.sail_until(lambda: first not in bridge.trial.points)
     assert sorted(point.order.number for point in bridge.trial.points) == [1, 2]
-    assert bridge.desk.view()["order"]["number"] == 3
+    assert bridge.desk.view().order.number == 3
 
 
 def test_a_skip_needs_a_reason_and_can_be_undone(bridge):
@@ -190,10 +190,10 @@ def test_a_skip_needs_a_reason_and_can_be_undone(bridge):
         with pytest.raises(InputError, match="reason"):
             conductor.skip(None, " ")
         conductor.skip(None, "traffic")
-        assert bridge.desk.view()["order"]["number"] == 2
+        assert bridge.desk.view().order.number == 2
         assert [(remark.number, remark.reason) for remark in stored(bridge)[0].skipped] == [(1, "traffic")]
         conductor.repeat(1)
-        assert bridge.desk.view()["order"]["number"] == 1
+        assert bridge.desk.view().order.number == 1
         with pytest.raises(InputError, match="no point 14"):
             conductor.skip(14, "no such point")
 
@@ -206,11 +206,11 @@ def test_an_aborted_trial_keeps_its_points_and_says_why_it_has_no_surfaces(bridg
         conductor.abort("fog")
     bridge.desk.analyse_ended()
     view = bridge.desk.view()
-    assert (view["state"], view["order"], len(view["points"]), view["surfaces"]) == ("aborted", None, 2, {})
-    assert view["refusal"]
+    assert (view.state, view.order, len(view.points), view.surfaces) == ("aborted", None, 2, {})
+    assert view.refusal
     with pytest.raises(ConflictError, match="is aborted"):
         bridge.desk.resume("current")
-    assert bridge.start().trial.id != view["id"]
+    assert bridge.start().trial.id != view.id
 
 
 def test_after_a_restart_it_goes_on_with_its_accepted_points(bridge):

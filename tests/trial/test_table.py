@@ -31,9 +31,9 @@ def fuel_rows(repetitions):
 @pytest.mark.parametrize("repetitions", [1, 2, 3])
 def test_every_way_to_lay_out_repetitions_gives_13_runs(fit, repetitions):
     rows = fuel_rows(repetitions)
-    numbered = fit("point engine_rpm pitch_pct fuel_kg_h", rows)["surfaces"]["fuel_kg_h"]
-    assert [row["degrees_of_freedom"] for row in numbered["anova"]] == [5, 7, 3, 4]
-    assert (numbered["repeatability"] or {}).get("degrees_of_freedom", 0) == 13 * (repetitions - 1)
+    numbered = fit("point engine_rpm pitch_pct fuel_kg_h", rows).surfaces["fuel_kg_h"]
+    assert [row.degrees_of_freedom for row in numbered.anova] == [5, 7, 3, 4]
+    assert getattr(numbered.repeatability, "degrees_of_freedom", 0) == 13 * (repetitions - 1)
 
     layouts = [
         ("engine_rpm pitch_pct fuel_kg_h", [row[1:] for row in rows]),
@@ -48,17 +48,17 @@ def test_every_way_to_lay_out_repetitions_gives_13_runs(fit, repetitions):
         ),
     ]
     for header, layout in layouts:
-        surface = fit(header, layout)["surfaces"]["fuel_kg_h"]
-        assert surface["coefficients"] == pytest.approx(numbered["coefficients"])
-        assert surface["lack_of_fit_p"] == pytest.approx(numbered["lack_of_fit_p"])
+        surface = fit(header, layout).surfaces["fuel_kg_h"]
+        assert surface.coefficients == pytest.approx(numbered.coefficients)
+        assert surface.lack_of_fit_p == pytest.approx(numbered.lack_of_fit_p)
 
 
 def test_single_readings_take_their_scatter_from_the_centre_runs(fit):
     result = fit("point engine_rpm pitch_pct fuel_kg_h", fuel_rows(1))
-    parts = result["points"][0]["uncertainty"]["fuel_kg_h"]
-    centre = [row["residual"] for row in result["surfaces"]["fuel_kg_h"]["residuals"][8:]]
-    assert (parts["random"], parts["common"]) == (pytest.approx(np.std(centre, ddof=1)), None)
-    assert "scatter only" in result["warnings"][-1]
+    parts = result.points[0].uncertainty["fuel_kg_h"]
+    centre = [row.residual for row in result.surfaces["fuel_kg_h"].residuals[8:]]
+    assert (parts.random, parts.common) == (pytest.approx(np.std(centre, ddof=1)), None)
+    assert "scatter only" in result.warnings[-1]
 
 
 def test_torque_and_ambient_columns_give_power_reduction_and_budget(fit, tmp_path):
@@ -68,11 +68,11 @@ def test_torque_and_ambient_columns_give_power_reduction_and_budget(fit, tmp_pat
     ]
     header = "engine_rpm pitch_pct torque_knm air_temperature_c air_pressure_kpa"
     result = fit(header, rows, load_settings(write_config(tmp_path)))
-    power = result["surfaces"]["engine_power_kw"]["coefficients"]
+    power = result.surfaces["engine_power_kw"].coefficients
     assert list(power.values()) == pytest.approx(PAPER["engine_power_kw"])
-    assert result["points"][-1]["engine_power_iso_kw"] == pytest.approx(538.3 * 19596.3 / 20000, abs=0.05)
-    assert result["budget"]["shafts"][0]["standard_uncertainty_pct"] == pytest.approx(1.23, abs=0.005)
-    assert list(fit(header, rows)["surfaces"]) == ["torque_knm"]
+    assert result.points[-1].means["engine_power_iso_kw"] == pytest.approx(538.3 * 19596.3 / 20000, abs=0.05)
+    assert result.budget.shafts[0].standard_uncertainty_pct == pytest.approx(1.23, abs=0.005)
+    assert list(fit(header, rows).surfaces) == ["torque_knm"]
 
 
 def test_the_blank_sheet_comes_back_filled_in_part(tmp_path):
@@ -85,8 +85,8 @@ def test_the_blank_sheet_comes_back_filled_in_part(tmp_path):
         row[header.index("stw_knots")] = str(paper("stw_knots", float(row[2]), float(row[3])))
     write_table(path, header, rows)
     result = analyse_table(path)
-    assert list(result["surfaces"]["stw_knots"]["coefficients"].values()) == pytest.approx(PAPER["stw_knots"])
-    assert (len(result["points"]), result["notes"]) == (
+    assert list(result.surfaces["stw_knots"].coefficients.values()) == pytest.approx(PAPER["stw_knots"])
+    assert (len(result.points), result.notes) == (
         12,
         ["Rows left out because they hold no result yet: 2."],
     )
@@ -94,7 +94,7 @@ def test_the_blank_sheet_comes_back_filled_in_part(tmp_path):
 
 def test_without_a_pitch_column_the_pitch_is_fixed(fit):
     rows = [[rpm, 3 + 0.1 * rpm - 1e-4 * rpm**2] for rpm in (60, 75, 90, 105, 120)]
-    coefficients = fit("engine_rpm stw_knots", rows)["surfaces"]["stw_knots"]["coefficients"]
+    coefficients = fit("engine_rpm stw_knots", rows).surfaces["stw_knots"].coefficients
     assert list(coefficients.values()) == pytest.approx([3, 0.1, 0, 0, -1e-4, 0])
 
 

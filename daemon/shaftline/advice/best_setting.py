@@ -17,6 +17,7 @@ from shaftline.settings.shaft import Shaft
 from shaftline.ship_model.limits import PlantLimits
 from shaftline.ship_model.model import ShipModel
 from shaftline.stats.arrays import Floats, floats, round_step
+from shaftline.trial.results import TrialResult
 
 PITCHES = 161
 ZOOM = np.linspace(-1, 1, 21)
@@ -32,7 +33,7 @@ class Optimiser:
     fixed_rpm: float | None = None
 
     @classmethod
-    def of_result(cls, result: dict[str, Any], source: str, shafts: Sequence[Shaft]) -> Self:
+    def of_result(cls, result: TrialResult, source: str, shafts: Sequence[Shaft]) -> Self:
         """For a trial's result, with the limits of these shafts in the trial's own air."""
         measured = Measured(result, source)
         limits = PlantLimits(shafts, measured.power_shares).in_air(measured.conditions) if shafts else None

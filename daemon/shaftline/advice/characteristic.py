@@ -1,6 +1,5 @@
 """What the plant does at any setting: as a trial measured it, or as the ship's model has it."""
 
-from collections.abc import Mapping
 from statistics import fmean
 from typing import Any, NamedTuple, Protocol
 
@@ -11,6 +10,7 @@ from shaftline.quantities import QUANTITIES
 from shaftline.ship_model.model import ShipModel, State
 from shaftline.stats.arrays import Floats, floats
 from shaftline.stats.surface import Surface
+from shaftline.trial.results import TrialResult
 
 OUTPUTS = ("stw_knots", "engine_power_kw", "fuel_kg_h")
 FIXED_PITCH = (100.0, 100.0)
@@ -53,10 +53,10 @@ class Measured:
 
     edge = "edge of the measured region"
 
-    def __init__(self, result: Mapping[str, Any], source: str) -> None:
+    def __init__(self, result: TrialResult, source: str) -> None:
         self.result, self.source = result, source
-        fitted = result.get("surfaces", {})
-        self.surfaces = {name: Surface.from_json(fitted[name]) for name in OUTPUTS if name in fitted}
+        fitted = result.surfaces
+        self.surfaces = {name: Surface.of(fitted[name]) for name in OUTPUTS if name in fitted}
         self.has_fuel, self.has_power = "fuel_kg_h" in fitted, "engine_power_kw" in fitted
         if "stw_knots" not in fitted or not (self.has_fuel or self.has_power):
             raise InputError(
@@ -92,24 +92,24 @@ class Measured:
         return {name: float(each.uncertainty(rpm, pitch).expanded) for name, each in self.surfaces.items()}
 
     def notes(self, states: States) -> list[str]:
-        validity = self.result["validity"]
-        doubts = f"The trial is {validity['verdict']}. {' '.join(validity['reasons'])}"
-        return [doubts] if validity["reasons"] else []
+        validity = self.result.validity
+        doubts = f"The trial is {validity.verdict}. {' '.join(validity.reasons)}"
+        return [doubts] if validity.reasons else []
 
     @property
     def conditions(self) -> dict[str, float]:
         """The mean over the points of whatever they all have, such as the air and the wind."""
-        points = self.result["points"]
-        shared = [name for name in QUANTITIES if all(point.get(name) is not None for point in points)]
-        return {name: fmean(point[name] for point in points) for name in shared}
+        points = self.result.points
+        shared = [name for name in QUANTITIES if all(name in point.means for point in points)]
+        return {name: fmean(point.means[name] for point in points) for name in shared}
 
     @property
     def power_shares(self) -> dict[str, float]:
         """The largest part of the plant's power that each engine carried at any point."""
         shares: dict[str, float] = {}
-        for point in self.result["points"]:
-            for name, means in point["shafts"].items():
-                if (total := point.get("engine_power_kw") or 0) > 0:
+        for point in self.result.points:
+            for name, means in point.shafts.items():
+                if (total := point.means.get("engine_power_kw") or 0) > 0:
                     shares[name] = max(shares.get(name, 0), means["engine_power_kw"] / total)
         return shares
 

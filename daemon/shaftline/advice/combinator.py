@@ -24,7 +24,7 @@ def trial_optimiser(trial: Trial, shafts: Sequence[Shaft]) -> Optimiser:
     source = f"{'simulated ' if trial.simulated else ''}trial {trial.id}"
     if not trial.result:
         raise InputError(f"{source} is {trial.state} and has no result")
-    if refusal := trial.result.get("refusal"):
+    if refusal := trial.result.refusal:
         raise InputError(f"{source} gave no characteristic. {refusal}")
     return Optimiser.of_result(trial.result, source, shafts)
 

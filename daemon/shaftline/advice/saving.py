@@ -91,7 +91,7 @@ def saving_u(measured: Measured, present: Setting, best: Setting) -> float:
 def _residual_correlation(measured: Measured) -> float:
     """A head wind at one point lowers its speed and raises its fuel, and those errors add."""
     fuel, speed = (
-        {row["number"]: row["residual"] for row in measured.result["surfaces"][name]["residuals"]}
+        {row.number: row.residual for row in measured.result.surfaces[name].residuals}
         for name in ("fuel_kg_h", "stw_knots")
     )
     norms = math.hypot(*fuel.values()) * math.hypot(*speed.values())

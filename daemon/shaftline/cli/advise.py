@@ -69,7 +69,7 @@ def _from_table(table: Path, settings: Settings | None, options: TableOptions) -
     from shaftline.trial.table import analyse_table
 
     result = analyse_table(table, settings, options)
-    print_notes(result["notes"])
+    print_notes(result.notes)
     return Optimiser.of_result(result, table.name, settings.shafts if settings else ())
 
 

@@ -1,6 +1,6 @@
 """`shaftline compare`: two trials at equal speed."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -8,7 +8,7 @@ from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, 
 from shaftline.reports.result_tables import named
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
-from shaftline.trial.comparison import compare
+from shaftline.trial.comparison import Comparison, compare
 from shaftline.trial.store import load_trial
 from shaftline.wording import amount, fixed, moment, plus_minus
 
@@ -29,33 +29,31 @@ def command(
         _show(comparison)
 
 
-def _show(comparison: dict[str, Any]) -> None:
-    for letter, trial in zip("AB", comparison["trials"], strict=True):
-        kind = ", SIMULATED" if trial["simulated"] else ""
-        console.print(
-            f"{letter}: {trial['id']}, revision {trial['revision']}, {moment(trial['started_at'])}{kind}"
-        )
+def _show(comparison: Comparison) -> None:
+    for letter, trial in zip("AB", comparison.trials, strict=True):
+        kind = ", SIMULATED" if trial.simulated else ""
+        console.print(f"{letter}: {trial.id}, revision {trial.revision}, {moment(trial.started_at)}{kind}")
     console.print()
-    for quantity in comparison["quantities"].values():
-        console.print(quantity["verdict"], style="bold")
-    for warning in comparison["warnings"]:
+    for quantity in comparison.quantities.values():
+        console.print(quantity.verdict, style="bold")
+    for warning in comparison.warnings:
         console.print(f"Warning: {warning}")
     console.print()
-    pitch = "" if comparison["pitch_pct"] is None else f", at {comparison['pitch_pct']:g} % pitch"
-    for name, quantity in comparison["quantities"].items():
+    pitch = "" if comparison.pitch_pct is None else f", at {comparison.pitch_pct:g} % pitch"
+    for name, quantity in comparison.quantities.items():
         rows = [
             [
-                fixed(row["stw_knots"], 2),
-                *(amount(value, name) for value in row["values"]),
-                plus_minus(row["change"], row["uncertainty"]["expanded"], name, "+"),
-                f"{fixed(row['change_pct'], 1, '+')} ± {fixed(row['expanded_uncertainty_pct'], 1)}",
-                "yes" if row["changed"] else "no",
+                fixed(row.stw_knots, 2),
+                *(amount(value, name) for value in row.values),
+                plus_minus(row.change, row.uncertainty.expanded, name, "+"),
+                f"{fixed(row.change_pct, 1, '+')} ± {fixed(row.expanded_uncertainty_pct, 1)}",
+                "yes" if row.changed else "no",
             ]
-            for row in quantity["speeds"]
+            for row in quantity.speeds
         ]
         print_table(named(name) + pitch, ["Knots", "A", "B", "B − A", "%", "Changed"], rows)
     console.print("Intervals are 95 %.")
-    if cancelled := comparison["cancelled"]:
+    if cancelled := comparison.cancelled:
         console.print(f"Taken to be the same error in both, and cancelled: {'; '.join(cancelled)}.")
-    if counted := comparison["not_cancelled"]:
+    if counted := comparison.not_cancelled:
         console.print(f"Counted in each trial: {'; '.join(counted)}.")

@@ -12,7 +12,7 @@ import time
 import webbrowser
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -32,6 +32,7 @@ from shaftline.simulator.vessel import Vessel
 from shaftline.stats.surface import Surface
 from shaftline.times import duration
 from shaftline.trial.record import TrialConditions
+from shaftline.trial.view import TrialView
 
 USUAL_PORT = 8750
 HISTORY_DAYS = 500
@@ -114,7 +115,7 @@ def _serve(passage: Passage, stop: StopRequest, as_json: bool) -> None:
         passage.step()
 
 
-def _sail_trial(passage: Passage, stop: StopRequest) -> dict[str, Any]:
+def _sail_trial(passage: Passage, stop: StopRequest) -> TrialView:
     desk, began = passage.daemon.wiring.trials, passage.clock.monotonic()
     notices.print(f"SIMULATED: the crew of {passage.settings.ship.name} sails a trial, faster than life.")
     if not (trial := desk.current()) or trial.has_ended:
@@ -137,16 +138,18 @@ def _sail_trial(passage: Passage, stop: StopRequest) -> dict[str, Any]:
     for _ in range(RECORD_EVERY_S + 1):
         passage.step()
     passage.flush()
-    return desk.view() or {}
+    view = desk.view()
+    assert view
+    return view
 
 
-def _print_against_truth(trial: dict[str, Any], design: Design) -> None:
+def _print_against_truth(trial: TrialView, design: Design) -> None:
     """Only a simulated ship can say what the answer should have been."""
     rows = []
     for name, label in (("stw_knots", "Speed"), ("engine_power_kw", "Power"), ("fuel_kg_h", "Fuel")):
-        if name in trial["surfaces"]:
-            surface = Surface.from_json(trial["surfaces"][name])
-            settings = [(order["engine_rpm"], order["pitch_pct"]) for order in trial["plan"]]
+        if name in trial.surfaces:
+            surface = Surface.of(trial.surfaces[name])
+            settings = [(order.engine_rpm, order.pitch_pct) for order in trial.plan]
             pairs = [(surface.value(*setting), design.steady(*setting)[name]) for setting in settings]
             if name == "stw_knots":
                 rows.append((label, f"{max(abs(fitted - true) for fitted, true in pairs):.3f} kn"))

@@ -30,8 +30,8 @@ def command(
     if as_json:
         print_json(result)
     else:
-        console.print(f"Fitted to {len(result['points'])} points.")
-        print_surfaces(result["surfaces"])
-        for warning in result["warnings"]:
+        console.print(f"Fitted to {len(result.points)} points.")
+        print_surfaces(result.surfaces)
+        for warning in result.warnings:
             console.print(f"Warning: {warning}")
-    print_notes(result["notes"])
+    print_notes(result.notes)

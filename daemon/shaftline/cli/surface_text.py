@@ -1,15 +1,15 @@
 """Fitted surfaces, worded for the terminal."""
 
 import textwrap
-from typing import Any
+from collections.abc import Mapping
 
 from shaftline.cli.common import console, print_table
 from shaftline.reports.result_tables import centre_table, equation, named, quality_table
-from shaftline.stats.surface import Surface
+from shaftline.stats.surface_fit import SurfaceFit
 
 
-def print_surfaces(surfaces: dict[str, Any]) -> None:
-    region = Surface.from_json(next(iter(surfaces.values()))).region
+def print_surfaces(surfaces: Mapping[str, SurfaceFit]) -> None:
+    region = next(iter(surfaces.values())).region
     ranges = [
         f"{factor} from {low:.4g} to {high:.4g} {unit}"
         for (factor, unit), (low, high) in zip((("n", "rpm"), ("H", "%")), region.bounds, strict=False)
@@ -17,7 +17,7 @@ def print_surfaces(surfaces: dict[str, Any]) -> None:
     shape = "for" if region.fixed_pitch else "inside the ellipse with"
     console.print(f"The surfaces hold {shape} {' and '.join(ranges)}.\n")
     for name, surface in surfaces.items():
-        over = "" if surface["factors"][0] == "engine_rpm" else " (n is the reduced speed)"
+        over = "" if surface.factors[0] == "engine_rpm" else " (n is the reduced speed)"
         console.print(f"{named(name)}{over}", style="bold")
         console.print(textwrap.fill(equation(surface), 78, initial_indent="  ", subsequent_indent="  "))
     console.print()

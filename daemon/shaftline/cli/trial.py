@@ -1,25 +1,23 @@
 """`shaftline trial`."""
 
-import time
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 from urllib.parse import quote
 
 import typer
+from pydantic import JsonValue
 
-from shaftline.acquisition.calibration import load_calibrations, up_to
-from shaftline.acquisition.setup import Setup
 from shaftline.cli.client import DaemonClient, DaemonDownError
 from shaftline.cli.common import ConfigOption, JsonOption, notices, print_json, print_table
 from shaftline.cli.trial_text import print_result, print_status
 from shaftline.errors import InputError, NotFoundError
-from shaftline.records import event
+from shaftline.results import Json
 from shaftline.settings.load import load_settings
 from shaftline.settings.root import Settings
 from shaftline.storage.ship_journal import journal_if_any, open_journal
 from shaftline.times import iso, parse_time
-from shaftline.trial.store import current_of, list_trials, load_trial, save_trial
-from shaftline.trial.view import trial_summary, trial_view
+from shaftline.trial.store import current_of, list_trials, load_trial
+from shaftline.trial.view import AnalysedTrial, TrialList, TrialView, trial_summary, trial_view
 
 command = typer.Typer(no_args_is_help=True)
 
@@ -55,7 +53,7 @@ def start(
         sea_state=sea_state,
         notes=notes,
     )
-    _status(DaemonClient(load_settings(config)).post("/api/trials", body), as_json)
+    _status(_post(config, "/api/trials", body), as_json)
 
 
 @command.command()
@@ -82,15 +80,15 @@ def list_all(config: ConfigOption, as_json: JsonOption = False) -> None:
     with journal_if_any(load_settings(config)) as journal:
         trials = [trial_summary(trial) for trial in list_trials(journal)] if journal else []
     if as_json:
-        print_json({"trials": trials})
+        print_json(TrialList(trials=trials))
         return
     rows = [
         (
-            each["id"],
-            str(each["revision"]),
-            each["state"],
-            f"{each['accepted']} of {each['planned']}",
-            (each["validity"] or {}).get("verdict", ""),
+            each.id,
+            str(each.revision),
+            each.state,
+            f"{each.accepted} of {each.planned}",
+            each.validity.verdict if each.validity else "",
         )
         for each in trials
     ]
@@ -162,44 +160,39 @@ def recompute(
     as_json: JsonOption = False,
 ) -> None:
     """Recompute a finished trial with the configuration's corrected constants, as a new revision."""
-    from shaftline.trial.revision import revise  # SciPy would slow every other subcommand.
+    from shaftline.trial.revision import recompute_trial  # SciPy would slow every other subcommand.
 
     settings = load_settings(config)
     with open_journal(settings) as journal:
-        old = load_trial(journal, trial_id)
-        # The zero and the fuel stay those that the trial was sailed with, as now described.
-        calibrations = load_calibrations(journal)
-        if not new_zero:
-            calibrations = up_to(calibrations, old.basis.calibrations)
-        setup = Setup.of(settings, calibrations, old.basis.fuel_grade)
-        new = revise(old, setup.shafts, setup.grade, settings.accuracy, reason)
-        new.basis.calibrations = setup.calibrations
-        with journal.transaction():
-            save_trial(journal, new)
-            text = f"Trial recomputed as revision {new.revision}: {reason}"
-            journal.record(event(time.time(), "trial", text, trial=new.id))
+        new = recompute_trial(journal, settings, trial_id, reason, new_zero)
     print_json(trial_view(new)) if as_json else print_result(trial_view(new))
 
 
-def _act(config: Path, action: str, as_json: bool, **body: object) -> None:
-    _status(
-        DaemonClient(load_settings(config)).post(f"/api/trials/current/{action}", _given(**body)), as_json
-    )
+def _act(config: Path, action: str, as_json: bool, **body: JsonValue) -> None:
+    _status(_post(config, f"/api/trials/current/{action}", _given(**body)), as_json)
 
 
-def _status(trial: dict[str, Any], as_json: bool) -> None:
+def _status(trial: TrialView, as_json: bool) -> None:
     print_json(trial) if as_json else print_status(trial)
 
 
-def _given(**values: object) -> dict[str, Any]:
+def _post(config: Path, path: str, body: Json) -> TrialView:
+    return _parsed(DaemonClient(load_settings(config)).post(path, body))
+
+
+def _parsed(answer: Json) -> TrialView:
+    return (AnalysedTrial if answer.get("validity") else TrialView).model_validate(answer)
+
+
+def _given(**values: JsonValue) -> Json:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _fetch(settings: Settings, trial_id: str, revision: int | None) -> dict[str, Any]:
+def _fetch(settings: Settings, trial_id: str, revision: int | None) -> TrialView:
     """From the daemon; while that is stopped, from the journal."""
     query = f"?revision={revision}" if revision else ""
     try:
-        return dict(DaemonClient(settings).get(f"/api/trials/{quote(trial_id, safe='')}{query}"))
+        return _parsed(DaemonClient(settings).get(f"/api/trials/{quote(trial_id, safe='')}{query}"))
     except DaemonDownError as down:
         with journal_if_any(settings) as journal:
             if not journal:
@@ -214,7 +207,7 @@ def _fetch(settings: Settings, trial_id: str, revision: int | None) -> dict[str,
         return trial_view(trial)
 
 
-def _lever_settings(text: str) -> list[dict[str, float]]:
+def _lever_settings(text: str) -> list[JsonValue]:
     try:
         pairs = [[float(number) for number in setting.split("/", 1)] for setting in text.split(",")]
     except ValueError:

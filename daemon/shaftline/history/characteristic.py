@@ -26,6 +26,7 @@ from shaftline.trial.characteristic import SURFACES, characterise
 from shaftline.trial.common_errors import CommonErrors
 from shaftline.trial.planning import plan_trial
 from shaftline.trial.record import Order, Point
+from shaftline.trial.results import MeasuredPoint
 from shaftline.trial.store import list_trials
 
 USUAL_DAYS = 60
@@ -36,6 +37,13 @@ PROPOSED_MAGNIFICATION = 3
 """Leaves room for a crew that misses the settings a little."""
 LINE_WIDTH = 0.1
 """Settings lie along one line if they stray from it by less than this share of their spread."""
+
+
+class ServicePoint(MeasuredPoint):
+    """A setting that was sailed. The mean of each quantity is a further field, such as `stw_knots`."""
+
+    source: str
+    """"service", or the trial that it comes from."""
 
 
 def service_characteristic(
@@ -77,7 +85,7 @@ def service_characteristic(
         "draught_m": draught_m,
         "blocks": len(blocks),
         "points": [
-            point | {"source": source}
+            ServicePoint(**dict(point), source=source)
             for point, source in zip(found.points if found else [], sources, strict=True)
         ],
         "surfaces": surfaces,

@@ -87,7 +87,7 @@ def trial_draught_m(trial: Trial, settings: Settings, logbook: Logbook) -> float
 
 
 def _has_surfaces(trial: Trial) -> bool:
-    return all(name in (trial.result or {}).get("surfaces", {}) for name in SURFACES)
+    return trial.result is not None and all(name in trial.result.surfaces for name in SURFACES)
 
 
 def _from_curve(settings: Settings) -> Reference:
@@ -101,7 +101,7 @@ def _from_curve(settings: Settings) -> Reference:
 
 def _from_trial(trial: Trial, settings: Settings, logbook: Logbook) -> Reference:
     assert trial.result
-    speed, power = (Surface.from_json(trial.result["surfaces"][name]) for name in SURFACES)
+    speed, power = (Surface.of(trial.result.surfaces[name]) for name in SURFACES)
     rpm = np.linspace(*speed.region.bounds[0], 200)
 
     def curve(pitch_pct: float) -> tuple[Floats, Floats]:

@@ -16,6 +16,9 @@ from shaftline.reports.result_tables import named
 from shaftline.stats.region import Region
 from shaftline.stats.replicates import same_settings
 from shaftline.stats.surface import Surface
+from shaftline.stats.surface_fit import SurfaceFit
+from shaftline.trial.budget import TorqueBudget
+from shaftline.trial.results import MeasuredPoint
 
 Json = Mapping[str, Any]
 
@@ -53,12 +56,14 @@ def image(figure: Figure, form: str, dpi: int = 220) -> bytes:
 
 
 @rc_context(STYLE)
-def characteristic_chart(surfaces: Json, points: Sequence[Json], combinator: Sequence[Json]) -> Figure:
+def characteristic_chart(
+    surfaces: Mapping[str, SurfaceFit], points: Sequence[MeasuredPoint], combinator: Sequence[Json]
+) -> Figure:
     """Lines of equal speed, power and fuel over rpm and pitch, drawn only where they hold."""
     figure = _figure(5.6)
     axes = figure.subplots()
     axes.set_facecolor(OUTSIDE)
-    shown = {name: Surface.from_json(surfaces[name]) for name in CURVES if name in surfaces}
+    shown = {name: Surface.of(surfaces[name]) for name in CURVES if name in surfaces}
     region = next(iter(shown.values())).region
     axes.fill(*region.outline(361), facecolor="white", edgecolor=FAINT, linewidth=0.8)
     (rpm, pitch), (rpm_step, pitch_step) = region.centre, region.step
@@ -80,17 +85,23 @@ def characteristic_chart(surfaces: Json, points: Sequence[Json], combinator: Seq
 
 
 @rc_context(STYLE)
-def fixed_pitch_chart(surfaces: Json) -> Figure:
+def fixed_pitch_chart(surfaces: Mapping[str, SurfaceFit]) -> Figure:
     """Speed, power and fuel over rpm, each with its 95 % band."""
     names = [name for name in CURVES if name in surfaces]
     figure = _figure(1.75 * len(names) + 0.4)
     for axes, name in zip(figure.subplots(len(names), sharex=True, squeeze=False)[:, 0], names, strict=True):
-        surface, rows = Surface.from_json(surfaces[name]), surfaces[name]["residuals"]
+        surface, rows = Surface.of(surfaces[name]), surfaces[name].residuals
         (rpm,) = surface.region.outline()
         value, margin, colour = surface.value(rpm), surface.uncertainty(rpm).expanded, CURVES[name][0]
         axes.fill_between(rpm, value - margin, value + margin, color=colour, alpha=0.18, linewidth=0)
         axes.plot(rpm, value, color=colour, linewidth=1.2)
-        axes.plot(_column(rows, "engine_rpm"), _column(rows, "measured"), "o", color=INK, markersize=3.5)
+        axes.plot(
+            [row.setting["engine_rpm"] for row in rows],
+            [row.measured for row in rows],
+            "o",
+            color=INK,
+            markersize=3.5,
+        )
         axes.set_ylabel(named(name))
         axes.grid(color=OUTSIDE)
     axes.set_xlabel(named("engine_rpm"))
@@ -99,14 +110,14 @@ def fixed_pitch_chart(surfaces: Json) -> Figure:
 
 
 @rc_context(STYLE)
-def residual_chart(surfaces: Json, points: Sequence[Json]) -> Figure:
+def residual_chart(surfaces: Mapping[str, SurfaceFit], points: Sequence[MeasuredPoint]) -> Figure:
     """Measured less fitted, by point, within the 95 % prediction interval."""
     names = [name for name in CURVES if name in surfaces]
-    centre_runs = [point["number"] for point in points if point["role"] == "centre"]
+    centre_runs = [point.number for point in points if point.role == "centre"]
     figure = _figure(1.25 * len(names) + 0.8)
     for axes, name in zip(figure.subplots(len(names), sharex=True, squeeze=False)[:, 0], names, strict=True):
-        rows = surfaces[name]["residuals"]
-        number, residual, margin = (_column(rows, key) for key in ("number", "residual", "prediction"))
+        rows = surfaces[name].residuals
+        number, residual, margin = np.array([(row.number, row.residual, row.prediction) for row in rows]).T
         centre, colour = np.isin(number, centre_runs), CURVES[name][0]
         axes.bar(number, 2 * margin, 0.8, -margin, color=OUTSIDE, label="95 % prediction interval")
         axes.axhline(0, color=FAINT, linewidth=0.8)
@@ -116,25 +127,25 @@ def residual_chart(surfaces: Json, points: Sequence[Json]) -> Figure:
         )
         axes.set_title(named(name), loc="left", fontsize=8.5)
         axes.use_sticky_edges = False
-    axes.set(xticks=_column(points, "number"), xlabel="Point")
+    axes.set(xticks=[point.number for point in points], xlabel="Point")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
 
 @rc_context(STYLE)
-def budget_chart(budget: Json) -> Figure:
+def budget_chart(budget: TorqueBudget) -> Figure:
     """Each input's contribution, the largest on top."""
-    parts = budget["components"]
+    parts = budget.components
     figure = _figure(0.21 * len(parts) + 0.55)
     axes = figure.subplots()
     colours = [ORANGE, *[FAINT] * (len(parts) - 1)]
-    bars = axes.barh(_column(parts, "name"), _column(parts, "contribution_pct"), 0.66, color=colours)
-    values = [
-        "no limit stated" if p["basis"] == "unstated" else f"{p['contribution_pct']:.2f} %" for p in parts
-    ]
+    bars = axes.barh(
+        [part.name for part in parts], [part.contribution_pct for part in parts], 0.66, color=colours
+    )
+    values = ["no limit stated" if p.basis == "unstated" else f"{p.contribution_pct:.2f} %" for p in parts]
     axes.bar_label(bars, values, padding=4)
     axes.invert_yaxis()
-    axes.set_xlim(0, 1.12 * parts[0]["contribution_pct"] or 1)
+    axes.set_xlim(0, 1.12 * parts[0].contribution_pct or 1)
     axes.set_xlabel("Contribution to the standard uncertainty of torque, %")
     axes.tick_params(axis="y", length=0)
     return figure
@@ -142,10 +153,6 @@ def budget_chart(budget: Json) -> Figure:
 
 def _figure(height_inches: float) -> Figure:
     return Figure((WIDTH_INCHES, height_inches), layout="constrained")
-
-
-def _column(rows: Sequence[Json], key: str) -> Any:
-    return np.array([row[key] for row in rows])
 
 
 def _contours(axes: Axes, surface: Surface, colour: str, line: str, label_at: float) -> None:
@@ -172,13 +179,13 @@ def _contours(axes: Axes, surface: Surface, colour: str, line: str, label_at: fl
         text.set(bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5}, zorder=2.5)
 
 
-def _measured_settings(axes: Axes, points: Sequence[Json], region: Region) -> list[Line2D]:
+def _measured_settings(axes: Axes, points: Sequence[MeasuredPoint], region: Region) -> list[Line2D]:
     """Each point with its number. Runs at one setting share a label."""
-    placed = [point for point in points if "engine_rpm" in point and "pitch_pct" in point]
-    settings = np.column_stack([_column(placed, "engine_rpm"), _column(placed, "pitch_pct")])
+    placed = [point for point in points if {"engine_rpm", "pitch_pct"} <= point.means.keys()]
+    settings = np.array([(point.means["engine_rpm"], point.means["pitch_pct"]) for point in placed])
     aims = np.array(same_settings(settings))
     for aim in np.unique(aims):
-        numbers = ", ".join(map(str, _column(placed, "number")[aims == aim]))
+        numbers = ", ".join(map(str, np.array([point.number for point in placed])[aims == aim]))
         place = settings[aims == aim].mean(axis=0)
         outward = np.array(region.coded(*place))
         offset = 9 * outward if np.hypot(*outward) > 0.5 else np.array([0, -12])

@@ -1,13 +1,15 @@
 """A result as tables, for the report and for the terminal."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from shaftline.quantities import QUANTITIES
 from shaftline.reports.document import ReportTable
 from shaftline.stats.distributions import NORMAL_95
 from shaftline.stats.surface import FIXED_PITCH_TERMS, TERMS, Surface
+from shaftline.stats.surface_fit import Residual, SurfaceFit
+from shaftline.trial.budget import TorqueBudget
 from shaftline.trial.characteristic import label
+from shaftline.trial.results import AcceptedPoint
 from shaftline.wording import (
     ABSENT,
     amount,
@@ -19,8 +21,6 @@ from shaftline.wording import (
     significant,
     unit,
 )
-
-Json = Mapping[str, Any]
 
 EQUATION_TERMS = dict(zip(TERMS, ("", "·n", "·H", "·n·H", "·n²", "·H²"), strict=True))
 _SHORT_LABELS = {
@@ -45,39 +45,40 @@ def named(name: str) -> str:
 
 
 def points_table(
-    title: str, points: Sequence[Json], settings: Sequence[str], outputs: Sequence[str]
+    title: str, points: Sequence[AcceptedPoint], settings: Sequence[str], outputs: Sequence[str]
 ) -> ReportTable:
     """Columns that no point holds are left out."""
-    names = [name for name in (*settings, *outputs) if any(name in point for point in points)]
+    names = [name for name in (*settings, *outputs) if any(name in point.means for point in points)]
 
-    def cell(point: Json, name: str) -> str:
-        parts = point["uncertainty"].get(name, {}) if name in outputs else {}
-        return plus_minus(point.get(name), parts.get("expanded"), name)
+    def cell(point: AcceptedPoint, name: str) -> str:
+        return plus_minus(point.means.get(name), point.u95(name) if name in outputs else None, name)
 
     rows = [
-        [f"{point['number']}{'*' * bool(point['flags'])}", *(cell(point, name) for name in names)]
+        [f"{point.number}{'*' * bool(point.flags)}", *(cell(point, name) for name in names)]
         for point in points
     ]
     return ReportTable(title, ["Point", *map(heading, names)], rows)
 
 
-def middle(surfaces: Json) -> tuple[float, ...]:
+def middle(surfaces: Mapping[str, SurfaceFit]) -> tuple[float, ...]:
     """The centre of the plan; if the trial never came near it, the nearest setting at which all hold."""
-    centre = next(iter(surfaces.values()))["region"]["centre"]
+    centre = next(iter(surfaces.values())).region.centre
     for surface in surfaces.values():
-        if surface["factors"][0] == "engine_rpm":
-            bounds = surface["region"]["bounds"]
-            centre = [min(max(value, low), high) for value, (low, high) in zip(centre, bounds, strict=True)]
-    return tuple(centre)
+        if surface.factors[0] == "engine_rpm":
+            bounds = surface.region.bounds
+            centre = tuple(
+                min(max(value, low), high) for value, (low, high) in zip(centre, bounds, strict=True)
+            )
+    return centre
 
 
-def centre_table(surfaces: Json) -> ReportTable:
+def centre_table(surfaces: Mapping[str, SurfaceFit]) -> ReportTable:
     """What each surface over measured speed gives amid the trial, and the two parts of its uncertainty."""
     centre, rows = middle(surfaces), []
-    for name, document in surfaces.items():
-        if document["factors"][0] != "engine_rpm":
+    for name, fit in surfaces.items():
+        if fit.factors[0] != "engine_rpm":
             continue
-        surface = Surface.from_json(document)
+        surface = Surface.of(fit)
         value, parts = float(surface.value(*centre)), surface.uncertainty(*centre)
         rows.append(
             [
@@ -93,113 +94,115 @@ def centre_table(surfaces: Json) -> ReportTable:
     return ReportTable(f"At {setting(*centre)}, with 95 % intervals", headers, rows)
 
 
-def quality_table(surfaces: Json) -> ReportTable:
+def quality_table(surfaces: Mapping[str, SurfaceFit]) -> ReportTable:
     rows = []
     for name, surface in surfaces.items():
-        repeats, drift = surface["repeatability"] or {}, surface["drift"] or {}
+        repeats, drift = surface.repeatability, surface.drift
         rows.append(
             [
                 named(name),
-                fixed(surface["r2"], 6),
-                significant(surface["residual_sd"], 2),
-                probability(surface["lack_of_fit_p"]),
-                fixed(repeats.get("pct"), 2),
-                plus_minus(drift.get("change"), drift.get("u95"), name, "+"),
+                fixed(surface.r2, 6),
+                significant(surface.residual_sd, 2),
+                probability(surface.lack_of_fit_p),
+                fixed(repeats.pct if repeats else None, 2),
+                plus_minus(drift.change, drift.u95, name, "+") if drift else ABSENT,
             ]
         )
     headers = ["", "R²", "Residual\ns", "Lack of\nfit, p", "Repeat-\nability, %", "Drift of\ncentre runs"]
     return ReportTable("Quality of the fit", headers, rows)
 
 
-def residual_table(surfaces: Json) -> ReportTable:
-    by_point: dict[int, dict[str, Json]] = {}
+def residual_table(surfaces: Mapping[str, SurfaceFit]) -> ReportTable:
+    by_point: dict[int, dict[str, Residual]] = {}
     for name, surface in surfaces.items():
-        for row in surface["residuals"]:
-            by_point.setdefault(row["number"], {})[name] = row
+        for row in surface.residuals:
+            by_point.setdefault(row.number, {})[name] = row
 
-    def cells(name: str, row: Json) -> list[str]:
-        fitted = plus_minus(row.get("fitted"), row.get("prediction"), name)
-        return [fitted, fixed(row.get("residual"), QUANTITIES[name].decimals + 1, "+")]
+    def cells(name: str, row: Residual | None) -> list[str]:
+        if not row:
+            return [ABSENT, ABSENT]
+        fitted = plus_minus(row.fitted, row.prediction, name)
+        return [fitted, fixed(row.residual, QUANTITIES[name].decimals + 1, "+")]
 
     rows = [
-        [str(number), *(cell for name in surfaces for cell in cells(name, held.get(name, {})))]
+        [str(number), *(cell for name in surfaces for cell in cells(name, held.get(name)))]
         for number, held in sorted(by_point.items())
     ]
     headers = ["Point", *(text for name in surfaces for text in (heading(name), f"Residual\n{unit(name)}"))]
     return ReportTable("Fitted values, with the interval in which a new run would fall", headers, rows)
 
 
-def equation(surface: Json) -> str:
+def equation(surface: SurfaceFit) -> str:
     """Seven digits, because the terms are many times their sum."""
-    terms = [f"{surface['coefficients'][term]:+.7g}{EQUATION_TERMS[term]}" for term in _terms(surface)]
+    terms = [f"{surface.coefficients[term]:+.7g}{EQUATION_TERMS[term]}" for term in _terms(surface)]
     spaced = " ".join(f"{term[0]}\N{NO-BREAK SPACE}{term[1:]}" for term in terms)
     return (
         spaced.replace("\N{NO-BREAK SPACE}", "", 1).removeprefix("+").replace("e-0", "e-").replace("-", "−")
     )
 
 
-def coefficient_table(surface: Json) -> ReportTable:
+def coefficient_table(surface: SurfaceFit) -> ReportTable:
     forms = [
-        ("In rpm and %", "coefficients", 5),
-        ("Standard error", "standard_errors", 2),
-        ("Coded", "coded_coefficients", 5),
-        ("Standard error", "coded_standard_errors", 2),
+        ("In rpm and %", surface.coefficients, 5),
+        ("Standard error", surface.standard_errors, 2),
+        ("Coded", surface.coded_coefficients, 5),
+        ("Standard error", surface.coded_standard_errors, 2),
     ]
     rows = [
-        [form, *(significant(surface[key][term], digits) for term in _terms(surface))]
-        for form, key, digits in forms
+        [form, *(significant(values[term], digits) for term in _terms(surface))]
+        for form, values, digits in forms
     ]
     return ReportTable("", ["Coefficients", *_terms(surface)], rows)
 
 
-def anova_table(surface: Json) -> ReportTable:
+def anova_table(surface: SurfaceFit) -> ReportTable:
     rows = [
         [
-            row["source"],
-            str(row["degrees_of_freedom"]),
-            significant(row["sum_of_squares"]),
-            significant(row["mean_square"]),
-            "" if row["f"] is None else significant(row["f"], 3),
-            "" if row["p"] is None else probability(row["p"]),
+            row.source,
+            str(row.degrees_of_freedom),
+            significant(row.sum_of_squares),
+            significant(row.mean_square),
+            "" if row.f is None else significant(row.f, 3),
+            "" if row.p is None else probability(row.p),
         ]
-        for row in surface["anova"]
+        for row in surface.anova
     ]
     return ReportTable(
         "", ["Variation", "Degrees of freedom", "Sum of squares", "Mean square", "F", "p"], rows
     )
 
 
-def budget_table(budget: Json) -> ReportTable:
+def budget_table(budget: TorqueBudget) -> ReportTable:
     remarks = {"stated": "", "default": ", default", "unstated": ", no limit stated"}
     rows = [
         [
-            part["name"],
-            part["stated"] + remarks[part["basis"]],
-            fixed(part["contribution_pct"], 3),
-            fixed(part["share_pct"], 1),
+            part.name,
+            part.stated + remarks[part.basis],
+            fixed(part.contribution_pct, 3),
+            fixed(part.share_pct, 1),
         ]
-        for part in budget["components"]
+        for part in budget.components
     ]
     rows += [
-        ["Combined", "standard uncertainty", fixed(budget["standard_uncertainty_pct"], 3), ""],
-        ["Expanded", f"k = {budget['coverage_factor']:g}", fixed(budget["expanded_uncertainty_pct"], 3), ""],
+        ["Combined", "standard uncertainty", fixed(budget.standard_uncertainty_pct, 3), ""],
+        ["Expanded", f"k = {budget.coverage_factor:g}", fixed(budget.expanded_uncertainty_pct, 3), ""],
     ]
-    torque, margin = budget["torque_knm"], budget["coverage_factor"] * budget["standard_uncertainty_knm"]
-    title = f'Shaft "{budget["shaft"]}": {plus_minus(torque, margin, "torque_knm")} kN·m'
+    torque, margin = budget.torque_knm, budget.coverage_factor * budget.standard_uncertainty_knm
+    title = f'Shaft "{budget.shaft}": {plus_minus(torque, margin, "torque_knm")} kN·m'
     return ReportTable(title, ["Input", "Known as", "u(Q)/Q\n%", "Share of\nvariance, %"], rows, (0, 1))
 
 
-def budget_advice(budget: Json) -> str:
+def budget_advice(budget: TorqueBudget) -> str:
     """Which input to improve, and what that would gain."""
-    largest = budget["components"][0]
-    if not largest["share_pct"]:
+    largest = budget.components[0]
+    if not largest.share_pct:
         return "No input has a stated uncertainty."
-    halved = budget["expanded_uncertainty_pct"] * (1 - 0.75 * largest["share_pct"] / 100) ** 0.5
+    halved = budget.expanded_uncertainty_pct * (1 - 0.75 * largest.share_pct / 100) ** 0.5
     return (
-        f"Improve this first: {largest['name'].lower()}, with {largest['share_pct']:.0f} % of the variance. "
+        f"Improve this first: {largest.name.lower()}, with {largest.share_pct:.0f} % of the variance. "
         f"Halving it would give ± {halved:.2f} %."
     )
 
 
-def _terms(surface: Json) -> Sequence[str]:
-    return TERMS if len(surface["factors"]) == 2 else FIXED_PITCH_TERMS
+def _terms(surface: SurfaceFit) -> Sequence[str]:
+    return TERMS if len(surface.factors) == 2 else FIXED_PITCH_TERMS

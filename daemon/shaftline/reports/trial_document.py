@@ -26,8 +26,10 @@ from shaftline.reports.trial_facts import (
     record_parts,
 )
 from shaftline.stats.surface import Surface
+from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.characteristic import label
 from shaftline.trial.record import Trial
+from shaftline.trial.results import AcceptedPoint, TrialBudget, TrialResult
 from shaftline.wording import (
     amount,
     fixed,
@@ -53,8 +55,8 @@ _ISO_3046 = "by the published method of ISO 3046-1, to 100 kPa, 25 °C and 42,70
 
 def trial_document(trial: Trial) -> Document:
     assert trial.result
-    surfaces = _distinct(trial.result["surfaces"])
-    result = trial.result | {"surfaces": surfaces}
+    surfaces = _distinct(trial.result.surfaces)
+    result = trial.result.model_copy(update={"surfaces": surfaces})
     curve = trial_curve(trial) if surfaces else []
     sections = [
         ReportSection("What the ship does", list(_performance(surfaces, curve))),
@@ -65,7 +67,7 @@ def trial_document(trial: Trial) -> Document:
         ReportSection("Points", list(_points(trial, result))),
         ReportSection("Equations", list(_equations(surfaces))),
         ReportSection("Residuals", list(_residuals(result))),
-        ReportSection("Torque budget", list(_budget(result["budget"]))),
+        ReportSection("Torque budget", list(_budget(result.budget))),
         ReportSection("Conditions", list(condition_parts(trial))),
         ReportSection("Calibration", list(calibration_parts(trial))),
         ReportSection("Record", list(record_parts(trial))),
@@ -75,22 +77,23 @@ def trial_document(trial: Trial) -> Document:
         title=trial.ship,
         subtitle=f"Propulsion trial report · {name} · {moment(trial.started_at or trial.booked_for)}",
         banner=BANNER if trial.simulated else "",
-        footer=f"{name} · Shaftline {trial.basis.software} · inputs {trial.result['inputs_sha256'][:12]}",
+        footer=f"{name} · Shaftline {trial.basis.software} · inputs {trial.result.inputs_sha256[:12]}",
         sections=[section for section in sections if section.parts],
     )
 
 
-def _distinct(surfaces: Json) -> Json:
+def _distinct(surfaces: Mapping[str, SurfaceFit]) -> dict[str, SurfaceFit]:
     """Without a reduced surface that only repeats the measured one, as a diesel's power does."""
     return {
         name: surface
         for name, surface in surfaces.items()
-        if surface["coefficients"] != surfaces.get(REDUCED.get(name, ""), {}).get("coefficients")
+        if not (measured := surfaces.get(REDUCED.get(name, "")))
+        or surface.coefficients != measured.coefficients
     }
 
 
-def _performance(surfaces: Json, curve: Sequence[Json]) -> Iterator[Part]:
-    if not (shown := {name: Surface.from_json(surfaces[name]) for name in charts.CURVES if name in surfaces}):
+def _performance(surfaces: Mapping[str, SurfaceFit], curve: Sequence[Json]) -> Iterator[Part]:
+    if not (shown := {name: Surface.of(surfaces[name]) for name in charts.CURVES if name in surfaces}):
         return
     centre = result_tables.middle(surfaces)
     yield Text(f"At {setting(*centre)}, the middle of the trial:")
@@ -108,10 +111,10 @@ def _performance(surfaces: Json, curve: Sequence[Json]) -> Iterator[Part]:
         yield from _settings(shown, _roundest(curve))
 
 
-def _lever_table(surfaces: Json, curve: Sequence[Json]) -> Iterator[Part]:
+def _lever_table(surfaces: Mapping[str, SurfaceFit], curve: Sequence[Json]) -> Iterator[Part]:
     """The whole optimal combinator curve, to keep by the levers."""
     if curve:
-        shown = {name: Surface.from_json(surfaces[name]) for name in charts.CURVES if name in surfaces}
+        shown = {name: Surface.of(surfaces[name]) for name in charts.CURVES if name in surfaces}
         yield Group("", list(_settings(shown, curve)))
 
 
@@ -160,7 +163,7 @@ def _speed_table(surfaces: Mapping[str, Surface], curve: Sequence[Json]) -> Repo
     return ReportTable(f"{title}, within the engine's limits", headers, rows, ())
 
 
-def _certainty(surfaces: Json) -> Iterator[Part]:
+def _certainty(surfaces: Mapping[str, SurfaceFit]) -> Iterator[Part]:
     if shown := {name: surfaces[name] for name in charts.CURVES if name in surfaces}:
         yield result_tables.centre_table(shown)
         yield Text(
@@ -171,18 +174,18 @@ def _certainty(surfaces: Json) -> Iterator[Part]:
         )
 
 
-def _validity(trial: Trial, result: Json) -> Iterator[Part]:
-    validity = result["validity"]
+def _validity(trial: Trial, result: TrialResult) -> Iterator[Part]:
+    validity = result.validity
     accepted = f"{len(trial.points)} of {len(trial.plan)} points were accepted."
-    yield Verdict(f"{validity['verdict'].capitalize()}. {accepted}", validity["verdict"] == "valid")
-    remarks = list(dict.fromkeys([*validity["reasons"], *result["warnings"]]))
+    yield Verdict(f"{validity.verdict.capitalize()}. {accepted}", validity.verdict == "valid")
+    remarks = list(dict.fromkeys([*validity.reasons, *result.warnings]))
     if (more := len(remarks) - MOST_REASONS_ON_PAGE_ONE) > 1:
         remarks[MOST_REASONS_ON_PAGE_ONE:] = [f'{more} more remarks are listed under "Record".']
-    if unchecked := validity["checks_left_out"]:
+    if unchecked := validity.checks_left_out:
         remarks.append(f"Not checked: {'; '.join(check.rstrip('.') for check in unchecked)}.")
     if remarks:
         yield Bullets(remarks)
-    if result["surfaces"]:
+    if result.surfaces:
         yield Text(
             f"The results hold for the settings that the trial covered, and for its conditions: "
             f"{conditions_in_brief(trial)}. They rest on the speed log, without the reciprocal runs of a "
@@ -191,17 +194,17 @@ def _validity(trial: Trial, result: Json) -> Iterator[Part]:
         )
 
 
-def _characteristic(result: Json, curve: Sequence[Json]) -> Iterator[Part]:
-    surfaces = result["surfaces"]
+def _characteristic(result: TrialResult, curve: Sequence[Json]) -> Iterator[Part]:
+    surfaces = result.surfaces
     if not (shown := [surfaces[name] for name in charts.CURVES if name in surfaces]):
         return
-    if len(shown[0]["factors"]) == 1:
+    if len(shown[0].factors) == 1:
         yield Chart(
             charts.fixed_pitch_chart(surfaces), "The fitted curves, their 95 % bands, and the points."
         )
     else:
         yield Chart(
-            charts.characteristic_chart(surfaces, result["points"], curve),
+            charts.characteristic_chart(surfaces, result.points, curve),
             "Lines of equal speed, power and fuel, with the points by number. The thick line joins the "
             "settings that burn least fuel within the engine's limits. The grey area was not covered.",
         )
@@ -215,17 +218,17 @@ def _characteristic(result: Json, curve: Sequence[Json]) -> Iterator[Part]:
     )
 
 
-def _points(trial: Trial, result: Json) -> Iterator[Part]:
-    if not (points := result["points"]):
+def _points(trial: Trial, result: TrialResult) -> Iterator[Part]:
+    if not (points := result.points):
         return
     levers = ("engine_rpm", "pitch_pct")
     outputs = ("stw_knots", "torque_knm", "engine_power_kw", "fuel_kg_h", "sfoc_g_kwh")
     several = len(trial.basis.shafts) > 1
     title = "Measured" + ": power and fuel are sums over the shafts, and the rest are means" * several
     yield points_table(title, points, levers, outputs)
-    if any(point["flags"] for point in points):
+    if any(point.flags for point in points):
         yield Text("* Conditions were beyond their limits at this point.", small=True)
-    if method := result["reduction"]:
+    if method := result.reduction:
         how = " and ".join(_REDUCTIONS.get(kind, _ISO_3046) for kind in method.split(" and "))
         settings = ("air_temperature_c", "air_pressure_kpa", "moisture_ratio", "engine_iso_rpm")
         yield points_table("Reduced to a standard atmosphere", points, settings, list(REDUCED)[1:])
@@ -234,44 +237,44 @@ def _points(trial: Trial, result: Json) -> Iterator[Part]:
         )
     for shaft in trial.basis.shafts if several else ():
         own = [
-            point["shafts"][shaft.name] | {"number": point["number"], "flags": point["flags"]}
+            AcceptedPoint(number=point.number, flags=point.flags, **point.shafts[shaft.name])
             for point in points
         ]
         yield points_table(f'Shaft "{shaft.name}"', own, (*levers, "thrust_kn", *outputs), ())
 
 
-def _residuals(result: Json) -> Iterator[Part]:
-    surfaces = result["surfaces"]
+def _residuals(result: TrialResult) -> Iterator[Part]:
+    surfaces = result.surfaces
     if not (shown := {name: surfaces[name] for name in charts.CURVES if name in surfaces}):
         return
     yield Chart(
-        charts.residual_chart(surfaces, result["points"]),
+        charts.residual_chart(surfaces, result.points),
         "Measured less fitted. A slope through the centre runs would show drifting weather.",
     )
     yield result_tables.residual_table(shown)
 
 
-def _budget(budget: Json) -> Iterator[Part]:
-    for shaft in budget["shafts"]:
+def _budget(budget: TrialBudget) -> Iterator[Part]:
+    for shaft in budget.shafts:
         chart = Chart(
             charts.budget_chart(shaft), "What each input adds. They combine as a root sum of squares."
         )
         yield Group("", [result_tables.budget_table(shaft), chart, Text(result_tables.budget_advice(shaft))])
-    if budget["shafts"]:
-        yield Group("What the uncertainties take on trust", [Bullets(budget["notes"])])
+    if budget.shafts:
+        yield Group("What the uncertainties take on trust", [Bullets(budget.notes)])
 
 
-def _equations(surfaces: Json) -> Iterator[Part]:
+def _equations(surfaces: Mapping[str, SurfaceFit]) -> Iterator[Part]:
     if surfaces:
-        pitch = ", and H is pitch in %" * any("pitch_pct" in one["factors"] for one in surfaces.values())
+        pitch = ", and H is pitch in %" * any("pitch_pct" in one.factors for one in surfaces.values())
         yield Text(f"Least squares on the measured settings: n is engine speed in rpm{pitch}.")
     for name, surface in surfaces.items():
-        region = surface["region"]
+        region = surface.region
         coding = ", ".join(
             f"({factor} − {centre:.5g}) / {step:.5g}"
-            for factor, centre, step in zip("nH", region["centre"], region["step"], strict=False)
+            for factor, centre, step in zip("nH", region.centre, region.step, strict=False)
         )
-        reduced = " Here n is the reduced engine speed." if surface["factors"][0] != "engine_rpm" else ""
+        reduced = " Here n is the reduced engine speed." if surface.factors[0] != "engine_rpm" else ""
         yield Group(
             result_tables.named(name),
             [

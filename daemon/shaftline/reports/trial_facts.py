@@ -65,10 +65,10 @@ def record_parts(trial: Trial) -> Iterator[Part]:
             f"{trial.revision}: {trial.revision_note}" if trial.revision_note else str(trial.revision),
         ),
         ("Software", f"Shaftline {trial.basis.software}"),
-        ("SHA-256 of the inputs", trial.result["inputs_sha256"]),
+        ("SHA-256 of the inputs", trial.result.inputs_sha256),
     ]
     yield _facts("", rows)
-    if warnings := trial.result["warnings"]:
+    if warnings := trial.result.warnings:
         yield Group("Remarks", [Bullets(warnings)])
     if trial.voided:
         voided = [(str(remark.number), moment(remark.time), remark.reason) for remark in trial.voided]

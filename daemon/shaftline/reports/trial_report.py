@@ -10,6 +10,7 @@ from shaftline.errors import ConflictError, InputError
 from shaftline.quantities import QUANTITIES
 from shaftline.tables.writer import csv_text
 from shaftline.times import iso
+from shaftline.trial.kinds import trial_kind
 from shaftline.trial.record import Trial
 
 MEDIA_TYPES = {"html": "text/html", "pdf": "application/pdf", "csv": "text/csv", "json": "application/json"}
@@ -30,9 +31,7 @@ def render(trial: Trial, form: str) -> bytes:
         raise ConflictError(f"trial {trial.id} is {trial.state}; it has a report once it has ended")
     if not trial.result:
         # The daemon was stopped between the trial's end and its analysis.
-        from shaftline.trial.results import analyse
-
-        trial = trial.model_copy(update={"result": analyse(trial)})
+        trial = trial.model_copy(update={"result": trial_kind(trial.kind).analyse(trial)})
     if form == "csv":
         return _points_csv(trial).encode("utf-8-sig")  # Without the mark, Excel garbles names.
     if form == "json":
@@ -48,11 +47,16 @@ def _points_csv(trial: Trial) -> str:
     """One row a point: each mean, and beside it the half-width of its 95 % interval."""
     assert trial.result
     origin = {"ship": trial.ship, "trial": trial.id, "data": "simulated" if trial.simulated else "measured"}
-    rows = [
-        {"point": point["number"], "time": iso(point["time"]), "flags": "; ".join(point["flags"]), **origin}
-        | {name: point[name] for name in QUANTITIES if name in point}
-        | {f"{name}_u95": parts["expanded"] for name, parts in point["uncertainty"].items()}
-        for point in trial.result["points"]
+    rows: list[dict[str, str | float | None]] = [
+        {
+            "point": point.number,
+            "time": iso(point.time),
+            "flags": "; ".join(point.flags),
+            **origin,
+            **point.means,
+            **{f"{name}_u95": parts.expanded for name, parts in point.uncertainty.items()},
+        }
+        for point in trial.result.points
     ]
     columns = [column for name in QUANTITIES for column in (name, f"{name}_u95")]
     held = [column for column in columns if any(row.get(column) is not None for row in rows)]
@@ -64,4 +68,8 @@ def _everything_json(trial: Trial) -> str:
     """The result at the top, as in the API, and under `accepted` the repetitions that it came from."""
     assert trial.result
     record = trial.model_dump(mode="json", exclude={"result"})
-    return json.dumps(record | {"accepted": record["points"]} | trial.result, indent=1, ensure_ascii=False)
+    return json.dumps(
+        record | {"accepted": record["points"]} | trial.result.model_dump(mode="json"),
+        indent=1,
+        ensure_ascii=False,
+    )

@@ -1,16 +1,15 @@
 """What a trial says of power or fuel at a given ship speed, and how two such values differ."""
 
 import math
-from collections.abc import Collection, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
 from shaftline.stats.distributions import NORMAL_95, student_t95
 from shaftline.stats.surface import Surface, Uncertainty
-
-Json = Mapping[str, Any]
+from shaftline.stats.surface_fit import SurfaceFit
 
 
 class Estimate(NamedTuple):
@@ -25,9 +24,9 @@ class Estimate(NamedTuple):
 class EqualSpeed:
     """One quantity against ship speed, with the pitch held and the rpm free."""
 
-    def __init__(self, speed: Json, output: Json, pitch: float | None) -> None:
-        self._speed, self._output, self._pitch = Surface.from_json(speed), Surface.from_json(output), pitch
-        self._freedom = min(speed["degrees_of_freedom"], output["degrees_of_freedom"])
+    def __init__(self, speed: SurfaceFit, output: SurfaceFit, pitch: float | None) -> None:
+        self._speed, self._output, self._pitch = Surface.of(speed), Surface.of(output), pitch
+        self._freedom = min(speed.degrees_of_freedom, output.degrees_of_freedom)
         self._correlation = _residual_correlation(speed, output)
         rpm = np.linspace(*self._speed.region.bounds[0], 401)
         holds = self._speed.region.contains(rpm, pitch) & self._output.region.contains(rpm, pitch)
@@ -70,11 +69,9 @@ def change_u(first: Estimate, second: Estimate, shared: Collection[str]) -> Unce
     return Uncertainty.of(random, student_t95(freedom), math.sqrt(common))
 
 
-def _residual_correlation(speed: Json, output: Json) -> float:
+def _residual_correlation(speed: SurfaceFit, output: SurfaceFit) -> float:
     """A gust that slows the ship also loads the engine, so the two surfaces do not err independently."""
-    of_speed = {row["number"]: row["residual"] for row in speed["residuals"]}
-    pairs = [
-        (of_speed[row["number"]], row["residual"]) for row in output["residuals"] if row["number"] in of_speed
-    ]
+    of_speed = {row.number: row.residual for row in speed.residuals}
+    pairs = [(of_speed[row.number], row.residual) for row in output.residuals if row.number in of_speed]
     size = math.hypot(*(a for a, _ in pairs)) * math.hypot(*(b for _, b in pairs))
     return sum(a * b for a, b in pairs) / size if size else 0.0

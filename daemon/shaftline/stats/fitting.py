@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +13,7 @@ from shaftline.stats.least_squares import Fit, Variation, least_squares, solver
 from shaftline.stats.region import Region
 from shaftline.stats.replicates import within_groups
 from shaftline.stats.surface import FIXED_PITCH_TERMS, TERMS, Surface, terms
+from shaftline.stats.surface_fit import AnovaRow, Residual, SurfaceFit
 
 FACTORS = ("engine_rpm", "pitch_pct")
 
@@ -34,11 +34,13 @@ def fit_surface(
     region: Region | None = None,
     groups: Sequence[Hashable] | None = None,
     common: Mapping[str, ArrayLike] | None = None,
-) -> dict[str, Any]:
-    """A surface's JSON, from one row of engine speed and, unless it is fixed, pitch for each run.
+    numbers: Sequence[int] | None = None,
+) -> SurfaceFit:
+    """A surface, from one row of engine speed and, unless it is fixed, pitch for each run.
 
     Runs with equal `groups` aimed at one setting, and judge the lack of fit. `common` gives, for each source
     of error that all runs share, how each value moves when it errs by one standard uncertainty.
+    `numbers` label the residuals; by default they count from 1.
     """
     rows, measured = np.asarray(settings, dtype=float), np.asarray(values, dtype=float)
     region = checked_region(rows, region)
@@ -56,25 +58,25 @@ def fit_surface(
     )
     decode = _decoder(region)
     anova = _anova(fit, groups or ())
-    return {
-        "factors": list(FACTORS[: rows.shape[1]]),
-        "coefficients": _by_term(decode @ surface.coded_coefficients),
-        "standard_errors": _by_term(np.sqrt(np.diag(decode @ surface.coded_covariance @ decode.T))),
-        "coded_coefficients": _by_term(surface.coded_coefficients),
-        "coded_standard_errors": _by_term(np.sqrt(np.diag(surface.coded_covariance))),
-        "r2": fit.r2,
-        "f": anova[0]["f"],
-        "p": anova[0]["p"],
-        "lack_of_fit_p": next((row["p"] for row in anova if row["source"] == "Lack of fit"), None),
-        "residual_sd": surface.residual_sd,
-        "degrees_of_freedom": fit.residual.degrees_of_freedom,
-        "t95": surface.t95,
-        "anova": anova,
-        "region": region.to_json(),
-        "coded_covariance": surface.coded_covariance.tolist(),
-        "common": {source: shift.tolist() for source, shift in surface.common.items()},
-        "residuals": _residuals(surface, rows, measured, fit.residuals),
-    }
+    return SurfaceFit(
+        factors=list(FACTORS[: rows.shape[1]]),
+        coefficients=_by_term(decode @ surface.coded_coefficients),
+        standard_errors=_by_term(np.sqrt(np.diag(decode @ surface.coded_covariance @ decode.T))),
+        coded_coefficients=_by_term(surface.coded_coefficients),
+        coded_standard_errors=_by_term(np.sqrt(np.diag(surface.coded_covariance))),
+        r2=fit.r2,
+        f=anova[0].f,
+        p=anova[0].p,
+        lack_of_fit_p=next((row.p for row in anova if row.source == "Lack of fit"), None),
+        residual_sd=surface.residual_sd,
+        degrees_of_freedom=fit.residual.degrees_of_freedom,
+        t95=surface.t95,
+        anova=anova,
+        region=region,
+        coded_covariance=surface.coded_covariance.tolist(),
+        common={source: shift.tolist() for source, shift in surface.common.items()},
+        residuals=_residuals(surface, numbers or range(1, len(rows) + 1), rows, measured, fit.residuals),
+    )
 
 
 def checked_region(settings: Floats, region: Region | None = None) -> Region:
@@ -136,7 +138,7 @@ def _by_term(values: Floats) -> dict[str, float]:
     return dict(zip(TERMS, values.tolist(), strict=True))
 
 
-def _anova(fit: Fit, groups: Sequence[Hashable]) -> list[dict[str, Any]]:
+def _anova(fit: Fit, groups: Sequence[Hashable]) -> list[AnovaRow]:
     rows = [fit.regression.against(fit.residual), fit.residual.against(None)]
     # Residuals and not values, so that the fitted slope between two attempts at one order is taken out.
     repeats: dict[Hashable, list[float]] = {}
@@ -149,7 +151,9 @@ def _anova(fit: Fit, groups: Sequence[Hashable]) -> list[dict[str, Any]]:
     return rows
 
 
-def _residuals(surface: Surface, settings: Floats, values: Floats, residuals: Floats) -> list[dict[str, Any]]:
+def _residuals(
+    surface: Surface, numbers: Sequence[int], settings: Floats, values: Floats, residuals: Floats
+) -> list[Residual]:
     uncertainty = surface.uncertainty(*settings.T)
     columns = dict(zip(FACTORS, settings.T, strict=False)) | {
         "measured": values,
@@ -159,4 +163,8 @@ def _residuals(surface: Surface, settings: Floats, values: Floats, residuals: Fl
         "prediction": surface.prediction_u(*settings.T),
         "expanded": uncertainty.expanded,
     }
-    return [dict(zip(columns, row, strict=True)) for row in np.column_stack([*columns.values()]).tolist()]
+    rows = np.column_stack([*columns.values()]).tolist()
+    return [
+        Residual(number=number, **dict(zip(columns, row, strict=True)))
+        for number, row in zip(numbers, rows, strict=True)
+    ]

@@ -1,13 +1,13 @@
 """Linear least squares and its analysis of variance."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from shaftline.stats.arrays import Floats
 from shaftline.stats.distributions import fisher_p
+from shaftline.stats.surface_fit import AnovaRow
 
 ROUNDING = 1e-11
 """Scatter below this share of the values is the arithmetic's own, and is taken as none."""
@@ -37,20 +37,20 @@ class Variation:
     def mean_square(self) -> float:
         return self.sum_of_squares / self.degrees_of_freedom
 
-    def against(self, error: "Variation | None") -> dict[str, Any]:
+    def against(self, error: "Variation | None") -> AnovaRow:
         """The row with Fisher's test, which is null where there is no scatter to judge by."""
         f = p = None
         if error and error.sum_of_squares:
             f = self.mean_square / error.mean_square
             p = fisher_p(f, self.degrees_of_freedom, error.degrees_of_freedom)
-        return {
-            "source": self.source,
-            "degrees_of_freedom": self.degrees_of_freedom,
-            "sum_of_squares": self.sum_of_squares,
-            "mean_square": self.mean_square,
-            "f": f,
-            "p": p,
-        }
+        return AnovaRow(
+            source=self.source,
+            degrees_of_freedom=self.degrees_of_freedom,
+            sum_of_squares=self.sum_of_squares,
+            mean_square=self.mean_square,
+            f=f,
+            p=p,
+        )
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -1,7 +1,6 @@
 """The coded units of a trial, and the settings at which its surfaces hold."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -39,14 +38,6 @@ class Region:
         upper = np.minimum(high, reached.max(axis=0) + MARGIN * step)
         bounds = tuple(zip(lower.tolist(), upper.tolist(), strict=True))
         return cls(tuple(((low + high) / 2).tolist()), tuple(step.tolist()), bounds)
-
-    @classmethod
-    def from_json(cls, document: Mapping[str, Any]) -> Self:
-        bounds = tuple((low, high) for low, high in document["bounds"])
-        return cls(tuple(document["centre"]), tuple(document["step"]), bounds)
-
-    def to_json(self) -> dict[str, Any]:
-        return {"centre": [*self.centre], "step": [*self.step], "bounds": [[*pair] for pair in self.bounds]}
 
     @property
     def fixed_pitch(self) -> bool:

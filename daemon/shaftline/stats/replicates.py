@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from shaftline.stats.arrays import Floats
 from shaftline.stats.distributions import student_t95
 from shaftline.stats.least_squares import Variation, least_squares, sum_of_squares
 from shaftline.stats.region import RADIUS
+from shaftline.stats.surface_fit import Drift, Repeatability
 
 NEIGHBOURS = 0.3
 """In coded units: further than two attempts at one order lie apart, and nearer than any two orders."""
@@ -37,27 +37,27 @@ def within_groups(source: str, groups: Sequence[Sequence[float]]) -> Variation |
     return Variation(source, freedom, sum_of_squares(deviations, np.concatenate(filled)))
 
 
-def repeatability(points: Sequence[Sequence[float]]) -> dict[str, Any] | None:
+def repeatability(points: Sequence[Sequence[float]]) -> Repeatability | None:
     """Górski and Cwilewicz's eq. 19 to 21: the variance within points, and its root over the grand mean."""
     if not (scatter := within_groups("Repetitions", points)):
         return None
     sd, grand_mean = math.sqrt(scatter.mean_square), float(np.concatenate(points).mean())
-    return {
-        "variance": scatter.mean_square,
-        "sd": sd,
-        "pct": 100 * sd / abs(grand_mean) if grand_mean else None,
-        "degrees_of_freedom": scatter.degrees_of_freedom,
-    }
+    return Repeatability(
+        variance=scatter.mean_square,
+        sd=sd,
+        pct=100 * sd / abs(grand_mean) if grand_mean else None,
+        degrees_of_freedom=scatter.degrees_of_freedom,
+    )
 
 
-def drift(times: Floats, residuals: Floats) -> dict[str, Any] | None:
+def drift(times: Floats, residuals: Floats) -> Drift | None:
     """The straight-line change from the first to the last of three or more runs at one setting."""
     if len(times) < 3 or not np.ptp(times):
         return None
     share = (times - times.min()) / np.ptp(times)
     line = least_squares(np.column_stack([np.ones_like(share), share]), residuals)
-    return {
-        "change": float(line.coefficients[1]),
-        "u95": student_t95(line.residual.degrees_of_freedom) * math.sqrt(line.covariance[1, 1]),
-        "p": line.regression.against(line.residual)["p"],
-    }
+    return Drift(
+        change=float(line.coefficients[1]),
+        u95=student_t95(line.residual.degrees_of_freedom) * math.sqrt(line.covariance[1, 1]),
+        p=line.regression.against(line.residual).p,
+    )

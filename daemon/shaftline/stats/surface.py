@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from shaftline.stats.arrays import Floats
 from shaftline.stats.distributions import NORMAL_95
 from shaftline.stats.region import Region
+from shaftline.stats.surface_fit import SurfaceFit
 
 TERMS = ("a0", "a1", "a2", "a12", "a11", "a22")
 FIXED_PITCH_TERMS = ("a0", "a1", "a11")
@@ -59,15 +60,20 @@ class Surface:
     """By source, how the coded coefficients move when it errs by one standard uncertainty."""
 
     @classmethod
-    def from_json(cls, document: Mapping[str, Any]) -> Self:
+    def of(cls, fit: SurfaceFit) -> Self:
         return cls(
-            Region.from_json(document["region"]),
-            np.array([document["coded_coefficients"][term] for term in TERMS]),
-            np.array(document["coded_covariance"]),
-            document["residual_sd"],
-            document["t95"],
-            {source: np.array(shift) for source, shift in document["common"].items()},
+            fit.region,
+            np.array([fit.coded_coefficients[term] for term in TERMS]),
+            np.array(fit.coded_covariance),
+            fit.residual_sd,
+            fit.t95,
+            {source: np.array(shift) for source, shift in fit.common.items()},
         )
+
+    @classmethod
+    def from_json(cls, document: object) -> Self:
+        """From one of the `surfaces` in an answer of the API."""
+        return cls.of(SurfaceFit.model_validate(document))
 
     def value(self, rpm: ArrayLike, pitch: ArrayLike | None = None) -> Any:
         return terms(self.region, rpm, pitch) @ self.coded_coefficients

@@ -1,4 +1,4 @@
-"""Finds a trial on the desk or in the journal, whichever has the later word."""
+"""Finds a trial in the running daemon or in the journal, whichever has the newer revision."""
 
 from contextlib import suppress
 
@@ -12,11 +12,11 @@ from shaftline.trial.store import list_trials, load_trial
 
 
 class Archive:
-    def __init__(self, settings: Settings, desk: TrialManager) -> None:
-        self._settings, self._desk = settings, desk
+    def __init__(self, settings: Settings, manager: TrialManager) -> None:
+        self._settings, self._manager = settings, manager
 
     def find(self, trial_id: str, revision: int | None = None) -> Trial:
-        current = self._desk.current()
+        current = self._manager.current()
         if current and trial_id in ("current", current.id):
             return self._stored(current.id, revision) if revision else self._revised(current)
         if trial_id == "current":
@@ -26,12 +26,12 @@ class Archive:
     def all(self) -> list[Trial]:
         with self._journal() as journal:
             trials = {trial.id: trial for trial in list_trials(journal)}
-        if current := self._desk.current():
+        if current := self._manager.current():
             trials[current.id] = self._revised(current)
         return list(trials.values())
 
     def _revised(self, trial: Trial) -> Trial:
-        """A command may have recomputed it. With the disk in trouble, the desk's copy still serves."""
+        """A command may have recomputed it. If the journal cannot be read, the copy in memory is used."""
         if trial.result:
             with suppress(ShaftlineError):
                 return max(trial, self._stored(trial.id, None), key=lambda each: each.revision)

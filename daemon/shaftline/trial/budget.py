@@ -3,16 +3,61 @@
 import math
 from typing import Any, Literal, NamedTuple
 
-from shaftline.physics.torque import ShaftSection, shunt_strain, torque_from_strain, torsion_strain
+from shaftline.errors import InputError
+from shaftline.physics.torque import (
+    ShaftSection,
+    shaft_power_kw,
+    shunt_strain,
+    torque_from_strain,
+    torsion_strain,
+)
+from shaftline.quantities import QUANTITIES
+from shaftline.results import Result
 from shaftline.settings.base import Constant
 from shaftline.settings.shaft import Gauge, Shaft, TorqueMeter
 
 COVERAGE_FACTOR = 2.0
+LEAST_KNM = 0.001
+"""A budget is in per cent of the torque, so there is none at zero."""
 
 TORQUE_METER, ZERO_DRIFT = "Torque meter", "Zero drift"
 STEEL = OUTER_DIAMETER, INNER_DIAMETER, SHEAR_MODULUS = "Outer diameter", "Inner diameter", "Shear modulus"
 
 Provenance = Literal["stated", "default", "unstated"]
+
+
+class BudgetComponent(Result):
+    """One input of a torque's uncertainty budget."""
+
+    name: str
+    stated: str
+    """Its value and limit, in words."""
+    basis: Provenance
+    """Whether the limit was stated, left at its default, or not given and so counted as zero."""
+    contribution_pct: float
+    """The standard uncertainty that it gives the torque, in per cent of the torque."""
+    share_pct: float
+    """Its share of the variance."""
+
+
+class TorqueBudget(Result):
+    """The uncertainty of one shaft's torque, input by input."""
+
+    shaft: str
+    torque_knm: float
+    standard_uncertainty_knm: float
+    standard_uncertainty_pct: float
+    expanded_uncertainty_pct: float
+    coverage_factor: float
+    components: list[BudgetComponent]
+    """The largest first."""
+
+
+class ShaftBudget(TorqueBudget):
+    """A torque's uncertainty budget from the configuration alone."""
+
+    notes: list[str]
+    """The inputs that were assumed rather than stated."""
 
 
 class Term(NamedTuple):
@@ -42,34 +87,46 @@ def torque_terms(shaft: Shaft) -> list[Term]:
     return [Term(TORQUE_METER, f"± {limit_pct:g} %", basis, shaft.torque_scale_u), drift]
 
 
-def torque_budget(shaft: Shaft, torque_knm: float, scatter_knm: float | None = None) -> dict[str, Any]:
+def torque_budget(shaft: Shaft, torque_knm: float, scatter_knm: float | None = None) -> TorqueBudget:
     """The budget at a torque other than zero, largest term first. `scatter_knm` adds the type A term."""
     terms = torque_terms(shaft)
     if scatter_knm is not None:
         terms.append(Term("Scatter", "of one point's mean", "stated", 0, scatter_knm))
     torque = abs(torque_knm)
     combined = math.hypot(*(term.u_knm(torque) for term in terms))
-    return {
-        "shaft": shaft.name,
-        "torque_knm": torque_knm,
-        "standard_uncertainty_knm": combined,
-        "standard_uncertainty_pct": 100 * combined / torque,
-        "expanded_uncertainty_pct": 100 * COVERAGE_FACTOR * combined / torque,
-        "coverage_factor": COVERAGE_FACTOR,
-        "components": [
-            {
-                "name": term.name,
-                "stated": term.stated,
-                "basis": term.basis,
-                "contribution_pct": 100 * term.u_knm(torque) / torque,
-                "share_pct": 100 * (term.u_knm(torque) / combined) ** 2 if combined else 0.0,
-            }
+    return TorqueBudget(
+        shaft=shaft.name,
+        torque_knm=torque_knm,
+        standard_uncertainty_knm=combined,
+        standard_uncertainty_pct=100 * combined / torque,
+        expanded_uncertainty_pct=100 * COVERAGE_FACTOR * combined / torque,
+        coverage_factor=COVERAGE_FACTOR,
+        components=[
+            BudgetComponent(
+                name=term.name,
+                stated=term.stated,
+                basis=term.basis,
+                contribution_pct=100 * term.u_knm(torque) / torque,
+                share_pct=100 * (term.u_knm(torque) / combined) ** 2 if combined else 0.0,
+            )
             for term in sorted(terms, key=lambda term: -term.u_knm(torque))
         ],
-    }
+    )
 
 
-def budget_notes(budget: dict[str, Any]) -> list[str]:
+def shaft_budget(shaft: Shaft, torque_knm: float | None = None) -> ShaftBudget:
+    """The budget from the configuration alone: by default at the torque of rated power."""
+    if torque_knm is None:
+        rated_kw = shaft.engine.rated_power_kw * shaft.transmission_efficiency.value
+        torque_knm = rated_kw / shaft_power_kw(1, shaft.engine.rated_rpm / shaft.gear_ratio)
+    most = QUANTITIES["torque_knm"].high
+    if not LEAST_KNM <= abs(torque_knm) <= most:
+        raise InputError(f"give a torque from {LEAST_KNM} to {most:g} kN·m, ahead or astern")
+    budget = torque_budget(shaft, torque_knm)
+    return ShaftBudget(**dict(budget), notes=budget_notes(budget))
+
+
+def budget_notes(budget: TorqueBudget) -> list[str]:
     """Names the inputs that the budget had to take on trust."""
     endings = {
         "unstated": "Counted as exact, because no uncertainty is stated",
@@ -78,7 +135,7 @@ def budget_notes(budget: dict[str, Any]) -> list[str]:
     return [
         f"{ending}: {', '.join(names)}."
         for basis, ending in endings.items()
-        if (names := [part["name"].lower() for part in budget["components"] if part["basis"] == basis])
+        if (names := [part.name.lower() for part in budget.components if part.basis == basis])
     ]
 
 

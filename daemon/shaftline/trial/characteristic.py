@@ -4,20 +4,22 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from shaftline.acquisition.reduction import REDUCED
 from shaftline.quantities import QUANTITIES
+from shaftline.stats.arrays import Floats
 from shaftline.stats.distributions import student_t95
 from shaftline.stats.fitting import FACTORS, UnfittableError, checked_region, fit_surface
 from shaftline.stats.region import Region
 from shaftline.stats.replicates import drift, repeatability
 from shaftline.stats.surface import Uncertainty
+from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.averages import point_means, shaft_means
 from shaftline.trial.common_errors import CommonErrors
 from shaftline.trial.record import Order, Point
+from shaftline.trial.results import MeasuredPoint, PointUncertainty
 from shaftline.trial.scatter import random_errors, repetition_values
 
 SURFACES = (
@@ -37,8 +39,8 @@ def label(name: str) -> str:
 
 @dataclass(frozen=True, slots=True)
 class FittedPoints:
-    points: list[dict[str, Any]]
-    surfaces: dict[str, dict[str, Any]]
+    points: list[MeasuredPoint]
+    surfaces: dict[str, SurfaceFit]
     refusal: str | None
     left_out: list[str]
     """Why a quantity that some points hold has no surface."""
@@ -77,28 +79,32 @@ class _Runs:
     def holding(self, *names: str) -> list[int]:
         return [index for index, means in enumerate(self.means) if all(name in means for name in names)]
 
-    def describe(self, surfaces: Mapping[str, Any]) -> list[dict[str, Any]]:
+    def describe(self, surfaces: Mapping[str, SurfaceFit]) -> list[MeasuredPoint]:
         names = {name for means in self.means for name in means} - {"torque_u_knm"}
         scatter = {name: random_errors(self.points, name) for name in names}
         for name, surface in surfaces.items():
             if all(error is None for error in scatter[name][0]):
                 # Single readings show their scatter only between the centre runs, or else about the surface.
-                error = surface["anova"][-1]
-                sd, t95 = math.sqrt(error["mean_square"]), student_t95(error["degrees_of_freedom"])
+                error = surface.anova[-1]
+                sd, t95 = math.sqrt(error.mean_square), student_t95(error.degrees_of_freedom)
                 scatter[name] = [sd] * len(self.points), t95
         return [
-            means
-            | {
-                "number": point.order.number,
-                "role": point.order.role,
-                "time": point.repetitions[-1].end,
-                "repetitions": len(point.repetitions),
-                "flags": point.flags,
-                "shafts": self.shafts[index],
-                "uncertainty": {
-                    name: self._uncertainty(index, name, *scatter[name]) for name in means if name in names
-                },
-            }
+            MeasuredPoint.model_validate(
+                means
+                | {
+                    "number": point.order.number,
+                    "role": point.order.role,
+                    "time": point.repetitions[-1].end,
+                    "repetitions": len(point.repetitions),
+                    "flags": point.flags,
+                    "shafts": self.shafts[index],
+                    "uncertainty": {
+                        name: self._uncertainty(index, name, *scatter[name])
+                        for name in means
+                        if name in names
+                    },
+                }
+            )
             for index, (point, means) in enumerate(zip(self.points, self.means, strict=True))
         ]
 
@@ -112,7 +118,7 @@ class _Runs:
             scale[0] = settings[:, 0].sum() / self._settings(rows, ["engine_rpm"]).sum()
         return checked_region(settings, Region.spanning(settings, self.planned * scale))
 
-    def surface(self, name: str) -> dict[str, Any]:
+    def surface(self, name: str) -> SurfaceFit:
         # A gas turbine's reduced power and fuel belong with its reduced speed. A diesel's speed is unchanged.
         reduced = name in REDUCED and self.holding("engine_iso_rpm")
         factors = ("engine_iso_rpm", *self.factors[1:]) if reduced else self.factors
@@ -127,29 +133,30 @@ class _Runs:
             self.region(rows, factors),
             orders,
             {source: [shift.get(source, 0) for shift in shifts] for source in sources},
+            [point.order.number for point in points],
         )
         centre = np.array([order == Counter(orders).most_common(1)[0][0] for order in orders])
         starts = np.array([point.repetitions[0].start for point in points])
-        residuals = np.array([row["residual"] for row in surface["residuals"]])
-        return surface | {
-            "factors": list(factors),
-            "repeatability": repeatability([repetition_values(point, name) for point in points]),
-            "drift": drift(starts[centre], residuals[centre]),
-            "residuals": [
-                {"number": point.order.number} | row
-                for point, row in zip(points, surface["residuals"], strict=True)
-            ],
-        }
+        residuals = np.array([row.residual for row in surface.residuals])
+        return surface.model_copy(
+            update={
+                "factors": list(factors),
+                "repeatability": repeatability([repetition_values(point, name) for point in points]),
+                "drift": drift(starts[centre], residuals[centre]),
+            }
+        )
 
-    def _settings(self, rows: Sequence[int], factors: Sequence[str]) -> Any:
+    def _settings(self, rows: Sequence[int], factors: Sequence[str]) -> Floats:
         return np.array([[self.means[row][name] for name in factors] for row in rows]).reshape(
             -1, len(factors)
         )
 
-    def _uncertainty(self, row: int, name: str, errors: Sequence[float | None], t95: float) -> dict[str, Any]:
+    def _uncertainty(
+        self, row: int, name: str, errors: Sequence[float | None], t95: float
+    ) -> PointUncertainty:
         """An unknown part is null. Scatter alone is expanded only where no accuracy at all is known."""
         random, shifts = errors[row], self.shifts[row].get(name)
         common = math.hypot(*shifts.values()) if shifts else None
         known = (common if self.shifts[row] else random) is not None
         expanded = float(Uncertainty.of(random or 0, t95, common or 0).expanded) if known else None
-        return {"random": random, "common": common, "expanded": expanded}
+        return PointUncertainty(random=random, common=common, expanded=expanded)

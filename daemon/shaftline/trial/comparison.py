@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 from shaftline.acquisition.reduction import REDUCED
 from shaftline.errors import InputError
+from shaftline.results import Result
 from shaftline.settings.shaft import Shaft
 from shaftline.stats.equal_speed import EqualSpeed, change_u
+from shaftline.stats.region import Region
+from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.characteristic import label
 from shaftline.trial.common_errors import standing_sources
 from shaftline.trial.conditions import mean_condition
@@ -24,13 +26,72 @@ DIFFERENCES_THAT_MATTER = {
 }
 
 
-def compare(first: Trial, second: Trial) -> dict[str, Any]:
+class ComparedTrial(Result):
+    """One of the two trials of a comparison."""
+
+    id: str
+    revision: int
+    ship: str
+    simulated: bool
+    started_at: float | None
+    """In Unix seconds."""
+
+
+class ChangeUncertainty(Result):
+    """The uncertainty of a change, in the quantity's unit."""
+
+    random: float
+    """Standard uncertainty from scatter."""
+    common: float
+    """Standard uncertainty from the systematic errors that do not cancel."""
+    expanded: float
+    """Half the 95 % interval, from both."""
+
+
+class ChangeAtSpeed(Result):
+    """Power or fuel in both trials, at one speed through the water."""
+
+    stw_knots: float
+    engine_rpm: list[float]
+    """What each trial needed for that speed."""
+    values: list[float]
+    change: float
+    """The second value less the first."""
+    change_pct: float
+    uncertainty: ChangeUncertainty
+    expanded_uncertainty_pct: float
+    changed: bool
+    """Whether the change exceeds its expanded uncertainty."""
+
+
+class QuantityChange(Result):
+    """How power or fuel changed. The verdict is that of the middle speed."""
+
+    changed: bool
+    verdict: str
+    speeds: list[ChangeAtSpeed]
+
+
+class Comparison(Result):
+    """Two trials at equal speed through the water."""
+
+    trials: list[ComparedTrial]
+    pitch_pct: float | None
+    """The pitch at which they are compared. Null where it is fixed."""
+    quantities: dict[str, QuantityChange]
+    cancelled: list[str]
+    """The systematic errors that are the same in both trials."""
+    not_cancelled: list[str]
+    warnings: list[str]
+
+
+def compare(first: Trial, second: Trial) -> Comparison:
     """Each change is the second trial less the first, at one pitch, with rpm set for equal speed.
 
     The verdict is taken at the middle speed alone: among several speeds, one would often pass by chance.
     """
     surfaces = [_surfaces(trial) for trial in (first, second)]
-    pitch = _common_pitch([one["stw_knots"]["region"]["bounds"] for one in surfaces])
+    pitch = _common_pitch([one["stw_knots"].region for one in surfaces])
     # A diesel's reduced speed is its measured one. A turbine's is not, and the hull feels only the latter.
     turbine = any(shaft.engine.type == "gas-turbine" for shaft in (*first.basis.shafts, *second.basis.shafts))
     curves = {
@@ -47,37 +108,31 @@ def compare(first: Trial, second: Trial) -> dict[str, Any]:
     for name, (earlier, later) in curves.items():
         rows = [_change(knots, earlier, later, shared) for knots in speeds]
         verdict = rows[len(rows) // 2]
-        quantities[name] = {
-            "changed": verdict["changed"],
-            "verdict": _in_words(name, verdict),
-            "speeds": rows,
-        }
-    sources = {
-        source for one in surfaces for name in ("stw_knots", *curves) for source in one[name]["common"]
-    }
-    return {
-        "trials": [
-            trial.model_dump(include={"id", "revision", "ship", "simulated", "started_at"})
-            for trial in (first, second)
-        ],
-        "pitch_pct": pitch,
-        "quantities": quantities,
-        "cancelled": sorted(sources & shared),
-        "not_cancelled": sorted(sources - shared),
-        "warnings": [*_condition_warnings(first, second), *_basis_warnings(first, second)],
-    }
+        quantities[name] = QuantityChange(
+            changed=verdict.changed, verdict=_in_words(name, verdict), speeds=rows
+        )
+    sources = {source for one in surfaces for name in ("stw_knots", *curves) for source in one[name].common}
+    return Comparison(
+        trials=[ComparedTrial.model_validate(trial, from_attributes=True) for trial in (first, second)],
+        pitch_pct=pitch,
+        quantities=quantities,
+        cancelled=sorted(sources & shared),
+        not_cancelled=sorted(sources - shared),
+        warnings=[*_condition_warnings(first, second), *_basis_warnings(first, second)],
+    )
 
 
-def _surfaces(trial: Trial) -> dict[str, Any]:
+def _surfaces(trial: Trial) -> dict[str, SurfaceFit]:
     if not trial.result:
         raise InputError(f"trial {trial.id} is {trial.state} and has no result yet")
-    if "stw_knots" not in trial.result["surfaces"]:
-        cause = trial.result["refusal"] or "It has no surface of speed through water."
+    if "stw_knots" not in trial.result.surfaces:
+        cause = trial.result.refusal or "It has no surface of speed through water."
         raise InputError(f"trial {trial.id} cannot be compared. {cause}")
-    return dict(trial.result["surfaces"])
+    return trial.result.surfaces
 
 
-def _common_pitch(bounds: list[list[list[float]]]) -> float | None:
+def _common_pitch(regions: list[Region]) -> float | None:
+    bounds = [region.bounds for region in regions]
     if len({len(one) for one in bounds}) > 1:
         raise InputError("one trial varied the pitch and the other did not, so they cannot be compared")
     if len(bounds[0]) == 1:
@@ -98,28 +153,28 @@ def _speeds(ranges: list[tuple[float, float]]) -> list[float]:
     raise InputError("the two trials have no ship speed in common, so they cannot be compared")
 
 
-def _change(knots: float, first: EqualSpeed, second: EqualSpeed, shared: set[str]) -> dict[str, Any]:
+def _change(knots: float, first: EqualSpeed, second: EqualSpeed, shared: set[str]) -> ChangeAtSpeed:
     before, after = first.at(knots), second.at(knots)
     change, uncertainty = after.value - before.value, change_u(before, after, shared)
-    return {
-        "stw_knots": knots,
-        "engine_rpm": [before.engine_rpm, after.engine_rpm],
-        "values": [before.value, after.value],
-        "change": change,
-        "change_pct": 100 * change / before.value,
-        "uncertainty": {part: float(value) for part, value in uncertainty._asdict().items()},
-        "expanded_uncertainty_pct": float(100 * uncertainty.expanded / abs(before.value)),
-        "changed": bool(abs(change) > uncertainty.expanded),
-    }
+    return ChangeAtSpeed(
+        stw_knots=knots,
+        engine_rpm=[before.engine_rpm, after.engine_rpm],
+        values=[before.value, after.value],
+        change=change,
+        change_pct=100 * change / before.value,
+        uncertainty=ChangeUncertainty(**uncertainty._asdict()),
+        expanded_uncertainty_pct=100 * uncertainty.expanded / abs(before.value),
+        changed=bool(abs(change) > uncertainty.expanded),
+    )
 
 
-def _in_words(name: str, row: dict[str, Any]) -> str:
-    size = f"{fixed(row['change_pct'], 1, '+')} ± {fixed(row['expanded_uncertainty_pct'], 1)} %"
+def _in_words(name: str, row: ChangeAtSpeed) -> str:
+    size = f"{fixed(row.change_pct, 1, '+')} ± {fixed(row.expanded_uncertainty_pct, 1)} %"
     outcome = "shows no change beyond the uncertainty"
-    if row["changed"]:
-        outcome = f"{'rose' if row['change'] > 0 else 'fell'} by more than the uncertainty"
+    if row.changed:
+        outcome = f"{'rose' if row.change > 0 else 'fell'} by more than the uncertainty"
     subject = "Reduced fuel" if name == "fuel_iso_kg_h" else label(name)
-    return f"{subject} at {row['stw_knots']:g} knots {outcome}: {size}."
+    return f"{subject} at {row.stw_knots:g} knots {outcome}: {size}."
 
 
 def _condition_warnings(first: Trial, second: Trial) -> Iterator[str]:
@@ -150,7 +205,7 @@ def _basis_warnings(first: Trial, second: Trial) -> Iterator[str]:
     if first.basis.fuel.lcv_kj_kg != second.basis.fuel.lcv_kj_kg:
         yield "The fuels' calorific values differ, and measured fuel differs with them."
     for trial in (first, second):
-        if trial.result and (reasons := trial.result["validity"]["reasons"]):
+        if trial.result and (reasons := trial.result.validity.reasons):
             yield f"Trial {trial.id} has reservations. {' '.join(reasons)}"
 
 

@@ -19,7 +19,8 @@ CONDITIONS = (
 
 def measured(trial: Trial, name: str) -> list[float]:
     """The quantity's mean at each point that has it."""
-    return [point[name] for point in (trial.result or {}).get("points", []) if name in point]
+    points = trial.result.points if trial.result else []
+    return [point.means[name] for point in points if name in point.means]
 
 
 def mean_condition(trial: Trial, name: str) -> float | None:

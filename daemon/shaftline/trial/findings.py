@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
-from typing import Any
 
 from shaftline.acquisition.reduction import REDUCED, ambient_needs
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy
+from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.characteristic import FittedPoints, label
 from shaftline.trial.record import Trial
+from shaftline.trial.results import MeasuredPoint, Validity
 
 SIGNIFICANT = 0.01
 """Each surface is tested twice, so the usual 5 % would put a warning on one sound trial in four."""
@@ -20,35 +21,35 @@ POOR_FIT = 0.05
 USUAL_SFOC_G_KWH = (140, 1000)
 
 
-def surface_doubts(surfaces: Mapping[str, Any]) -> Iterator[str]:
+def surface_doubts(surfaces: Mapping[str, SurfaceFit]) -> Iterator[str]:
     for name, surface in surfaces.items():
         if name in REDUCED or (name == "shaft_power_kw" and "engine_power_kw" in surfaces):
             continue  # These would only repeat what is said of the quantity that they follow from.
-        rows = surface["residuals"]
-        size = fmean(abs(row["measured"]) for row in rows)
-        worst = max(rows, key=lambda row: abs(row["residual"]))
-        where = f"most at point {worst['number']}, by {_amount(worst['residual'], name)}"
-        if _significant(surface["lack_of_fit_p"]) and surface["residual_sd"] > NOTICEABLE * size:
+        rows = surface.residuals
+        size = fmean(abs(row.measured) for row in rows)
+        worst = max(rows, key=lambda row: abs(row.residual))
+        where = f"most at point {worst.number}, by {_amount(worst.residual, name)}"
+        if _significant(surface.lack_of_fit_p) and surface.residual_sd > NOTICEABLE * size:
             yield f"{label(name)} departs from its quadratic by more than the repeated runs scatter: {where}."
-        elif surface["residual_sd"] > POOR_FIT * size:
+        elif surface.residual_sd > POOR_FIT * size:
             yield f"{label(name)} scatters widely about its surface: {where}."
-        drift = surface["drift"]
-        if drift and _significant(drift["p"]) and abs(drift["change"]) > NOTICEABLE * size:
+        drift = surface.drift
+        if drift and _significant(drift.p) and abs(drift.change) > NOTICEABLE * size:
             yield (
-                f"{label(name)} drifted by {_amount(drift['change'], name)} from the first centre run to the "
+                f"{label(name)} drifted by {_amount(drift.change, name)} from the first centre run to the "
                 "last: the weather or an instrument changed during the trial."
             )
 
 
-def point_doubts(points: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+def point_doubts(points: Sequence[MeasuredPoint]) -> Iterator[str]:
     flagged: dict[str, list[int]] = {}
     for point in points:
-        for flag in point["flags"]:
-            flagged.setdefault(flag.rstrip("."), []).append(point["number"])
+        for flag in point.flags:
+            flagged.setdefault(flag.rstrip("."), []).append(point.number)
     for flag, numbers in flagged.items():
         yield f"{_points(numbers)}: {flag}."
     low, high = USUAL_SFOC_G_KWH
-    if odd := [point["number"] for point in points if not low <= point.get("sfoc_g_kwh", low) <= high]:
+    if odd := [point.number for point in points if not low <= point.means.get("sfoc_g_kwh", low) <= high]:
         yield (
             f"{_points(odd)}: SFOC is outside {low} to {high} g/kWh, which is unlikely for any engine. "
             "Check the units and constants of torque and fuel."
@@ -69,10 +70,12 @@ def gaps(found: FittedPoints, shafts: Sequence[Shaft], typed: Mapping[str, float
     if not (points := found.points):
         return
     needs = dict.fromkeys(name for shaft in shafts for name in ambient_needs(shaft.engine))
-    unmeasured = [name for name in needs if any(name not in point for point in points)]
+    unmeasured = [name for name in needs if any(name not in point.means for point in points)]
     if lacking := [label(name).lower() for name in unmeasured if name not in typed]:
         yield f"Reduced values are missing where these were not measured or typed in: {', '.join(lacking)}."
-    elif any("fuel_kg_h" in point and "fuel_iso_kg_h" not in point for point in points) and shafts:
+    elif (
+        any("fuel_kg_h" in point.means and "fuel_iso_kg_h" not in point.means for point in points) and shafts
+    ):
         turbine = shafts[0].engine.type == "gas-turbine"
         cause = "the air is outside the moisture table" if turbine else "no calorific value is stated"
         yield f"Reduced fuel is missing, as {cause}."
@@ -80,7 +83,7 @@ def gaps(found: FittedPoints, shafts: Sequence[Shaft], typed: Mapping[str, float
         values = ", ".join(f"{label(name).lower()} {typed[name]:g} {_unit(name)}" for name in unmeasured)
         yield f"The reduction uses values that were typed in, not measured: {values}."
     if any(shaft.channels.fuel_return for shaft in shafts) and any(
-        "fuel_kg_h" in point and all("fuel_return_kg_h" not in means for means in point["shafts"].values())
+        "fuel_kg_h" in point.means and all("fuel_return_kg_h" not in means for means in point.shafts.values())
         for point in points
     ):
         yield "Fuel is supply less return, but the return flow is not given: its uncertainty is understated."
@@ -100,10 +103,12 @@ def accuracy_notes(shafts: Sequence[Shaft], accuracy: Accuracy) -> Iterator[str]
     yield "The air instruments and the fuel's density and calorific value are counted as exact."
 
 
-def validity(refusal: str | None, doubts: Sequence[str], checks_left_out: Sequence[str]) -> dict[str, Any]:
-    verdict = "not valid" if refusal else "valid with reservations" if doubts else "valid"
-    reasons = [refusal, *doubts] if refusal else list(doubts)
-    return {"verdict": verdict, "reasons": reasons, "checks_left_out": list(checks_left_out)}
+def validity(refusal: str | None, doubts: Sequence[str], checks_left_out: Sequence[str]) -> Validity:
+    return Validity(
+        verdict="not valid" if refusal else "valid with reservations" if doubts else "valid",
+        reasons=[refusal, *doubts] if refusal else list(doubts),
+        checks_left_out=list(checks_left_out),
+    )
 
 
 def _significant(p: float | None) -> bool:

@@ -5,7 +5,6 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from typing import Any
 
 from shaftline import __version__
 from shaftline.acquisition.setup import Setup
@@ -14,12 +13,11 @@ from shaftline.frame import Frame
 from shaftline.records import Outlet
 from shaftline.runtime.worker import run_in_worker
 from shaftline.settings.root import Settings
-from shaftline.trial.planning import plan_short_trial, plan_trial
+from shaftline.trial.kinds import trial_kind
 from shaftline.trial.record import Basis, Trial, TrialConditions
-from shaftline.trial.results import analyse
 from shaftline.trial.state_machine import TrialStateMachine
 from shaftline.trial.store import current_of
-from shaftline.trial.view import trial_view
+from shaftline.trial.view import TrialView, trial_view
 
 log = logging.getLogger(__name__)
 
@@ -73,10 +71,10 @@ class TrialManager:
         self._settings, self._outlet, self._utc = settings, outlet, utc
         self._lock = threading.RLock()
         self._ids = {trial.id for trial in stored}
-        conductors = [TrialStateMachine(trial, settings, outlet, utc) for trial in stored]
+        machines = [TrialStateMachine(trial, settings, outlet, utc) for trial in stored]
         current = current_of(stored)
-        self._current = next((conductor for conductor in conductors if conductor.trial is current), None)
-        self._unanalysed = [conductor for conductor in conductors if conductor.awaits_analysis]
+        self._current = next((machine for machine in machines if machine.trial is current), None)
+        self._unanalysed = [machine for machine in machines if machine.awaits_analysis]
         self.use(setup)
 
     def use(self, setup: Setup) -> None:
@@ -100,15 +98,13 @@ class TrialManager:
         conditions: TrialConditions,
         at: float | None = None,
         settings: Sequence[tuple[float, float | None]] = (),
+        kind: str | None = None,
     ) -> str:
-        """Start the planned trial, or a short one of the given settings, now or at a booked time."""
+        """Start a trial now or at a booked time: by default the full plan, or with settings a short one."""
         ship, now = self._settings, self._utc()
         require_trial_channels(ship)
-        plan = (
-            plan_short_trial(settings, ship.trial, ship.shafts)
-            if settings
-            else plan_trial(ship.trial, ship.shafts)
-        )
+        kind = kind or ("short" if settings else "full")
+        plan = trial_kind(kind).plan(ship, settings)
         if at is not None and at < now:
             raise InputError("the booked time has passed; give a later one, or none to start now")
         with self._lock:
@@ -116,6 +112,7 @@ class TrialManager:
                 raise ConflictError(f"trial {busy.id} is {busy.state}; finish or abort it first")
             trial = Trial(
                 id=self._new_id(at or now),
+                kind=kind,
                 state="booked",
                 ship=ship.ship.name,
                 simulated=ship.ship.simulated,
@@ -142,7 +139,7 @@ class TrialManager:
 
     @contextmanager
     def conducting(self, trial_id: str) -> Iterator[TrialStateMachine]:
-        """The conductor of the trial under way, to give it a command."""
+        """The state machine of the trial under way, to give it a command."""
         with self._lock:
             if not self._current or trial_id not in ("current", self._current.trial.id):
                 raise ConflictError(
@@ -151,12 +148,12 @@ class TrialManager:
             yield self._current
 
     def resume(self, trial_id: str) -> None:
-        with self.conducting(trial_id) as conductor:
-            if conductor.trial.state == "paused" and not self._fits(conductor.trial):
+        with self.conducting(trial_id) as machine:
+            if machine.trial.state == "paused" and not self._fits(machine.trial):
                 raise ConflictError(CONSTANTS_CHANGED)
-            conductor.resume()
+            machine.resume()
 
-    def view(self, trial_id: str = "current") -> dict[str, Any] | None:
+    def view(self, trial_id: str = "current") -> TrialView | None:
         """The trial under way or just ended, if that is the one named."""
         with self._lock:
             if not self._current or trial_id not in ("current", self._current.trial.id):
@@ -181,11 +178,11 @@ class TrialManager:
         with self._lock:
             self._queue_analysis()
             waiting, self._unanalysed = [each for each in self._unanalysed if each.awaits_analysis], []
-            snapshots = [conductor.trial.model_copy(deep=True) for conductor in waiting]
-        for conductor, snapshot in zip(waiting, snapshots, strict=True):
+            snapshots = [machine.trial.model_copy(deep=True) for machine in waiting]
+        for machine, snapshot in zip(waiting, snapshots, strict=True):
             snapshot.state = "aborted" if snapshot.state == "aborted" else "complete"
             try:
-                result = run_in_worker(analyse, snapshot)
+                result = run_in_worker(trial_kind(snapshot.kind).analyse, snapshot)
             except ShaftlineError as error:
                 log.error(
                     "trial %s keeps its points, and is analysed at the next start: %s", snapshot.id, error
@@ -193,10 +190,10 @@ class TrialManager:
                 result = None
             with self._lock:
                 # The engineer may have asked for a repeat meanwhile.
-                if conductor.awaits_analysis and conductor.trial.points == snapshot.points:
-                    conductor.conclude(result)
-            if conductor.trial.state == "complete" and result:
-                self.on_complete(conductor.trial)
+                if machine.awaits_analysis and machine.trial.points == snapshot.points:
+                    machine.conclude(result)
+            if machine.trial.state == "complete" and result:
+                self.on_complete(machine.trial)
 
     def _queue_analysis(self) -> None:
         current = self._current

@@ -1,13 +1,14 @@
 """A trial as the journal keeps it. Later releases must still open every document of this shape."""
 
-from typing import Any, Literal
+from typing import Literal, Self
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 from shaftline.settings.base import NonNegative, Number, Positive, StrictModel
 from shaftline.settings.fuel import Grade
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy, TrialSettings
+from shaftline.trial.results import TrialResult
 
 State = Literal["booked", "running", "paused", "complete", "aborted"]
 
@@ -92,6 +93,8 @@ class Basis(BaseModel):
 
 class Trial(BaseModel):
     id: str
+    kind: str = ""
+    """A key of `kinds.KINDS`."""
     revision: int = 1
     revision_note: str = ""
     state: State
@@ -110,8 +113,14 @@ class Trial(BaseModel):
     skipped: list[Remark] = []
     voided: list[Remark] = []
     checks_left_out: list[str] = []
-    result: dict[str, Any] | None = None
+    result: TrialResult | None = None
     """The analysis, once the trial has ended."""
+
+    @model_validator(mode="after")
+    def _infer_kind(self) -> Self:
+        """Release 0.1 stored no kind. Its short trials are those with no centre run."""
+        self.kind = self.kind or ("full" if any(order.role == "centre" for order in self.plan) else "short")
+        return self
 
     @property
     def has_ended(self) -> bool:

@@ -1,103 +1,96 @@
-"""The result of a trial. Its budget imports GTC, so the daemon runs it in a worker."""
+"""A trial's result, as the journal keeps it and the API gives it.
 
-import hashlib
-import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from statistics import fmean
-from typing import Any
+Every stored result must stay readable, so a new field needs a default.
+"""
 
-from shaftline.acquisition.reduction import REDUCED
-from shaftline.settings.shaft import Shaft
-from shaftline.settings.trial import Accuracy
-from shaftline.trial import findings
-from shaftline.trial.budget import budget_notes, torque_budget
-from shaftline.trial.characteristic import SURFACES, characterise
-from shaftline.trial.common_errors import CommonErrors
-from shaftline.trial.record import Order, Point, Trial
-from shaftline.trial.restating import typed_ambient, with_reduction
+from collections.abc import Sequence
+from typing import Literal
+
+from pydantic import ConfigDict, Field
+
+from shaftline.results import Result
+from shaftline.stats.surface_fit import SurfaceFit
+from shaftline.trial.budget import TorqueBudget
+from shaftline.trial.design import Role
 
 
-@dataclass(frozen=True, slots=True)
-class Measurements:
-    """All that a result follows from. Without shafts there is no reduction and no common uncertainty."""
+class PointUncertainty(Result):
+    """The uncertainty of one mean, in its own unit. A part that is unknown is null."""
 
-    points: Sequence[Point]
-    plan: Sequence[Order]
-    shafts: Sequence[Shaft] = ()
-    accuracy: Accuracy = field(default_factory=Accuracy)
-    lcv_kj_kg: float | None = None
-    typed_ambient: Mapping[str, float] = field(default_factory=dict)
+    random: float | None
+    """Standard uncertainty from scatter (type A)."""
+    common: float | None
+    """Standard uncertainty from the systematic errors that all points share (type B)."""
+    expanded: float | None
+    """Half the 95 % interval, from both."""
+
+
+class AcceptedPoint(Result):
+    """An accepted point. The mean of each quantity that it holds is a further field, such as `stw_knots`."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, float] = Field(init=False)
+
+    number: int
+    """Its place in the sailing order, from 1."""
+    flags: list[str]
+    """Conditions that were beyond their limits, in words."""
 
     @property
-    def sha256(self) -> str:
-        """Defaults are left out, so that a release with one more setting gives the same hash."""
-        inputs = [getattr(self, name) for name in self.__slots__]
-        text = json.dumps(inputs, sort_keys=True, default=lambda part: part.model_dump(exclude_defaults=True))
-        return hashlib.sha256(text.encode()).hexdigest()
+    def means(self) -> dict[str, float]:
+        """Of the ship and its plant, by quantity."""
+        return self.__pydantic_extra__
+
+    def u95(self, name: str) -> float | None:
+        """Half the 95 % interval of a mean, where it is known."""
+        return None
 
 
-def analyse(trial: Trial) -> dict[str, Any]:
-    basis = trial.basis
-    measurements = Measurements(
-        sorted(trial.points, key=lambda point: point.order.number),
-        trial.plan,
-        basis.shafts,
-        basis.accuracy,
-        basis.fuel.lcv_kj_kg,
-        typed_ambient(trial.conditions),
-    )
-    return analyse_points(measurements, SURFACES, list(findings.trial_doubts(trial)), trial.checks_left_out)
+class MeasuredPoint(AcceptedPoint):
+    """A point after the analysis. The mean of each quantity is a further field, such as `stw_knots`."""
+
+    role: Role
+    time: float
+    """The end of its last repetition, in Unix seconds."""
+    repetitions: int
+    shafts: dict[str, dict[str, float]]
+    """Each shaft's own means."""
+    uncertainty: dict[str, PointUncertainty]
+    """By quantity."""
+
+    def u95(self, name: str) -> float | None:
+        return self.uncertainty[name].expanded if name in self.uncertainty else None
 
 
-def analyse_points(
-    given: Measurements, outputs: Sequence[str], doubts: Sequence[str] = (), unchecked: Sequence[str] = ()
-) -> dict[str, Any]:
-    """The result as JSON. `doubts` and `unchecked` are what is already known against its validity."""
-    shafts = given.shafts
-    common = CommonErrors(shafts, given.accuracy) if shafts else None
-    found = characterise([_reduced(point, given) for point in given.points], given.plan, outputs, common)
-    doubts = [
-        *doubts,
-        *findings.point_doubts(found.points),
-        *found.left_out,
-        *findings.surface_doubts(found.surfaces),
-    ]
-    reduced = any(name in point for point in found.points for name in REDUCED)
-    methods = dict.fromkeys(shaft.engine.type for shaft in shafts)
-    return {
-        "points": found.points,
-        "surfaces": found.surfaces,
-        "budget": _budget(found.points, given),
-        "refusal": found.refusal,
-        "warnings": [*doubts, *findings.gaps(found, shafts, given.typed_ambient)],
-        "validity": findings.validity(found.refusal, doubts, unchecked),
-        "reduction": " and ".join(methods) if reduced and shafts else None,
-        "inputs_sha256": given.sha256,
-    }
+class TrialBudget(Result):
+    """The uncertainty budget of each shaft's torque, at the centre of the trial."""
+
+    shafts: list[TorqueBudget]
+    notes: list[str]
+    """The inputs that were assumed rather than stated."""
 
 
-def _reduced(point: Point, given: Measurements) -> Point:
-    repetitions = [
-        with_reduction(repetition, given.shafts, given.lcv_kj_kg, given.typed_ambient)
-        for repetition in point.repetitions
-    ]
-    return point.model_copy(update={"repetitions": repetitions})
+class Validity(Result):
+    """Whether the trial can be relied on."""
+
+    verdict: Literal["valid", "valid with reservations", "not valid"]
+    reasons: list[str]
+    checks_left_out: list[str]
+    """Checks that could not be made, for lack of an instrument."""
 
 
-def _budget(points: Sequence[Mapping[str, Any]], given: Measurements) -> dict[str, Any]:
-    """Each shaft's budget at its mean torque over the centre runs, or over all points if there are none."""
-    loaded = [point for point in points if point.get("torque_knm")]
-    chosen = [point for point in loaded if point["role"] == "centre"] or loaded
-    errors = [point["uncertainty"]["torque_knm"]["random"] for point in chosen]
-    # Scatter is known for the mean of the shafts. The sea moves them together, so each is given that.
-    scatter = fmean(errors) if errors and None not in errors else None
-    budgets = [
-        torque_budget(shaft, torque, scatter)
-        for shaft in given.shafts
-        if chosen and (torque := fmean(point["shafts"][shaft.name]["torque_knm"] for point in chosen))
-    ]
-    notes = [note for budget in budgets for note in budget_notes(budget)]
-    if given.shafts:
-        notes += findings.accuracy_notes(given.shafts, given.accuracy)
-    return {"shafts": budgets, "notes": list(dict.fromkeys(notes))}
+class TrialResult(Result):
+    """The analysis of a trial's points."""
+
+    points: Sequence[MeasuredPoint]
+    surfaces: dict[str, SurfaceFit]
+    """The quadratic of each output, as sailed, by quantity."""
+    budget: TrialBudget
+    refusal: str | None
+    """Why there are no surfaces."""
+    warnings: list[str]
+    validity: Validity
+    reduction: str | None
+    """The engine type whose method reduced power and fuel to a standard atmosphere."""
+    inputs_sha256: str
+    """A hash of the measurements and constants that the result follows from."""

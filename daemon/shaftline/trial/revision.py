@@ -1,22 +1,50 @@
 """A finished trial, recomputed with corrected constants."""
 
 import math
+import time
 from collections.abc import Iterator, Mapping, Sequence
 
 from shaftline import __version__
+from shaftline.acquisition.calibration import load_calibrations, up_to
 from shaftline.acquisition.derive import Derivation
+from shaftline.acquisition.setup import Setup
 from shaftline.errors import ConflictError, InputError
 from shaftline.frame import Section
 from shaftline.physics.torque import shaft_power_kw, thrust_from_bridge
+from shaftline.records import event
 from shaftline.settings.fuel import Grade
+from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy
+from shaftline.storage.journal import Journal
+from shaftline.trial.kinds import trial_kind
 from shaftline.trial.record import Basis, Order, Repetition, Trial
 from shaftline.trial.restating import with_shafts
-from shaftline.trial.results import analyse
+from shaftline.trial.store import load_trial, save_trial
 
 UNTOUCHED = ("pitch_pct", "bridge_mv_v", "fuel_kg_h", "fuel_return_kg_h")
 """No constant that can be corrected afterwards enters these."""
+
+
+def recompute_trial(
+    journal: Journal, settings: Settings, trial_id: str, reason: str, new_zero: bool = False
+) -> Trial:
+    """Store and return the trial's next revision, by the constants that are now configured.
+
+    The fuel grade stays the one it was sailed on. So does the torque zero, unless `new_zero`.
+    """
+    old = load_trial(journal, trial_id)
+    calibrations = load_calibrations(journal)
+    if not new_zero:
+        calibrations = up_to(calibrations, old.basis.calibrations)
+    setup = Setup.of(settings, calibrations, old.basis.fuel_grade)
+    new = revise(old, setup.shafts, setup.grade, settings.accuracy, reason)
+    new.basis.calibrations = setup.calibrations
+    with journal.transaction():
+        save_trial(journal, new)
+        text = f"Trial recomputed as revision {new.revision}: {reason}"
+        journal.record(event(time.time(), "trial", text, trial=new.id))
+    return new
 
 
 def revise(trial: Trial, shafts: Sequence[Shaft], fuel: Grade, accuracy: Accuracy, note: str) -> Trial:
@@ -59,7 +87,7 @@ def revise(trial: Trial, shafts: Sequence[Shaft], fuel: Grade, accuracy: Accurac
     for point in revised.points:
         point.order = _reordered(point.order, *pairs[0])
         point.repetitions = [_recomputed(repetition, old, basis) for repetition in point.repetitions]
-    revised.result = analyse(revised)
+    revised.result = trial_kind(trial.kind).analyse(revised)
     return revised
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from statistics import fmean
-from typing import Any
 
 from shaftline.errors import ConflictError, InputError
 from shaftline.frame import Frame
@@ -14,8 +13,9 @@ from shaftline.trial.attempt import Attempt
 from shaftline.trial.averages import point_means
 from shaftline.trial.checks import Checks
 from shaftline.trial.record import Order, Point, Remark, State, Trial, TrialConditions
+from shaftline.trial.results import TrialResult
 from shaftline.trial.store import save_trial
-from shaftline.trial.view import LEVER_S, instruction, point_duration_s
+from shaftline.trial.view import LEVER_S, LeverState, Progress, instruction, point_duration_s
 
 VOIDS_KEPT = 200
 """In the trial itself. Its events keep them all."""
@@ -128,7 +128,7 @@ class TrialStateMachine:
         trial = self.trial
         return not (trial.result or self._concluded or trial.pending or trial.started_at is None)
 
-    def conclude(self, result: dict[str, Any] | None) -> None:
+    def conclude(self, result: TrialResult | None) -> None:
         """A trial is complete only once its analysis is there, or has failed."""
         trial = self.trial
         trial.result, self._concluded = result, True
@@ -136,37 +136,35 @@ class TrialStateMachine:
             trial.state, trial.ended_at = "complete", self._utc()
         self._save("Trial complete" if trial.state == "complete" else "Aborted trial analysed")
 
-    def progress(self, time_constant_s: float | None) -> dict[str, Any] | None:
+    def progress(self, time_constant_s: float | None) -> Progress | None:
         trial = self.trial
         if trial.has_ended:
             return None
         pending, attempt = trial.pending, self._current_attempt()
         point_s = self._usual_point_s(time_constant_s)
-        progress: dict[str, Any] = {
-            "phase": trial.state if pending else "analysing",
-            "instruction": instruction(pending[0], trial) if pending and trial.state != "booked" else None,
-            "waiting_for": self._idle_words(),
-            "repetitions_done": 0,
-            "repetitions": self._settings.trial.repetitions,
-            "point_left_s": None,
-            "time_left_s": len(pending) * point_s,
-            "levers": [],
-            "overload": None,
-            "offer": None,
-        }
-        if attempt:
-            left_s = point_s if attempt.phase == "setting" else attempt.seconds_left
-            progress |= {
-                "phase": attempt.phase,
-                "waiting_for": attempt.waiting_for,
-                "repetitions_done": len(attempt.repetitions),
-                "point_left_s": left_s,
-                "time_left_s": (len(pending) - 1) * point_s + left_s,
-                "levers": [stand._asdict() for stand in attempt.stands],
-                "overload": attempt.overload,
-                "offer": attempt.offer.model_dump() if attempt.offer else None,
-            }
-        return progress
+        in_force = instruction(pending[0], trial) if pending and trial.state != "booked" else None
+        repetitions = self._settings.trial.repetitions
+        if not attempt:
+            return Progress(
+                phase=trial.state if pending else "analysing",
+                instruction=in_force,
+                waiting_for=self._idle_words(),
+                repetitions=repetitions,
+                time_left_s=len(pending) * point_s,
+            )
+        left_s = point_s if attempt.phase == "setting" else attempt.seconds_left
+        return Progress(
+            phase=attempt.phase,
+            instruction=in_force,
+            waiting_for=attempt.waiting_for,
+            repetitions_done=len(attempt.repetitions),
+            repetitions=repetitions,
+            point_left_s=left_s,
+            time_left_s=(len(pending) - 1) * point_s + left_s,
+            levers=[LeverState(**stand._asdict()) for stand in attempt.stands],
+            overload=attempt.overload,
+            offer=attempt.offer,
+        )
 
     def _idle_words(self) -> str:
         if self.trial.state == "booked":

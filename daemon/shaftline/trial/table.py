@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 from statistics import median_low
-from typing import Any
 
 import numpy as np
 
@@ -16,16 +15,18 @@ from shaftline.frame import Frame, Section
 from shaftline.physics.torque import shaft_power_kw
 from shaftline.quantities import ADDITIVE, QUANTITIES, SHAFT_QUANTITIES
 from shaftline.settings.root import Settings
+from shaftline.stats.arrays import Floats
 from shaftline.stats.fitting import FACTORS
 from shaftline.stats.replicates import same_settings
 from shaftline.tables.blank_sheet import POINT, REPETITION
 from shaftline.tables.columns import TIME, Column, quantity_columns
 from shaftline.tables.options import TableOptions
 from shaftline.tables.reader import Row, UserTable, read_table
+from shaftline.trial.analysis import Measurements, analyse_points
 from shaftline.trial.averages import summarise
 from shaftline.trial.characteristic import SURFACES
 from shaftline.trial.record import Order, Point
-from shaftline.trial.results import Measurements, analyse_points
+from shaftline.trial.results import TrialResult
 
 MAX_ROWS = 2_000
 LARGEST = 1e15
@@ -43,10 +44,17 @@ _NO_OPTIONS = TableOptions()
 Derivations = Mapping[str, Derivation]
 
 
+class TableFit(TrialResult):
+    """The analysis of a trial that was written down in a table."""
+
+    notes: list[str]
+    """How the table was read."""
+
+
 def analyse_table(
     path: Path, settings: Settings | None = None, options: TableOptions = _NO_OPTIONS
-) -> dict[str, Any]:
-    """A trial's result, with the reader's `notes`. A table that gives no surface is an InputError."""
+) -> TableFit:
+    """A table that gives no surface is an InputError."""
     table = read_table(path, _COLUMNS, options, keep_others=True, max_rows=MAX_ROWS)
     outputs = [name for name in table.names if _is_output(name)]
     rows = list(table)
@@ -63,19 +71,19 @@ def analyse_table(
     if settings:
         given = Measurements(points, given.plan, settings.shafts, settings.accuracy, settings.fuel.lcv_kj_kg)
     result = analyse_points(given, list(dict.fromkeys([*SURFACES, *outputs])))
-    if refusal := result["refusal"]:
+    if refusal := result.refusal:
         remedy = " For a fixed pitch, leave the pitch column out." if "same pitch" in refusal else ""
-        raise InputError(f"{path}: {' '.join(result['validity']['reasons'])}{remedy}")
+        raise InputError(f"{path}: {' '.join(result.validity.reasons)}{remedy}")
 
     notes = table.notes
     if empty := len(rows) - len(filled):
         notes.append(f"Rows left out because they hold no result yet: {empty}.")
     if not derivations:
-        result["warnings"].append(
+        result.warnings.append(
             "The intervals cover scatter only. With the ship's --config they include the instruments' own "
             "errors, torque gives power, and the ambient columns give reduced values."
         )
-    return result | {"notes": notes}
+    return TableFit(**dict(result), notes=notes)
 
 
 def _is_output(name: str) -> bool:
@@ -123,7 +131,7 @@ def _points(
     return points
 
 
-def _numbered_runs(rows: Sequence[Row], settings: Any, table: UserTable) -> dict[int, list[int]] | None:
+def _numbered_runs(rows: Sequence[Row], settings: Floats, table: UserTable) -> dict[int, list[int]] | None:
     """The rows of each point by its column; None where there is none, or it only counts the rows."""
     if not any(POINT.name in row.numbers for row in rows):
         return None

@@ -8,15 +8,14 @@ from pydantic import AwareDatetime, Field
 
 from shaftline.errors import ConflictError
 from shaftline.reports.jobs import render_trial
+from shaftline.reports.trial_report import MEDIA_TYPES
 from shaftline.runtime.worker import run_in_worker
 from shaftline.settings.base import Number, StrictModel
 from shaftline.settings.root import Settings
 from shaftline.trial.archive import Archive
 from shaftline.trial.manager import TrialManager
 from shaftline.trial.record import TrialConditions
-from shaftline.trial.view import trial_summary, trial_view
-
-MEDIA_TYPES = {"html": "text/html", "pdf": "application/pdf", "csv": "text/csv", "json": "application/json"}
+from shaftline.trial.view import AnalysedTrial, TrialSummary, TrialView, trial_summary, trial_view
 
 
 class LeverSetting(StrictModel):
@@ -29,6 +28,8 @@ class Start(TrialConditions):
     """Book the trial for this time."""
     settings: list[LeverSetting] = Field([], max_length=50)
     """Sail only these, as a short trial."""
+    kind: str | None = None
+    """By default "full", or "short" where settings are given."""
 
 
 class Command(StrictModel):
@@ -37,9 +38,9 @@ class Command(StrictModel):
     reason: Annotated[str, Field(max_length=500)] = ""
 
 
-def router(settings: Settings, desk: TrialManager, readiness: Callable[[], dict[str, Any]]) -> APIRouter:
+def router(settings: Settings, manager: TrialManager, readiness: Callable[[], dict[str, Any]]) -> APIRouter:
     routes = APIRouter(prefix="/api", tags=["trials"])
-    archive = Archive(settings, desk)
+    archive = Archive(settings, manager)
 
     @routes.get("/readiness")
     def ready() -> dict[str, Any]:
@@ -47,25 +48,27 @@ def router(settings: Settings, desk: TrialManager, readiness: Callable[[], dict[
         return readiness()
 
     @routes.get("/trials")
-    def trials() -> list[dict[str, Any]]:
+    def trials() -> list[TrialSummary]:
         """Newest first."""
         return [trial_summary(trial) for trial in reversed(archive.all())]
 
     @routes.post("/trials", status_code=201)
-    def start(request: Start | None = None) -> dict[str, Any]:
+    def start(request: Start | None = None) -> AnalysedTrial | TrialView:
         """Start a trial now, or book one."""
         request = request or Start()
         conditions = TrialConditions(**request.model_dump(include=set(TrialConditions.model_fields)))
         at = request.start_at.timestamp() if request.start_at else None
         return show(
-            desk.start(conditions, at, [(each.engine_rpm, each.pitch_pct) for each in request.settings])
+            manager.start(
+                conditions, at, [(each.engine_rpm, each.pitch_pct) for each in request.settings], request.kind
+            )
         )
 
     @routes.get("/trials/{id}")
-    def show(id: str, revision: int | None = None) -> dict[str, Any]:
+    def show(id: str, revision: int | None = None) -> AnalysedTrial | TrialView:
         """A trial. "latest" names the last one completed."""
         trial = archive.find(id, revision)
-        return (not trial.has_ended and desk.view(trial.id)) or trial_view(trial)
+        return (not trial.has_ended and manager.view(trial.id)) or trial_view(trial)
 
     @routes.get("/trials/{id}/report.{format}")
     def report(
@@ -80,10 +83,10 @@ def router(settings: Settings, desk: TrialManager, readiness: Callable[[], dict[
         return Response(content, media_type=MEDIA_TYPES[format], headers={"Content-Disposition": disposition})
 
     @routes.post("/trials/{id}/conditions")
-    def note(id: str, conditions: TrialConditions) -> dict[str, Any]:
+    def note(id: str, conditions: TrialConditions) -> AnalysedTrial | TrialView:
         """Add to the conditions and notes. What is left out stays as it is."""
-        with desk.conducting(id) as conductor:
-            conductor.note(conditions)
+        with manager.conducting(id) as machine:
+            machine.note(conditions)
         return show(id)
 
     @routes.post("/trials/{id}/{action}")
@@ -91,17 +94,17 @@ def router(settings: Settings, desk: TrialManager, readiness: Callable[[], dict[
         id: str,
         action: Literal["pause", "resume", "repeat", "skip", "take-offer", "abort"],
         command: Command | None = None,
-    ) -> dict[str, Any]:
+    ) -> AnalysedTrial | TrialView:
         """Command the trial under way. `take-offer` takes the nearer setting offered after an overload."""
         number, reason = (command.number, command.reason) if command else (None, "")
-        with desk.conducting(id) as conductor:
+        with manager.conducting(id) as machine:
             actions: dict[str, Callable[[], None]] = {
-                "pause": conductor.pause,
-                "resume": lambda: desk.resume(id),
-                "repeat": lambda: conductor.repeat(number),
-                "skip": lambda: conductor.skip(number, reason),
-                "take-offer": conductor.take_offer,
-                "abort": lambda: conductor.abort(reason),
+                "pause": machine.pause,
+                "resume": lambda: manager.resume(id),
+                "repeat": lambda: machine.repeat(number),
+                "skip": lambda: machine.skip(number, reason),
+                "take-offer": machine.take_offer,
+                "abort": lambda: machine.abort(reason),
             }
             actions[action]()
         return show(id)
