@@ -87,7 +87,7 @@ def test_fuel_is_supply_less_return(tmp_path):
     plant = Plant(tmp_path, {"[fuel]": 'fuel_return = "plc.spare"\n[fuel]'})
     assert plant.shaft(spare=0.01).values["fuel_kg_h"] == near(72)
     assert plant.shaft(spare="sensor fault").missing["fuel_kg_h"] == "no return flow"
-    assert plant.shaft(spare=0.04).missing["fuel_kg_h"] == "more fuel returns than is supplied"
+    assert plant.shaft(spare=0.04).values["fuel_kg_h"] == near(-36)
 
 
 def test_a_volume_meter_is_corrected_to_15_degrees(tmp_path):

@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from statistics import fmean
 
+from shaftline.acquisition.cadence import Cadence
 from shaftline.acquisition.channel import STUCK, Channel, Source
 from shaftline.acquisition.derive import Derivation, complete_ship
-from shaftline.acquisition.fuel import add_consumption
+from shaftline.acquisition.fuel import Consumption
 from shaftline.acquisition.setup import Setup
-from shaftline.acquisition.stuck import WITNESSES, StuckWatch, full_scales
+from shaftline.acquisition.stuck import OTHER_METER, SHOULD_MOVE, StuckWatch, rated_fuel_kg_h
 from shaftline.frame import Frame, Section
 from shaftline.physics.torque import thrust_from_bridge
 from shaftline.settings.root import Settings
@@ -19,35 +20,31 @@ from shaftline_drivers.reading import Reading
 
 MOST_OVERSPEED = 2
 """A reading of more than this many times the rated speed is a scaling fault."""
+METER_ZERO_WANDER = 0.05
+"""A flow meter at rest may read this share of the rated consumption below zero."""
+TYPICAL_DENSITY_KG_M3 = 900
 
 
 class _Group:
-    """The channels of one shaft, or those of the ship, with a watch on each that can stick."""
+    """The channels of one shaft, or those of the ship."""
 
-    def __init__(self, channels: dict[str, Channel], witness: Shaft | None, stuck_s: float) -> None:
+    def __init__(self, channels: dict[str, Channel]) -> None:
         self.channels = channels
-        self._witness = witness.name if witness else ""
-        self._watches = {
-            channel.quantity: StuckWatch(channel.quantity, full_scales(witness), stuck_s)
-            for channel in channels.values()
-            if witness and channel.quantity in WITNESSES
-        }
+        supply, returned = channels.get("fuel_supply"), channels.get("fuel_return")
+        self._other_meters = {"fuel_supply": returned, "fuel_return": supply} if supply and returned else {}
 
-    def close(self, now: float, previous: Frame | None) -> Section:
-        def plant() -> Mapping[str, float]:
-            return previous.ship.values | previous.shafts[self._witness].values if previous else {}
-
+    def close(self, now: float, plant: Mapping[str, float]) -> Section:
+        """`plant` holds the values of the frame before."""
         section = Section()
         for key, channel in self.channels.items():
-            source, quantity = channel.close(now), channel.quantity
+            other = self._other_meters.get(key)
+            source = channel.close(now, _with_other_meter(plant, other) if other else plant)
             if source is not channel.sources[0]:
                 section.labels[f"{key}_source"] = source.name
             if source.value is None:
-                section.missing[quantity] = source.reason
-            elif (watch := self._watches.get(quantity)) and watch.is_stuck(source.value, now, plant):
-                section.missing[quantity] = STUCK
+                section.missing[channel.quantity] = source.reason
             else:
-                section.values[quantity] = source.value
+                section.values[channel.quantity] = source.value
         return section
 
     def source(self, *keys: str) -> Source | None:
@@ -64,14 +61,23 @@ class Assembler:
         self._routes: dict[str, dict[str, list[Source]]] = defaultdict(lambda: defaultdict(list))
         self._sources: list[Source] = []
         self._unsigned: set[str] = set()
-        self._previous: Frame | None = None
-        stuck_s = settings.acquisition.stuck_s
+        self._plants: dict[str, Mapping[str, float]] = {shaft.name: {} for shaft in settings.shafts}
+        """The last frame's values of each shaft, with the ship's."""
         first_shaft = settings.shafts[0] if settings.shafts else None
-        self._ship = _Group(self._wire(dict(settings.channels), SHIP_SIGNALS), first_shaft, stuck_s)
+        self._ship = _Group(self._wire(dict(settings.channels), SHIP_SIGNALS, first_shaft))
         self._shafts = {
-            shaft.name: _Group(self._wire(dict(shaft.channels), _signals_of(shaft)), shaft, stuck_s)
+            shaft.name: _Group(self._wire(dict(shaft.channels), _signals_of(shaft), shaft))
             for shaft in settings.shafts
         }
+        self._consumptions = {
+            shaft.name: Consumption(rated_fuel_kg_h(shaft))
+            for shaft in settings.shafts
+            if shaft.channels.fuel_supply
+        }
+        for fields in self._routes.values():
+            siblings = [source for sources in fields.values() for source in sources]
+            for source in siblings:
+                source.siblings = siblings
         self.use(setup)
 
     def use(self, setup: Setup) -> None:
@@ -86,7 +92,7 @@ class Assembler:
 
     def frame(self, elapsed_s: float, time: float) -> Frame:
         """The frame of all that was fed since the last one."""
-        ship = self._ship.close(elapsed_s, self._previous)
+        ship = self._ship.close(elapsed_s, next(iter(self._plants.values()), {}))
         complete_ship(ship)
         shafts = {
             name: self._shaft_section(group, self._derivations[name], elapsed_s, ship)
@@ -95,20 +101,26 @@ class Assembler:
         for source in self._sources:
             if source.values:
                 source.clear()
-        self._previous = Frame(time, ship, shafts, elapsed_s)
-        return self._previous
+        for name, section in shafts.items():
+            self._plants[name] = ship.values | section.values
+        return Frame(time, ship, shafts, elapsed_s)
 
-    def _wire(self, wiring: Mapping[str, Sequence[str]], signals: Mapping[str, Signal]) -> dict[str, Channel]:
+    def _wire(
+        self, wiring: Mapping[str, Sequence[str]], signals: Mapping[str, Signal], shaft: Shaft | None
+    ) -> dict[str, Channel]:
+        """`shaft` is the one whose movements show that a source is stuck."""
         return {
-            key: Channel(signals[key], [self._source(name, signals[key]) for name in names])
+            key: Channel(signals[key], [self._source(name, signals[key], shaft) for name in names])
             for key, names in wiring.items()
             if names
         }
 
-    def _source(self, name: str, signal: Signal) -> Source:
+    def _source(self, name: str, signal: Signal, shaft: Shaft | None) -> Source:
         device, field = self._settings.locate(name)
-        info = device.describe(field)
-        source = Source(name, signal, self._settings.acquisition.stale_s, info.period_s)
+        info, limits, watch = device.describe(field), self._settings.acquisition, None
+        if shaft and signal.quantity in SHOULD_MOVE:
+            watch = StuckWatch(signal.quantity, shaft, limits.stuck_s)
+        source = Source(name, signal, Cadence(limits.stale_s, info.period_s), watch)
         self._routes[device.name][field].append(source)
         self._sources.append(source)
         if info.unsigned:
@@ -116,7 +128,8 @@ class Assembler:
         return source
 
     def _shaft_section(self, group: _Group, derivation: Derivation, now: float, ship: Section) -> Section:
-        shaft, raw, section = derivation.shaft, group.close(now, self._previous), Section()
+        shaft, section = derivation.shaft, Section()
+        raw = group.close(now, self._plants[shaft.name])
         section.labels = raw.labels
         turning = -1 if shaft.speed_signal == "reversed" else 1
         _carry(raw, section, "engine_rpm", lambda rpm: turning * rpm)
@@ -127,9 +140,10 @@ class Assembler:
         _carry(raw, section, "torque_knm", derivation.torque_knm)
         _carry(raw, section, "thrust_kn")
         _carry(raw, section, "thrust_bridge_mv_v", lambda mv_v: _thrust_kn(mv_v, shaft), "thrust_kn")
-        flows = (group.channels.get("fuel_supply"), group.channels.get("fuel_return"))
-        by_volume = {flow.quantity for flow in flows if flow and flow.source.unit == VOLUME_FLOW}
-        add_consumption(section, raw, by_volume, derivation.grade)
+        if consumption := self._consumptions.get(shaft.name):
+            flows = (group.channels.get("fuel_supply"), group.channels.get("fuel_return"))
+            by_volume = {flow.quantity for flow in flows if flow and flow.source.unit == VOLUME_FLOW}
+            consumption.add(section, raw, by_volume, derivation.grade, now)
 
         unsigned, covariance = shaft.speed_signal == "unsigned", 0.0
         torque, speed = group.source("torque_bridge", "torque"), group.source("engine_speed", "shaft_speed")
@@ -145,9 +159,21 @@ class Assembler:
 def _signals_of(shaft: Shaft) -> dict[str, Signal]:
     fastest = MOST_OVERSPEED * shaft.engine.rated_rpm
     speeds = {"engine_speed": fastest, "shaft_speed": fastest / shaft.gear_ratio}
-    return SHAFT_SIGNALS | {
+    signals = SHAFT_SIGNALS | {
         key: SHAFT_SIGNALS[key]._replace(low=-most, high=most) for key, most in speeds.items()
     }
+    for key in ("fuel_supply", "fuel_return"):
+        lowest = min(signals[key].low, -METER_ZERO_WANDER * rated_fuel_kg_h(shaft))
+        signals[key] = signals[key]._replace(low=lowest)
+    return signals
+
+
+def _with_other_meter(plant: Mapping[str, float], other: Channel) -> Mapping[str, float]:
+    meter = other.source
+    if meter.measured is None or (meter.value is None and meter.reason != STUCK):
+        return plant
+    kg_h = meter.measured * (TYPICAL_DENSITY_KG_M3 if meter.unit == VOLUME_FLOW else 1)
+    return {**plant, OTHER_METER: -kg_h if other.quantity == "fuel_return_flow" else kg_h}
 
 
 def _carry(

@@ -1,8 +1,10 @@
-"""A channel: one quantity, gathered over a frame from the best of its sources."""
+"""A channel: one quantity, averaged over a frame from the first of its sources that is sound."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from shaftline.acquisition.cadence import Cadence
+from shaftline.acquisition.stuck import StuckWatch
 from shaftline.quantities import ANGLES
 from shaftline.settings.signals import Signal
 from shaftline_drivers.reading import Reading
@@ -13,7 +15,6 @@ OUT_OF_RANGE, WRONG_UNIT = "out of range", "wrong unit"
 
 SMALLEST_REAL = 1e-20
 """No instrument resolves less. A float read in the wrong word order often does."""
-LONGEST_INTERVAL_S = 120
 RETURN_AFTER_S = 10
 """How long a preferred source must be sound again before the channel goes back to it."""
 
@@ -21,23 +22,26 @@ RETURN_AFTER_S = 10
 class Source:
     """One field of one device."""
 
-    def __init__(self, name: str, signal: Signal, stale_s: float, period_s: float | None) -> None:
+    def __init__(self, name: str, signal: Signal, cadence: Cadence, watch: StuckWatch | None) -> None:
         self.name = name
         self.value: float | None = None
+        """Its value in the latest frame, or None with a `reason`."""
         self.reason = NO_READING
+        self.measured: float | None = None
+        """The same, before it is judged stale or stuck."""
         self.unit = signal.units[0]
         self.sound_since: float | None = None
         self.has_failed = False
         self.stamps: list[float] = []
         self.values: list[float] = []
         """The readings of the frame being gathered."""
-        self._signal = signal
-        self._stale_s, self._period_s = stale_s, period_s
+        self.siblings: Sequence[Source] = ()
+        """All sources on the same device."""
+        self._signal, self._cadence, self._watch = signal, cadence, watch
+        self._is_angle = signal.quantity in ANGLES
         self._fault: str | None = None
         self._reading_unit: str | None = None
         self._conversion: tuple[float, float] | None = None
-        self._last_stamp: float | None = None
-        self._intervals = (0.0, 0.0, 0.0)
 
     def add(self, stamp: float, reading: Reading) -> None:
         _, raw, unit, reason = reading
@@ -56,30 +60,39 @@ class Source:
         else:
             self._fault = OUT_OF_RANGE
 
-    def close(self, now: float) -> None:
+    def close(self, now: float, plant: Mapping[str, float]) -> None:
         """End the frame. One bad reading spoils it, as the mean of the rest would be biased."""
+        cadence = self._cadence
         if self._fault:
             self._lose(self._fault)
-            self._fault = None
-        elif self.values:
-            self.value = self._mean()
+            self._fault = self.measured = None
+            return
+        if values := self.values:
+            cadence.note(self.stamps[-1], values[-1])
+            # Readings sent on change are not evenly spaced, and the last one is what still holds.
+            self.measured = self._mean(values[-1:] if cadence.on_change else values)
+        elif self.measured is None:
+            return
+        elif cadence.is_overdue(now) or (cadence.on_change and self._device_is_silent(now)):
+            self._lose(STALE)
+            return
+        if self._watch and self._watch.is_stuck(self.measured, now, plant):
+            self._lose(STUCK)
+        else:
+            self.value = self.measured
             if self.sound_since is None:
                 self.sound_since = now
-            if self._last_stamp is not None:
-                self._intervals = (*self._intervals[1:], self.stamps[-1] - self._last_stamp)
-            self._last_stamp = self.stamps[-1]
-        elif self.value is not None and self._is_stale(now):
-            self._lose(STALE)
 
     def clear(self) -> None:
         self.stamps.clear()
         self.values.clear()
 
-    def _is_stale(self, now: float) -> bool:
-        assert self._last_stamp is not None
-        # The median, so that one outage does not teach it to wait longer for the next.
-        usual_s = self._period_s or min(sorted(self._intervals)[1], LONGEST_INTERVAL_S)
-        return now - self._last_stamp > max(self._stale_s, 3 * usual_s)
+    def _device_is_silent(self, now: float) -> bool:
+        """Whether the device has periodic sources, and all of them are overdue."""
+        periodic = [
+            each for each in self.siblings if each.measured is not None and not each._cadence.on_change
+        ]
+        return bool(periodic) and all(not each.values and each._cadence.is_overdue(now) for each in periodic)
 
     def _lose(self, reason: str) -> None:
         self.has_failed = self.has_failed or self.value is not None
@@ -90,19 +103,18 @@ class Source:
         target = next((ours for ours in self._signal.units if convertible(unit, ours)), None)
         self._conversion = conversion(unit, target) if target else None
         if target and target != self.unit:
-            self.unit = target
+            self.unit, self.measured, self.value = target, None, None
             self.clear()
 
-    def _mean(self) -> float:
-        values, quantity = self.values, self._signal.quantity
-        if quantity not in ANGLES:
+    def _mean(self, values: list[float]) -> float:
+        if not self._is_angle:
             # Rounding would make a frozen sensor's mean depend on how many readings there were.
             return values[0] if values.count(values[0]) == len(values) else sum(values) / len(values)
         direction = values[0]
         if len(values) > 1:
             radians = [math.radians(value) for value in values]
             direction = math.degrees(math.atan2(sum(map(math.sin, radians)), sum(map(math.cos, radians))))
-        return direction if quantity == "longitude_deg" else direction % 360
+        return direction if self._signal.quantity == "longitude_deg" else direction % 360
 
 
 class Channel:
@@ -112,9 +124,10 @@ class Channel:
         self.source = sources[0]
         """The one in use."""
 
-    def close(self, now: float) -> Source:
+    def close(self, now: float, plant: Mapping[str, float]) -> Source:
+        """`plant` holds the values of the frame before, against which a source is judged stuck."""
         for source in self.sources:
-            source.close(now)
+            source.close(now, plant)
         if len(self.sources) > 1:
             self.source = self._choose(now)
         return self.source

@@ -1,27 +1,56 @@
 """Consumption: supply less return, each as mass at its own temperature."""
 
+import math
+
 from shaftline.frame import Section
 from shaftline.physics.fuel import TABLE_54B_RANGE_KG_M3, volume_correction
 from shaftline.settings.fuel import Grade
 
+REVERSED = "more fuel returns than is supplied"
+SMOOTHING_S = 5
+LONGEST_REVERSAL_S = 60
+"""A filter's flush or a mixing tank can make more return than is supplied, but not for longer than this."""
+METER_MISMATCH = 0.05
+"""Noise and the meters' errors can make the net flow negative by this share of the flow through them."""
 
-def add_consumption(shaft: Section, meters: Section, by_volume: set[str], grade: Grade) -> None:
-    """`meters` holds the fuel channels' values, and `by_volume` names the flows that are volumes."""
-    supply = _mass_kg_h("fuel_supply", meters, by_volume, grade)
-    returned = _mass_kg_h("fuel_return", meters, by_volume, grade)
-    if isinstance(returned, str):
-        shaft.missing["fuel_return_kg_h"] = returned
-    elif returned is not None:
-        shaft.values["fuel_return_kg_h"] = returned
 
-    if isinstance(supply, str):
-        shaft.missing["fuel_kg_h"] = supply
-    elif isinstance(returned, str):
-        shaft.missing["fuel_kg_h"] = "no return flow"
-    elif supply is not None and supply >= (returned or 0):
-        shaft.values["fuel_kg_h"] = supply - (returned or 0)
-    elif supply is not None:
-        shaft.missing["fuel_kg_h"] = "more fuel returns than is supplied"
+class Consumption:
+    """One engine's net fuel flow.
+
+    A negative difference is kept: dropping it would bias every mean and total upwards. Only a reversal that
+    lasts, or that has been there from the start, makes the flow missing.
+    """
+
+    def __init__(self, rated_kg_h: float) -> None:
+        self._rated_kg_h = rated_kg_h
+        self._smoothed_kg_h = 0.0
+        self._smoothed_at = self._forward_at = -math.inf
+
+    def add(self, shaft: Section, meters: Section, by_volume: set[str], grade: Grade, now: float) -> None:
+        """`meters` holds the fuel channels' values, and `by_volume` names the flows that are volumes."""
+        supply = _mass_kg_h("fuel_supply", meters, by_volume, grade)
+        returned = _mass_kg_h("fuel_return", meters, by_volume, grade)
+        if isinstance(returned, str):
+            shaft.missing["fuel_return_kg_h"] = returned
+        elif returned is not None:
+            shaft.values["fuel_return_kg_h"] = returned
+
+        if isinstance(supply, str):
+            shaft.missing["fuel_kg_h"] = supply
+        elif isinstance(returned, str):
+            shaft.missing["fuel_kg_h"] = "no return flow"
+        elif supply is not None and self._is_reversed(supply, returned or 0, now):
+            shaft.missing["fuel_kg_h"] = REVERSED
+        elif supply is not None:
+            shaft.values["fuel_kg_h"] = supply - (returned or 0)
+
+    def _is_reversed(self, supply: float, returned: float, now: float) -> bool:
+        weight = 1 - math.exp(-abs(now - self._smoothed_at) / SMOOTHING_S)
+        self._smoothed_kg_h += weight * (supply - returned - self._smoothed_kg_h)
+        self._smoothed_at = now
+        if self._smoothed_kg_h >= -METER_MISMATCH * max(returned, self._rated_kg_h / 2):
+            self._forward_at = now
+        return now - self._forward_at > LONGEST_REVERSAL_S
 
 
 def _mass_kg_h(line: str, meters: Section, by_volume: set[str], grade: Grade) -> float | str | None:

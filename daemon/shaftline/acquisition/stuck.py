@@ -1,103 +1,148 @@
-"""Tells a frozen sensor from a steady plant: the sensor stands still while what drives it moves."""
+"""Detects a frozen sensor: its value stays exactly the same while the quantities that drive it change."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 
 from shaftline.settings.shaft import Shaft
 
 SETTLE_S = 2
 """Instruments report one change at slightly different times."""
-HULL_PATIENCE = 3
-"""A hull follows slowly, and many logs resolve only 0.1 knots."""
+LOG_PATIENCE = 3
+"""A speed log gets this many times `stuck_s`: a hull responds slowly, and many logs resolve only 0.1 kn."""
+TYPICAL_SFOC_KG_KWH = 0.2
+
+OTHER_METER = "other_meter_kg_h"
+"""In the plant values of a fuel meter's watch: what the engine's other meter adds to the net flow."""
 
 
-@dataclass(frozen=True)
-class Change:
-    """How far the plant has moved since a sensor last did, as shares of its full scale."""
+def rated_fuel_kg_h(shaft: Shaft) -> float:
+    """A rough consumption at rated power, for scaling thresholds."""
+    return TYPICAL_SFOC_KG_KWH * shaft.engine.rated_power_kw
 
-    before: Mapping[str, float]
-    now: Mapping[str, float]
-    scales: Mapping[str, float]
+
+class PlantChange:
+    """How far the plant has moved since a sensor last did, as shares of full scale."""
+
+    def __init__(self, shaft: Shaft) -> None:
+        self.before: dict[str, float] = {}
+        self.now: Mapping[str, float] = {}
+        self.other_meter_range = (0.0, 0.0)
+        """The least and the greatest change of the other fuel meter since `before`."""
+        self._scales = {
+            "engine_rpm": shaft.engine.rated_rpm,
+            "engine_power_kw": shaft.engine.rated_power_kw,
+            "shaft_power_kw": shaft.engine.rated_power_kw,
+            "torque_knm": shaft.rated_torque_knm,
+            "pitch_pct": 100,
+            "stw_knots": 10,
+            "sog_knots": 10,
+            OTHER_METER: rated_fuel_kg_h(shaft),
+        }
+        self.has_pitch = bool(shaft.channels.pitch)
+        self.has_two_meters = bool(shaft.channels.fuel_return)
+
+    def restart(self, plant: Mapping[str, float]) -> None:
+        self.before, self.now, self.other_meter_range = dict(plant), plant, (0.0, 0.0)
+
+    def follow(self, plant: Mapping[str, float]) -> None:
+        self.now = plant
+        if OTHER_METER in plant:
+            (least, greatest), moved = self.other_meter_range, self.of(OTHER_METER)
+            self.other_meter_range = min(least, moved), max(greatest, moved)
+
+    def knows(self, name: str) -> bool:
+        return name in self.before and name in self.now
 
     def of(self, name: str) -> float:
-        known = name in self.before and name in self.now
-        return (self.now[name] - self.before[name]) / self.scales[name] if known else 0.0
+        """0 for a quantity that is missing, then or now."""
+        if name in self.before and name in self.now:
+            return (self.now[name] - self.before[name]) / self._scales[name]
+        return 0.0
 
-    @property
-    def load_followed_by_hull(self) -> bool:
+    def stayed(self, name: str, within: float) -> bool:
+        return self.knows(name) and abs(self.of(name)) < within
+
+    def lever_moved(self) -> bool:
         """Torque and speed moved the same way. Weather moves them apart; only a lever moves them together."""
-        torque, speed = self.of("torque_knm"), self.of("stw_knots")
-        return abs(torque) > 0.15 and abs(speed) > 0.1 and torque * speed > 0
+        if abs(torque := self.of("torque_knm")) <= 0.15:
+            return False
+        speed = self.of("stw_knots")
+        return abs(speed) > 0.1 and torque * speed > 0
 
 
-def _levers_moved(change: Change) -> bool:
+def _load_should_move(change: PlantChange) -> bool:
     return abs(change.of("engine_rpm")) > 0.05 or abs(change.of("pitch_pct")) > 0.1
 
 
-def _power_moved(change: Change) -> bool:
-    return abs(change.of("engine_power_kw")) > 0.1
+def _flow_should_move(change: PlantChange) -> bool:
+    """A booster pump holds one of two flows constant, so either meter may account for a change of power."""
+    if abs(power := change.of("engine_power_kw")) <= 0.1:
+        return False
+    if not change.has_two_meters:
+        return True
+    return change.knows(OTHER_METER) and all(moved / power < 0.4 for moved in change.other_meter_range)
 
 
-def _rpm_must_have_moved(change: Change) -> bool:
-    return change.load_followed_by_hull and abs(change.of("pitch_pct")) < 0.02
+def _rpm_should_move(change: PlantChange) -> bool:
+    return change.lever_moved() and (not change.has_pitch or change.stayed("pitch_pct", 0.02))
 
 
-def _pitch_must_have_moved(change: Change) -> bool:
-    return change.load_followed_by_hull and abs(change.of("engine_rpm")) < 0.02
+def _pitch_should_move(change: PlantChange) -> bool:
+    return change.lever_moved() and change.stayed("engine_rpm", 0.02)
 
 
-def _ship_must_have_moved(change: Change) -> bool:
+def _log_should_move(change: PlantChange) -> bool:
     if abs(change.before.get("stw_knots", 0)) < 0.5:
-        # Engines are tried alongside, so at rest only the position can contradict the log.
+        # Engines are tested alongside, so at rest only speed over ground can contradict the log.
         return change.of("sog_knots") > 0.6
-    return _power_moved(change) and abs(change.of("engine_rpm") + change.of("pitch_pct")) > 0.12
+    return (
+        abs(change.of("shaft_power_kw")) > 0.1
+        and abs(change.of("engine_rpm") + change.of("pitch_pct")) > 0.12
+        and not change.stayed("sog_knots", 0.03)
+    )
 
 
-WITNESSES: dict[str, Callable[[Change], bool]] = {
-    "bridge_mv_v": _levers_moved,
-    "torque_knm": _levers_moved,
-    "thrust_bridge_mv_v": _levers_moved,
-    "thrust_kn": _levers_moved,
-    "fuel_supply_flow": _power_moved,
-    "engine_rpm": _rpm_must_have_moved,
-    "shaft_rpm": _rpm_must_have_moved,
-    "pitch_pct": _pitch_must_have_moved,
-    "stw_knots": _ship_must_have_moved,
+SHOULD_MOVE: dict[str, Callable[[PlantChange], bool]] = {
+    "bridge_mv_v": _load_should_move,
+    "torque_knm": _load_should_move,
+    "thrust_bridge_mv_v": _load_should_move,
+    "thrust_kn": _load_should_move,
+    "fuel_supply_flow": _flow_should_move,
+    "fuel_return_flow": _flow_should_move,
+    "engine_rpm": _rpm_should_move,
+    "shaft_rpm": _rpm_should_move,
+    "pitch_pct": _pitch_should_move,
+    "stw_knots": _log_should_move,
 }
-
-
-def full_scales(shaft: Shaft) -> dict[str, float]:
-    return {
-        "engine_rpm": shaft.engine.rated_rpm,
-        "engine_power_kw": shaft.engine.rated_power_kw,
-        "torque_knm": shaft.rated_torque_knm,
-        "pitch_pct": 100,
-        "stw_knots": 10,
-        "sog_knots": 10,
-    }
+"""For each quantity that is watched: whether the rest of the plant shows that it must have changed."""
 
 
 class StuckWatch:
-    """Watches one channel. Once stuck, it stays so until its value changes."""
+    """Watches one source. Once stuck, it stays so until its value changes."""
 
-    def __init__(self, quantity: str, scales: Mapping[str, float], stuck_s: float) -> None:
-        self._must_have_moved = WITNESSES[quantity]
-        self._scales = scales
-        self._patience_s = stuck_s * (HULL_PATIENCE if quantity == "stw_knots" else 1)
+    def __init__(self, quantity: str, shaft: Shaft, stuck_s: float) -> None:
+        self._should_move = SHOULD_MOVE[quantity]
+        self._change = PlantChange(shaft)
+        self._patience_s = stuck_s * (LOG_PATIENCE if quantity == "stw_knots" else 1)
         self._value: float | None = None
         self._frozen_at = self._agreed_at = 0.0
-        self._before: Mapping[str, float] = {}
         self._stuck = False
 
-    def is_stuck(self, value: float, now: float, plant: Callable[[], Mapping[str, float]]) -> bool:
-        """`plant` gives the values of the frame before; it is asked only while this one stands still."""
+    def is_stuck(self, value: float, now: float, plant: Mapping[str, float]) -> bool:
+        """`plant` holds the values of the frame before."""
+        change = self._change
         if value != self._value:
             self._value, self._frozen_at, self._agreed_at = value, now, now
-            self._before, self._stuck = {}, False
-        elif not self._stuck:
-            if not self._before or now - self._frozen_at <= SETTLE_S:
-                self._before = plant()
-            if not self._must_have_moved(Change(self._before, plant(), self._scales)):
+            change.before, self._stuck = {}, False
+            return False
+        if not change.before or now - self._frozen_at <= SETTLE_S:
+            change.restart(plant)
+        elif len(plant) > len(change.before):  # A quantity that was missing counts from its return.
+            change.before = {**plant, **change.before}
+        known_range = change.other_meter_range
+        change.follow(plant)
+        # Of two constant flows only one need be frozen, so the other meter's recovery clears this one.
+        if not self._stuck or change.other_meter_range != known_range:
+            if not self._should_move(change):
                 self._agreed_at = now
             self._stuck = now - self._agreed_at >= self._patience_s
         return self._stuck
