@@ -17,9 +17,11 @@ from shaftline.acquisition.setup import Setup, load_setup
 from shaftline.advice.adviser import Adviser
 from shaftline.advice.live_model import LiveModel
 from shaftline.advice.readiness import readiness
-from shaftline.alarms.monitor import Monitor
+from shaftline.alarms.health_log import HealthLog
+from shaftline.alarms.panel import AlarmPanel
 from shaftline.errors import ShaftlineError
 from shaftline.frame import Frame
+from shaftline.history.upkeep import BlockJob, NoonJob
 from shaftline.records import Health, Severity, event
 from shaftline.reports.daily_jobs import close_day
 from shaftline.runtime.supervisor import Supervisor
@@ -71,7 +73,9 @@ class Wiring:
         with self.journal_if_readable() as journal:
             self._setup = load_setup(journal, settings) if journal else Setup.of(settings)
             stored = list_trials(journal) if journal else []
-            self.monitor = Monitor(settings, recorder, self.health, self._close_day, journal)
+            self._alarms = AlarmPanel.resumed(settings, recorder, journal)
+        self._health_log = HealthLog(self.health, recorder)
+        self.noon_job = NoonJob(self._close_day)
         self.assembler = Assembler(settings, self._setup)
         self.trials = TrialManager(settings, self._setup, recorder, clock.utc, stored)
         self.trials.on_complete = self._adviser.use_trial
@@ -79,7 +83,7 @@ class Wiring:
         self._consumers: dict[str, Callable[[Frame], None]] = {
             "live values": self.recent.on_frame,
             "trial": self.trials.on_frame,
-            "alarms": self.monitor.on_frame,
+            "alarms": self._watch_for_alarms,
             "advice": self._adviser.on_frame,
             "propeller": self._model.on_frame,
         }
@@ -101,7 +105,7 @@ class Wiring:
             trials.router(settings, self.trials, self._readiness),
             advice.router(self._adviser),
             model.router(self._model),
-            alarms.router(self.monitor.alarms, self.journal_if_readable, self._clock.utc),
+            alarms.router(self._alarms, self.journal_if_readable, self._clock.utc),
             service.router(settings, self._clock.utc),
         ]
 
@@ -119,9 +123,9 @@ class Wiring:
             apply_retention(journal, self.settings.storage, self.settings.databases, now, stopping)
 
         return [
-            RecurringJob(5, "blocks", self.monitor.make_blocks),
-            RecurringJob(5, "daily report", self.monitor.close_day_if_due),
-            RecurringJob(60, "reminders", self.monitor.remind),
+            RecurringJob(5, "blocks", BlockJob(self.settings).run),
+            RecurringJob(5, "daily report", self.noon_job.run),
+            RecurringJob(60, "reminders", self._alarms.update_reminders),
             RecurringJob(600, "retention", retention),
         ]
 
@@ -158,6 +162,10 @@ class Wiring:
         else:
             with journal:
                 yield journal
+
+    def _watch_for_alarms(self, frame: Frame) -> None:
+        self._health_log.on_frame(frame)
+        self._alarms.on_frame(frame, self._health_log.latest)
 
     def _close_day(self, noon: float) -> None:
         run_in_worker(close_day, self.settings, noon)

@@ -36,16 +36,21 @@ def half_width(value: float | None, name: str) -> str:
     """An uncertainty. It gets more decimals than its quantity rather than round to zero."""
     if not value or name not in QUANTITIES:
         return significant(value, 2)
-    return fixed(value, max(QUANTITIES[name].decimals, min(_decimals_for(value, 1), 4)))
+    return fixed(value, _decimals_showing(value, QUANTITIES[name].decimals))
 
 
 def plus_minus(value: float | None, uncertainty: float | None, name: str, sign: str = "") -> str:
     if value is None or not uncertainty:
         return amount(value, name, sign)
-    margin = half_width(uncertainty, name)
     if name not in QUANTITIES:
-        return f"{amount(value, name, sign)} ± {margin}"
-    return f"{fixed(value, len(margin.partition('.')[2]), sign)} ± {margin}"
+        return f"{amount(value, name, sign)} ± {half_width(uncertainty, name)}"
+    return interval(value, uncertainty, QUANTITIES[name].decimals, sign)
+
+
+def interval(value: float, uncertainty: float, decimals: int, sign: str = "") -> str:
+    """Such as "+1.2 ± 0.3". Both numbers get more decimals rather than the uncertainty round to zero."""
+    decimals = _decimals_showing(uncertainty, decimals)
+    return f"{fixed(value, decimals, sign)} ± {fixed(max(uncertainty, 10**-decimals), decimals)}"
 
 
 def probability(p: float | None) -> str:
@@ -58,6 +63,10 @@ def moment(time: float | None) -> str:
 
 def setting(rpm: float, pitch: float | None = None) -> str:
     return f"{significant(rpm, 3)} rpm" + ("" if pitch is None else f" and {pitch:z.3g} % pitch")
+
+
+def _decimals_showing(uncertainty: float, usual: int) -> int:
+    return max(usual, min(_decimals_for(uncertainty, 1), 4))
 
 
 def _decimals_for(value: float, digits: int) -> int:

@@ -4,10 +4,10 @@ import math
 
 import pytest
 
-from shaftline.alarms.alarms import AlarmPanel
-from shaftline.alarms.log import Alarm
+from shaftline.alarms.panel import AlarmPanel
 from shaftline.alarms.reminders import due_reminders
 from shaftline.errors import InputError
+from shaftline.history.alarm_log import Alarm
 from shaftline.records import Health, event
 from tests.support.sailing import Notebook, example
 from tests.support.service import BERTHED, CRUISE, DAY, NEW_YEAR, frame, new_journal, plain_ship
@@ -27,7 +27,7 @@ class Watch:
             now = frame(self.second, state, **changes)
             now.ship.missing |= {stuck: "stuck"} if stuck else {}
             self.panel.on_frame(now, healths)
-        return [alarm["key"] for alarm in self.panel.standing() if alarm["active"]]
+        return [alarm.key for alarm in self.panel.standing() if alarm.active]
 
     def changes(self):
         return [record.fields["change"] for record in self.notebook.records]
@@ -58,7 +58,7 @@ def test_an_alarm_waits_for_its_delay_and_clears_a_minute_after_its_cause(tmp_pa
     assert watch.changes() == ["raised", "cleared"]
 
     (alarm,) = watch.panel.standing()
-    watch.panel.acknowledge(alarm["number"], "", NEW_YEAR)
+    watch.panel.acknowledge(alarm.number, "", NEW_YEAR)
     assert watch.panel.standing() == []
 
 
@@ -105,7 +105,7 @@ def test_an_excess_of_the_power_limit_keeps_its_particulars_over_a_restart_and_n
     with pytest.raises(InputError, match="give its reason"):
         watch.panel.acknowledge(1, " ", NEW_YEAR)
     alarm = watch.panel.acknowledge(1, "Avoiding a trawler", NEW_YEAR)
-    particulars = [alarm[key] for key in ("began_at", "duration_s", "peak", "latitude_deg", "reason")]
+    particulars = [alarm.began_at, alarm.duration_s, alarm.peak, alarm.latitude_deg, alarm.reason]
     assert particulars == [NEW_YEAR + 11, 130, 700, 54.5, "Avoiding a trawler"]
     assert watch.changes() == ["cleared", "acknowledged"]
 

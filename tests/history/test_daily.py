@@ -4,13 +4,12 @@ import csv
 
 import pytest
 
-from shaftline.alarms.monitor import Monitor
 from shaftline.history.blocks import update_blocks
 from shaftline.history.daily import daily_report, daily_reports
 from shaftline.history.logbook import add_entry, make_entry
 from shaftline.history.ship_time import days_between, parse_zone
+from shaftline.history.upkeep import NoonJob
 from shaftline.reports.daily_files import close_day
-from tests.support.sailing import Notebook
 from tests.support.service import BERTHED, DAY, HOUR, NEW_YEAR, frames, new_journal, plain_ship
 
 NOON = 12 * HOUR
@@ -45,17 +44,17 @@ def test_a_days_totals_leave_out_its_gap_and_its_means_the_berth(journal, settin
         "co2_t": 1.0 * 3.206 + 0.8 * 3.114,
         "coverage_pct": 100 * 22 / 24,
     }
-    assert {name: report[name] for name in expected} == pytest.approx(expected)
-    assert {each["grade"]: each["fuel_t"] for each in report["fuel"]} == pytest.approx({"MGO": 1, "HFO": 0.8})
-    assert report["means"]["stw_knots"] == pytest.approx(10)
-    assert "2 h 00 min" in report["notes"][0]
+    assert {name: getattr(report, name) for name in expected} == pytest.approx(expected)
+    assert {each.grade: each.fuel_t for each in report.fuel} == pytest.approx({"MGO": 1, "HFO": 0.8})
+    assert report.means["stw_knots"] == pytest.approx(10)
+    assert "2 h 00 min" in report.notes[0]
 
 
 def test_a_change_of_zone_moves_noon_and_loses_no_fuel(journal, settings):
     add_entry(journal, make_entry({"kind": "time-zone", "time": NEW_YEAR + DAY, "zone": "+05:00"}))
     reports = daily_reports(journal, settings, None, None)
-    assert [report["hours"] for report in reports] == [19, 24, 5]
-    assert [report["fuel_t"] for report in reports] == pytest.approx([1.7, 0.1, 0])
+    assert [report.hours for report in reports] == [19, 24, 5]
+    assert [report.fuel_t for report in reports] == pytest.approx([1.7, 0.1, 0])
 
 
 @pytest.mark.parametrize(
@@ -75,9 +74,9 @@ def test_at_noon_the_day_is_written_and_published_once(journal, settings):
         closed.append(noon - NEW_YEAR)
         close_day(settings, noon)
 
-    monitor = Monitor(settings, Notebook(), list, close, journal)
+    job = NoonJob(close)
     for second in (NOON + DAY - 60, NOON + DAY + 60, NOON + DAY + 120):
-        monitor.close_day_if_due(journal, NEW_YEAR + second)
+        job.run(journal, NEW_YEAR + second)
     assert closed == [NOON + DAY]
 
     (record,) = journal.records("daily_report")

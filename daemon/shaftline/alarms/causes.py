@@ -6,6 +6,7 @@ from typing import NamedTuple
 from shaftline.acquisition.channel import STUCK
 from shaftline.acquisition.reduction import derating
 from shaftline.frame import Frame
+from shaftline.history.alarm_log import POWER_LIMIT
 from shaftline.history.sailing import IDLE_SHARE
 from shaftline.quantities import QUANTITIES
 from shaftline.records import Health, Severity
@@ -14,7 +15,7 @@ from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.times import duration
 
-POWER_LIMIT, INSTRUMENT = "power-limit", "instrument"
+INSTRUMENT = "instrument"
 REMINDERS = TRIAL_DUE, ZEROING_DUE, JOURNAL_CAP = "trial-due", "zeroing-due", "journal-cap"
 """These come from the journal and the calendar, and not from a frame."""
 DAEMON_FAULT_S = 5

@@ -10,7 +10,6 @@ from shaftline.cli.surface_text import print_surfaces
 from shaftline.cli.table_options import print_notes
 from shaftline.history.blocks import up_to_date
 from shaftline.history.characteristic import service_characteristic
-from shaftline.history.publish import settings_text
 from shaftline.reports.result_tables import points_table
 from shaftline.settings.load import load_settings
 from shaftline.wording import moment
@@ -31,16 +30,18 @@ def command(
     if as_json:
         print_json(result)
         return
-    draught = f" near {result['draught_m']:g} m of draught" if result["draught_m"] else ""
-    print_heading(result, f"{result['blocks']:,} valid blocks{draught}, since {moment(result['start'])}\n")
-    if points := result["points"]:
-        levers = [name for name in ("engine_rpm", "pitch_pct") if name in points[0]]
+    draught = f" near {result.draught_m:g} m of draught" if result.draught_m else ""
+    print_heading(
+        f"{result.blocks:,} valid blocks{draught}, since {moment(result.start)}\n", result.simulated
+    )
+    if points := result.points:
+        levers = [name for name in ("engine_rpm", "pitch_pct") if name in points[0].means]
         table = points_table("Settings sailed", points, levers, ("stw_knots", "engine_power_kw", "fuel_kg_h"))
         print_table(table.title, table.headers, table.rows)
-    if result["surfaces"]:
-        print_surfaces(result["surfaces"])
+    if result.surfaces:
+        print_surfaces(result.surfaces)
     else:
-        console.print(result["refusal"], style="bold")
-    if missing := result["missing_settings"]:
-        console.print(f"  shaftline trial start --config {config} --settings {settings_text(missing)}")
-    print_notes(result["notes"])
+        console.print(result.refusal, style="bold")
+    if missing := result.missing_settings_text:
+        console.print(f"  shaftline trial start --config {config} --settings {missing}")
+    print_notes(result.notes)

@@ -11,6 +11,7 @@ from shaftline.cli.table_options import print_notes
 from shaftline.errors import InputError
 from shaftline.history.blocks import up_to_date
 from shaftline.history.daily import daily_report
+from shaftline.history.daily_results import SavedDailyReport
 from shaftline.reports.daily import alarm_table, period, total_tables
 from shaftline.settings.load import load_settings
 
@@ -37,12 +38,12 @@ def command(
 
         files = [str(path) for path in write_files(report, output)]
     if as_json:
-        print_json(report | {"files": files})
+        print_json(SavedDailyReport(**dict(report), files=files))
         return
-    print_heading(report, f"{report['ship']}: {period(report)}\n")
+    print_heading(f"{report.ship}: {period(report)}\n", report.simulated)
     for table in (*total_tables(report), alarm_table(report)):
         if table.rows:
             print_table(table.title, table.headers, table.rows)
-    print_notes(report["notes"])
+    print_notes(report.notes)
     for file in files:
         console.print(f"Wrote {file}")

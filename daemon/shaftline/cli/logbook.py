@@ -6,10 +6,9 @@ from typing import Annotated
 import typer
 
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
-from shaftline.history.logbook import Kind, Logbook, add_entry, make_entry, remove_entry
+from shaftline.history.logbook import EntryKind, Logbook, LogbookEntries, NewEntry, add_entry, remove_entry
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import journal_if_any, open_journal
-from shaftline.times import parse_time
 from shaftline.wording import moment
 
 command = typer.Typer(no_args_is_help=True)
@@ -19,11 +18,11 @@ command = typer.Typer(no_args_is_help=True)
 def show(config: ConfigOption, as_json: JsonOption = False) -> None:
     """List the entries, oldest first."""
     with journal_if_any(load_settings(config)) as journal:
-        entries = Logbook(journal).to_json() if journal else []
+        entries = Logbook(journal).listed() if journal else []
     if as_json:
-        print_json({"entries": entries})
+        print_json(LogbookEntries(entries=entries))
     elif entries:
-        rows = [(str(entry["number"]), moment(entry["time"]), entry["text"]) for entry in entries]
+        rows = [(str(entry.number), moment(entry.time), entry.text) for entry in entries]
         print_table("Logbook", ["No.", "Time", "Entry"], rows)
     else:
         console.print("The logbook is empty. `shaftline logbook add` makes an entry.")
@@ -31,27 +30,34 @@ def show(config: ConfigOption, as_json: JsonOption = False) -> None:
 
 @command.command()
 def add(
-    kind: Annotated[Kind, typer.Argument(help="What happened.", metavar="KIND")],
+    kind: Annotated[EntryKind, typer.Argument(help="What happened.", metavar="KIND")],
     config: ConfigOption,
     at: Annotated[str | None, typer.Option(help="When: ISO 8601, UTC by default. Otherwise now.")] = None,
-    name: Annotated[str | None, typer.Option(help="Of a voyage.")] = None,
-    route: Annotated[str | None, typer.Option(help="Of a voyage.")] = None,
-    ordered_speed_knots: Annotated[float | None, typer.Option(help="Of a voyage or an order.")] = None,
+    name: Annotated[str | None, typer.Option(help="The voyage's name.")] = None,
+    route: Annotated[str | None, typer.Option(help="The voyage's route.")] = None,
+    ordered_speed_knots: Annotated[float | None, typer.Option(help="For a voyage or an order.")] = None,
     draught_m: Annotated[float | None, typer.Option(help="The mean draught from now on.")] = None,
     zone: Annotated[str | None, typer.Option(help="Ship's time, such as +02:00 or Europe/Warsaw.")] = None,
     note: Annotated[str, typer.Option(help="Anything else worth keeping.")] = "",
     as_json: JsonOption = False,
 ) -> None:
     """Record a voyage, order, arrival, draught, time-zone, docking, cleaning, overhaul or log-calibration."""
-    details = {"name": name, "route": route, "ordered_speed_knots": ordered_speed_knots, "zone": zone}
-    when = parse_time(at) if at else round(time.time())
-    entry = make_entry({"kind": kind, "time": when, "draught_m": draught_m, "note": note, **details})
+    entry = NewEntry(
+        kind=kind,
+        time=at or None,
+        name=name,
+        route=route,
+        ordered_speed_knots=ordered_speed_knots,
+        draught_m=draught_m,
+        zone=zone,
+        note=note,
+    ).dated(round(time.time()))
     with open_journal(load_settings(config), create=True) as journal:
         added = add_entry(journal, entry)
     if as_json:
         print_json(added)
     else:
-        console.print(f"Entry {added['number']}, {moment(added['time'])}. {added['text']}")
+        console.print(f"Entry {added.number}, {moment(added.time)}. {added.text}")
 
 
 @command.command()
@@ -62,8 +68,8 @@ def remove(
 ) -> None:
     """Strike out an entry."""
     with open_journal(load_settings(config)) as journal:
-        remove_entry(journal, number)
+        removed = remove_entry(journal, number)
     if as_json:
-        print_json({"removed": number})
+        print_json(removed)
     else:
         console.print(f"Entry {number} is struck out.")

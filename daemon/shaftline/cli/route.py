@@ -13,6 +13,7 @@ from shaftline.cli.model_options import DraughtOption, MonthsOption, PitchOption
 from shaftline.cli.service_tables import print_service_parameters
 from shaftline.cli.table_options import with_table_options
 from shaftline.history.publish import publish_route
+from shaftline.performance.service_parameters import ServiceParameters
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
 from shaftline.tables.options import TableOptions
@@ -50,12 +51,13 @@ def command(
     path = table if table.exists() else example_routes().get(str(table), table)
     settings = load_settings(config)
     result = predict_file(settings, path, sailing, table_options)
+    parameters = ServiceParameters.model_validate(result)
     if keep:
         with open_journal(settings, create=True) as journal:
-            publish_route(journal, result, time.time())
+            publish_route(journal, f"{result['route']}, {result['rule']}", parameters, time.time())
     if as_json:
         print_json(result)
         return
     console.print(f"{result['route']}: {result['situations']:,} situations, {RULES[rule]}.\n")
-    print_service_parameters(result)
+    print_service_parameters(parameters)
     print_caveats(result)

@@ -9,8 +9,8 @@ from shaftline.cli.service_tables import DaysOption, print_heading, print_servic
 from shaftline.cli.table_options import print_notes
 from shaftline.history.blocks import up_to_date
 from shaftline.history.statistics import Selection, statistics
+from shaftline.performance.service_parameters import LABELS
 from shaftline.settings.load import load_settings
-from shaftline.ship_model.service_parameters import LABELS
 from shaftline.times import parse_time
 from shaftline.wording import moment
 
@@ -32,18 +32,18 @@ def command(
     if as_json:
         print_json(result)
         return
-    coverage = result["coverage"]
+    coverage = result.coverage
     print_heading(
-        result, f"{voyage or route or 'Service'}, {moment(result['start'])} to {moment(result['end'])}"
+        f"{voyage or route or 'Service'}, {moment(result.start)} to {moment(result.end)}", result.simulated
     )
     console.print(
-        f"{coverage['recorded_pct']:.1f} % of {coverage['period_h']:,.1f} h is recorded. "
-        f"The {coverage['under_way_h']:,.1f} h under way count.\n"
+        f"{coverage.recorded_pct:.1f} % of {coverage.period_h:,.1f} h is recorded. "
+        f"The {coverage.under_way_h:,.1f} h under way count.\n"
     )
-    if result["means"]:
+    if result.means:
         print_service_parameters(result)
-    if result["calm_reference"] and result["working_point"]:
-        console.print(f"Calm water is from {result['calm_reference']}.")
-    if estimated := [LABELS[name].label.lower() for name in result["estimated"]]:
+    if result.calm_reference and result.working_point:
+        console.print(f"Calm water is from {result.calm_reference}.")
+    if estimated := [LABELS[name].label.lower() for name in result.estimated]:
         console.print(f"Estimated by the ship's model, and not measured: {', '.join(estimated)}.")
-    print_notes(result["notes"])
+    print_notes(result.notes)

@@ -1,51 +1,47 @@
 """`shaftline trend`."""
 
-import time
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
 from shaftline.cli.service_tables import print_heading
 from shaftline.cli.table_options import print_notes
-from shaftline.history.blocks import recorded_period, up_to_date
+from shaftline.history.blocks import up_to_date
+from shaftline.history.fuel_cost import CostedChange
 from shaftline.history.trend import trend
 from shaftline.settings.load import load_settings
-from shaftline.wording import ABSENT, fixed
+from shaftline.wording import ABSENT
 
 
 def command(
     config: ConfigOption,
     trial: Annotated[
-        str | None, typer.Option(help="The reference. By default the first trial since the last docking.")
+        str | None, typer.Option(help="The reference trial. By default the first since the last docking.")
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Show the hull's speed loss, the log's drift, the ISO 19030 indicators and the change of SFOC."""
     settings = load_settings(config)
     with up_to_date(settings) as journal:
-        result = trend(journal, settings, max(time.time(), recorded_period(journal)[1]), trial)
+        result = trend(journal, settings, trial_id=trial)
     if as_json:
         print_json(result)
         return
-    hull = result["hull"]
-    print_heading(result, hull["verdict"])
-    console.print(f"The reference is {hull['reference']}.\n")
+    hull = result.hull
+    print_heading(hull.verdict, result.simulated)
+    console.print(f"The reference is {hull.reference}.\n")
     rows = [
-        _row("Speed loss now", hull["speed_loss"], ""),
-        *(_row(each["title"], each["change"], each["note"]) for each in hull["indicators"].values()),
-        *(_row(f"SFOC, {each['shaft']}", each["sfoc_change"], each["note"]) for each in result["engines"]),
+        _row("Speed loss now", hull.speed_loss, ""),
+        *(_row(each.title, each.change, each.note) for each in hull.indicators.values()),
+        *(_row(f"SFOC, {each.shaft}", each.sfoc_change, each.note) for each in result.engines),
     ]
     print_table("With 95 % intervals; positive is worse", ["Indicator", "%", "Tonnes a day", "Note"], rows)
-    print_table("Blocks", ["Verdict", "Count"], [(why, f"{n:,}") for why, n in result["blocks"].items()])
-    print_notes(hull["notes"])
+    print_table("Blocks", ["Verdict", "Count"], [(why, f"{n:,}") for why, n in result.blocks.items()])
+    print_notes(hull.notes)
 
 
-def _row(title: str, change: dict[str, Any] | None, note: str) -> tuple[str, str, str, str]:
-    def interval(value: str, half_width: str, decimals: int) -> str:
-        if not change or change[value] is None:
-            return ABSENT
-        never_zero = max(change[half_width], 10**-decimals)
-        return f"{fixed(change[value], decimals, '+')} ± {fixed(never_zero, decimals)}"
-
-    return title, interval("value_pct", "u95_pct", 1), interval("cost_t_day", "cost_u95_t_day", 2), note
+def _row(title: str, change: CostedChange | None, note: str) -> tuple[str, str, str, str]:
+    if not change:
+        return title, ABSENT, ABSENT, note
+    return title, change.text, change.cost_text or ABSENT, note

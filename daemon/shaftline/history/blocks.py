@@ -1,6 +1,6 @@
 """Keeps the journal's blocks in step with its frames, whether those are live, imported or replayed."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -30,7 +30,7 @@ REACH_S = SLACK * LONGEST_S
 
 AVERAGED = [name for name in QUANTITIES if name not in {*ANGLES, "latitude_deg", "bridge_mv_v"}]
 
-Table = dict[str, NDArray[Any]]
+BlockArrays = dict[str, NDArray[Any]]
 
 
 def update_blocks(journal: Journal, settings: Settings) -> int:
@@ -157,8 +157,8 @@ def read_blocks(journal: Journal, start: float | None, end: float | None) -> Ite
 
 
 def gather(
-    journal: Journal, start: float | None, end: float | None, pick: Callable[[Columns], Mapping[str, Any]]
-) -> Table:
+    journal: Journal, start: float | None, end: float | None, pick: Callable[[Columns], BlockArrays]
+) -> BlockArrays:
     """The columns that `pick` takes from a period's blocks, with their `time`. NaN where a part lacks one."""
     parts = [{"time": blocks.time, **pick(blocks)} for blocks in read_blocks(journal, start, end)]
     return {
@@ -167,7 +167,7 @@ def gather(
     }
 
 
-def plant_columns(blocks: Columns) -> Table:
+def plant_columns(blocks: Columns) -> BlockArrays:
     """The plant's means, with the share of each block for which all its shafts had the quantity."""
     picked = {name: values for name, values in blocks.plant().items() if name in AVERAGED}
     for section in (blocks.ship, *blocks.shafts.values()):
@@ -177,7 +177,7 @@ def plant_columns(blocks: Columns) -> Table:
     return picked
 
 
-def rows_of(table: Table, chosen: Mask) -> Table:
+def rows_of(table: BlockArrays, chosen: Mask) -> BlockArrays:
     return {name: values[chosen] for name, values in table.items()}
 
 

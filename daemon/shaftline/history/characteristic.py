@@ -1,25 +1,27 @@
-"""A trial's surfaces from ordinary sailing; or, where that cannot carry them, the settings that it lacks."""
+"""Fits a trial's surfaces to ordinary sailing, or names the settings that are missing for a fit."""
 
 import math
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
 from shaftline.acquisition.setup import load_setup
 from shaftline.advice.plan_check import check_plan
 from shaftline.errors import InputError
-from shaftline.history.blocks import draughts_m, gather, recorded_period
+from shaftline.history.blocks import BlockArrays, draughts_m, gather, recorded_period
 from shaftline.history.logbook import Logbook
 from shaftline.history.reference import admiralty_factor, trial_draught_m
 from shaftline.history.service_points import service_points
 from shaftline.history.ship_time import DAY_S
 from shaftline.history.validity import VALID, judge
+from shaftline.results import Result
 from shaftline.settings.root import Settings
 from shaftline.stats.arrays import Floats, floats
 from shaftline.stats.fitting import UnfittableError, checked_region, magnification
+from shaftline.stats.least_squares import least_squares
 from shaftline.stats.region import Region
+from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.storage.columns import Columns
 from shaftline.storage.journal import Journal
 from shaftline.trial.characteristic import SURFACES, characterise
@@ -30,9 +32,9 @@ from shaftline.trial.results import MeasuredPoint
 from shaftline.trial.store import list_trials
 
 USUAL_DAYS = 60
-"""In a longer time, fouling bends the surfaces."""
+"""Over a longer time, fouling distorts the surfaces."""
 GREATEST_MAGNIFICATION = 4
-"""Of one point's error, anywhere on the surface. Less than a trial may have, as the weather is not chosen."""
+"""How much a fit may magnify one point's error. It is less than for a trial, as the weather is not chosen."""
 PROPOSED_MAGNIFICATION = 3
 """Leaves room for a crew that misses the settings a little."""
 LINE_WIDTH = 0.1
@@ -46,9 +48,46 @@ class ServicePoint(MeasuredPoint):
     """"service", or the trial that it comes from."""
 
 
+class MissingSetting(Result):
+    """A setting to sail in a short trial."""
+
+    engine_rpm: float
+    pitch_pct: float | None
+    """Null for a fixed pitch."""
+
+
+class ServiceCharacteristic(Result):
+    """The surfaces of a trial, fitted to the valid blocks of ordinary sailing."""
+
+    simulated: bool
+    start: float
+    """The period that was used, in Unix seconds."""
+    end: float
+    draught_m: float | None
+    """Only blocks within 5 % of this draught were used."""
+    blocks: int
+    """How many blocks were used."""
+    points: list[ServicePoint]
+    surfaces: dict[str, SurfaceFit]
+    """By quantity. Empty where there is a `refusal`."""
+    refusal: str | None
+    """Why there are no surfaces."""
+    missing_settings: list[MissingSetting]
+    """The fewest further settings that would allow a fit."""
+    notes: list[str]
+
+    @property
+    def missing_settings_text(self) -> str:
+        """As `shaftline trial start --settings` takes them."""
+        return ",".join(
+            f"{each.engine_rpm:g}" + ("" if each.pitch_pct is None else f"/{each.pitch_pct:g}")
+            for each in self.missing_settings
+        )
+
+
 def service_characteristic(
     journal: Journal, settings: Settings, days: float | None = None, draught_m: float | None = None
-) -> dict[str, Any]:
+) -> ServiceCharacteristic:
     """From the record's last `days`, but not from before a docking or a cleaning."""
     logbook, (_, end) = Logbook(journal), recorded_period(journal)
     start = max(
@@ -57,7 +96,7 @@ def service_characteristic(
             *(time for time in logbook.times("docking", "cleaning") if time < end),
         ]
     )
-    times, draught_m = _like_blocks(journal, settings, logbook, start, draught_m)
+    times, draught_m = _blocks_near_draught(journal, settings, logbook, start, draught_m)
     blocks = [block for block in journal.blocks(start) if block.time in times]
     pitches = [block.plant()["pitch_pct"] for block in blocks if "pitch_pct" in block.plant()]
     with_pitch = bool(settings.trial.pitch_pct) or (bool(pitches) and np.ptp(pitches) > 2)
@@ -74,33 +113,33 @@ def service_characteristic(
     sailed = _rows(orders, with_pitch)
     if points:
         common = CommonErrors(load_setup(journal, settings).shafts, settings.accuracy)
-        carried = _worst_magnification(sailed) <= GREATEST_MAGNIFICATION
-        found = characterise(points, orders, SURFACES if carried else (), common)
+        fittable = _worst_magnification(sailed) <= GREATEST_MAGNIFICATION
+        found = characterise(points, orders, SURFACES if fittable else (), common)
     surfaces = found.surfaces if found else {}
     missing, advice = ([], "") if surfaces else _completion(sailed, journal, settings)
-    return {
-        "simulated": settings.ship.simulated,
-        "start": start,
-        "end": end,
-        "draught_m": draught_m,
-        "blocks": len(blocks),
-        "points": [
+    return ServiceCharacteristic(
+        simulated=settings.ship.simulated,
+        start=start,
+        end=end,
+        draught_m=draught_m,
+        blocks=len(blocks),
+        points=[
             ServicePoint(**dict(point), source=source)
             for point, source in zip(found.points if found else [], sources, strict=True)
         ],
-        "surfaces": surfaces,
-        "refusal": None if surfaces else f"{_why_not(sailed)} {advice}".strip(),
-        "missing_settings": missing,
-        "notes": found.left_out if found else [],
-    }
+        surfaces=surfaces,
+        refusal=None if surfaces else f"{_why_not(sailed)} {advice}".strip(),
+        missing_settings=missing,
+        notes=found.left_out if found else [],
+    )
 
 
-def _like_blocks(
+def _blocks_near_draught(
     journal: Journal, settings: Settings, logbook: Logbook, start: float, draught_m: float | None
 ) -> tuple[set[float], float | None]:
     """The times of the valid blocks near this draught, which by default is their commonest."""
 
-    def pick(blocks: Columns) -> dict[str, Any]:
+    def pick(blocks: Columns) -> BlockArrays:
         draughts = draughts_m(blocks, logbook, settings)
         return {"draught_m": draughts, "valid": judge(blocks, draughts, settings) == VALID}
 
@@ -153,16 +192,15 @@ def _why_not(sailed: Floats) -> str:
 
 
 def _along_one_line(sailed: Floats) -> bool:
-    """A combinator's line may bend, so a cubic along its main direction stands for it."""
+    """A combinator's line may bend, so it is modelled as a cubic along the settings' principal axis."""
     shares = sailed / sailed.max(axis=0)
     centred = shares - shares.mean(axis=0)
     along, across = np.linalg.svd(centred, full_matrices=False)[2] @ centred.T
     powers = np.vander(along, min(4, len(along) - 2))
-    strays = across - powers @ np.linalg.lstsq(powers, across)[0]
-    return bool(strays.std() < LINE_WIDTH * along.std())
+    return bool(least_squares(powers, across).residuals.std() < LINE_WIDTH * along.std())
 
 
-def _completion(sailed: Floats, journal: Journal, settings: Settings) -> tuple[list[dict[str, Any]], str]:
+def _completion(sailed: Floats, journal: Journal, settings: Settings) -> tuple[list[MissingSetting], str]:
     """The fewest settings of the trial's own plan that complete these, and a sentence about them."""
     if _worst_magnification(sailed) <= GREATEST_MAGNIFICATION:
         return [], ""
@@ -185,6 +223,8 @@ def _completion(sailed: Floats, journal: Journal, settings: Settings) -> tuple[l
         if scores[best := min(scores, key=scores.__getitem__)] <= PROPOSED_MAGNIFICATION:
             chosen = sorted((allowed[key] for key in best), key=lambda order: order.engine_rpm)
             more = "One more setting" if count == 1 else f"{count} more settings"
-            missing = [order.model_dump(include={"engine_rpm", "pitch_pct"}) for order in chosen]
+            missing = [
+                MissingSetting(engine_rpm=order.engine_rpm, pitch_pct=order.pitch_pct) for order in chosen
+            ]
             return missing, f"{more}, sailed as a short trial, would complete it."
     return [], "No settings within the ranges under [trial] would complete it without overloading the engine."

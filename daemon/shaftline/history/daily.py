@@ -1,16 +1,16 @@
-"""The figures of each day, from one ship's noon to the next. They are always worked out from the blocks."""
+"""The figures of each day, from one ship's noon to the next. They are computed from blocks, never stored."""
 
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from typing import Any
 
 import numpy as np
 
-from shaftline.alarms.log import Alarm, load_alarms
 from shaftline.errors import InputError, NotFoundError
+from shaftline.history.alarm_log import Alarm, load_alarms
 from shaftline.history.averaging import BLOCK_S, BURNT, KNOWN
-from shaftline.history.blocks import Table, gather, overlap, plant_columns, recorded_period
+from shaftline.history.blocks import BlockArrays, gather, overlap, plant_columns, recorded_period
+from shaftline.history.daily_results import BlockSeries, DailyReport, DetailedDailyReport, FuelBurnt, ShaftDay
 from shaftline.history.logbook import Logbook
 from shaftline.history.ship_time import DAY_S, Day, days_between, local_time
 from shaftline.history.validity import column
@@ -32,8 +32,8 @@ NOTED_GAP_S = 60
 
 def daily_reports(
     journal: Journal, settings: Settings, start: float | None, end: float | None
-) -> list[dict[str, Any]]:
-    """Of the days that hold any of this time, within the record. Oldest first."""
+) -> list[DailyReport]:
+    """The reports of the recorded days that overlap this period, oldest first."""
     began, ended = recorded_period(journal)
     first, last = max(began, start or began), min(ended, end or ended) - 1e-3
     logbook = Logbook(journal)
@@ -44,16 +44,23 @@ def daily_reports(
     return [_report(day, _within(blocks, day), alarms, logbook, ended, settings) for day in days]
 
 
-def daily_report(journal: Journal, settings: Settings, name: str) -> dict[str, Any]:
+def latest_reports(journal: Journal, settings: Settings, days: int, end: float | None) -> list[DailyReport]:
+    """The last `days` reports up to `end`, or to the end of the record. Newest first."""
+    last = end or recorded_period(journal)[1]
+    return daily_reports(journal, settings, last - (days + 1) * DAY_S, last)[::-1][:days]
+
+
+def daily_report(journal: Journal, settings: Settings, name: str) -> DetailedDailyReport:
     """One day, with its blocks. "latest" is the last that has ended, and "today" the one after it."""
     logbook, (began, ended) = Logbook(journal), recorded_period(journal)
     day = _find_day(name, began, ended, logbook)
     blocks = _within(_blocks(journal, day.start, day.end), day)
     series = {
         key: [None if value != value else value for value in _column(blocks, key).tolist()]
-        for key in ("time", "stw_knots", "engine_power_kw", "fuel_kg_h", "reason")
+        for key in BlockSeries.model_fields
     }
-    return _report(day, blocks, load_alarms(journal), logbook, ended, settings) | {"blocks": series}
+    report = _report(day, blocks, load_alarms(journal), logbook, ended, settings)
+    return DetailedDailyReport(**dict(report), blocks=BlockSeries.model_validate(series))
 
 
 def _find_day(name: str, began: float, ended: float, logbook: Logbook) -> Day:
@@ -74,10 +81,10 @@ def _find_day(name: str, began: float, ended: float, logbook: Logbook) -> Day:
     raise NotFoundError(f"there is no report for {name}; the record runs from {first.name} to {last.name}")
 
 
-def _blocks(journal: Journal, start: float, end: float) -> Table:
-    def pick(blocks: Columns) -> Table:
+def _blocks(journal: Journal, start: float, end: float) -> BlockArrays:
+    def pick(blocks: Columns) -> BlockArrays:
         plant = plant_columns(blocks)
-        picked: Table = {key: own for key, own in plant.items() if key.removeprefix(KNOWN) in MEANS}
+        picked: BlockArrays = {key: own for key, own in plant.items() if key.removeprefix(KNOWN) in MEANS}
         picked |= {name: column(blocks, name) for name in OF_SHIP} | {"reason": blocks.ship.labels["reason"]}
         for shaft, section in blocks.shafts.items():
             for name, values in section.values.items():
@@ -91,31 +98,31 @@ def _blocks(journal: Journal, start: float, end: float) -> Table:
     return gather(journal, start - BLOCK_S + 1, end, pick) or {"time": np.empty(0)}
 
 
-def _within(blocks: Table, day: Day) -> Table:
+def _within(blocks: BlockArrays, day: Day) -> BlockArrays:
     first, after = np.searchsorted(blocks["time"], [day.start - BLOCK_S + 1, day.end])
     own = {name: values[first:after] for name, values in blocks.items()}
     return own | {"share": overlap(own["time"], day.start, day.end)}
 
 
-def _column(blocks: Table, name: str) -> Floats:
+def _column(blocks: BlockArrays, name: str) -> Floats:
     return blocks.get(name, np.full(len(blocks["time"]), np.nan))
 
 
-def _total(blocks: Table, name: str, per: float = 1) -> float | None:
-    """None where no block has it."""
+def _total(blocks: BlockArrays, name: str, per: float = 1) -> float | None:
+    """The sum over the day, divided by `per`. None if no block has the value."""
     amounts = _column(blocks, name) * blocks["share"]
     return float(np.nansum(amounts)) / per if np.isfinite(amounts).any() else None
 
 
 def _sum(parts: Sequence[float | None]) -> float | None:
-    """What one part lacks, the whole lacks."""
+    """None if any part is unknown."""
     known = [part for part in parts if part is not None]
     return sum(known) if parts and len(known) == len(parts) else None
 
 
 def _report(
-    day: Day, blocks: Table, alarms: Sequence[Alarm], logbook: Logbook, ended: float, settings: Settings
-) -> dict[str, Any]:
+    day: Day, blocks: BlockArrays, alarms: Sequence[Alarm], logbook: Logbook, ended: float, settings: Settings
+) -> DailyReport:
     length_s = min(day.end, ended) - day.start
     covered_s, sailed_s = (_total(blocks, name) or 0 for name in ("covered_s", "under_way_s"))
     notes = []
@@ -125,51 +132,49 @@ def _report(
         blocks = {name: values[:0] for name, values in blocks.items()}
     shafts, fuel = _shafts(blocks, notes), _fuel(blocks, settings, notes)
     fixes = np.flatnonzero(np.isfinite(_column(blocks, "latitude_deg") + _column(blocks, "longitude_deg")))
-    running = [shaft["running_h"] for shaft in shafts if shaft["running_h"] is not None]
-    return {
-        "ship": settings.ship.name,
-        "simulated": settings.ship.simulated,
-        "day": day.name,
-        "start": day.start,
-        "end": day.end,
-        "local_start": local_time(day.start, logbook.zones).isoformat(timespec="minutes"),
-        "local_end": local_time(day.end, logbook.zones).isoformat(timespec="minutes"),
-        "complete": day.end <= ended,
-        "hours": length_s / 3600,
-        "coverage_pct": min(100 * covered_s / length_s, 100),
-        "under_way_h": sailed_s / 3600 if covered_s else None,
-        "distance_nm": _distance(blocks, "distance_nm", "sog_knots", notes),
-        "log_distance_nm": _distance(blocks, "log_distance_nm", "stw_knots", notes),
-        **{
-            name: float(blocks[name][fixes[-1]]) if len(fixes) else None
-            for name in ("latitude_deg", "longitude_deg")
-        },
-        "running_h": max(running, default=None),
-        "energy_kwh": _sum([shaft["energy_kwh"] for shaft in shafts]),
-        "fuel_t": _sum([grade["fuel_t"] for grade in fuel]),
-        "co2_t": _sum([grade["co2_t"] for grade in fuel]),
-        "shafts": shafts,
-        "fuel": fuel,
-        "means": {name: mean for name in MEANS if (mean := _mean(blocks, name)) is not None},
-        "alarms": [alarm.to_json() for alarm in alarms if day.start <= alarm.began_at < day.end],
-        "notes": notes,
-    }
+    running = [shaft.running_h for shaft in shafts if shaft.running_h is not None]
+    return DailyReport(
+        ship=settings.ship.name,
+        simulated=settings.ship.simulated,
+        day=day.name,
+        start=day.start,
+        end=day.end,
+        local_start=local_time(day.start, logbook.zones).isoformat(timespec="minutes"),
+        local_end=local_time(day.end, logbook.zones).isoformat(timespec="minutes"),
+        complete=day.end <= ended,
+        hours=length_s / 3600,
+        coverage_pct=min(100 * covered_s / length_s, 100),
+        under_way_h=sailed_s / 3600 if covered_s else None,
+        distance_nm=_distance(blocks, "distance_nm", "sog_knots", notes),
+        log_distance_nm=_distance(blocks, "log_distance_nm", "stw_knots", notes),
+        latitude_deg=float(blocks["latitude_deg"][fixes[-1]]) if len(fixes) else None,
+        longitude_deg=float(blocks["longitude_deg"][fixes[-1]]) if len(fixes) else None,
+        running_h=max(running, default=None),
+        energy_kwh=_sum([shaft.energy_kwh for shaft in shafts]),
+        fuel_t=_sum([grade.fuel_t for grade in fuel]),
+        co2_t=_sum([grade.co2_t for grade in fuel]),
+        shafts=shafts,
+        fuel=fuel,
+        means={name: mean for name in MEANS if (mean := _mean(blocks, name)) is not None},
+        alarms=[alarm for alarm in alarms if day.start <= alarm.began_at < day.end],
+        notes=notes,
+    )
 
 
-def _known_s(blocks: Table, name: str) -> Floats:
+def _known_s(blocks: BlockArrays, name: str) -> Floats:
     """The time under way for which each block has the quantity."""
     known = np.isfinite(_column(blocks, name)) * np.nan_to_num(_column(blocks, KNOWN + name), nan=1)
     return np.asarray(np.nan_to_num(_column(blocks, "under_way_s")) * blocks["share"] * known)
 
 
-def _mean(blocks: Table, name: str) -> float | None:
+def _mean(blocks: BlockArrays, name: str) -> float | None:
     weights = _known_s(blocks, name)
     if name in RATIOS and np.isfinite(power_kw := _column(blocks, "engine_power_kw")).any():
         weights = weights * np.fmax(power_kw, 0)
     return float(np.nansum(_column(blocks, name) * weights) / weights.sum()) if weights.sum() > 0 else None
 
 
-def _distance(blocks: Table, name: str, speed: str, notes: list[str]) -> float | None:
+def _distance(blocks: BlockArrays, name: str, speed: str, notes: list[str]) -> float | None:
     sailed_s, known_s = _total(blocks, "under_way_s"), float(_known_s(blocks, speed).sum())
     if not sailed_s or not known_s:
         return None if sailed_s else sailed_s
@@ -179,7 +184,7 @@ def _distance(blocks: Table, name: str, speed: str, notes: list[str]) -> float |
     return _total(blocks, name)
 
 
-def _shafts(blocks: Table, notes: list[str]) -> list[dict[str, Any]]:
+def _shafts(blocks: BlockArrays, notes: list[str]) -> list[ShaftDay]:
     names = [key.partition("/")[2] for key in blocks if key.startswith("running_s/")]
     names = [name for name in names if _total(blocks, f"running_s/{name}") is not None]
     shafts = []
@@ -195,16 +200,16 @@ def _shafts(blocks: Table, notes: list[str]) -> list[dict[str, Any]]:
                     "and the totals leave that out."
                 )
         shafts.append(
-            {
-                "name": name,
-                "running_h": None if no_power_s and not running_s else running_s / 3600,
-                "energy_kwh": None if no_power_s and not energy_kwh else energy_kwh,
-            }
+            ShaftDay(
+                name=name,
+                running_h=None if no_power_s and not running_s else running_s / 3600,
+                energy_kwh=None if no_power_s and not energy_kwh else energy_kwh,
+            )
         )
     return shafts
 
 
-def _fuel(blocks: Table, settings: Settings, notes: list[str]) -> list[dict[str, Any]]:
+def _fuel(blocks: BlockArrays, settings: Settings, notes: list[str]) -> list[FuelBurnt]:
     grades = []
     for key in sorted(key for key in blocks if key.startswith(BURNT)):
         if (fuel_t := _total(blocks, key, 1000)) is None:
@@ -213,6 +218,6 @@ def _fuel(blocks: Table, settings: Settings, notes: list[str]) -> list[dict[str,
         if (factor := settings.fuel.co2_factor(grade)) is None:
             notes.append(f'The CO₂ of grade "{grade}" is unknown: give its co2_t_per_t under [fuel].')
         grades.append(
-            {"grade": grade, "fuel_t": fuel_t, "co2_t": None if factor is None else factor * fuel_t}
+            FuelBurnt(grade=grade, fuel_t=fuel_t, co2_t=None if factor is None else factor * fuel_t)
         )
     return grades

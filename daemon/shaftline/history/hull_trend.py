@@ -2,47 +2,77 @@
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from shaftline.history.averaging import Mask
-from shaftline.history.blocks import Table, rows_of
-from shaftline.history.indicators import QUARTER_S, TITLES, indicators
+from shaftline.history.baseline import NO_BASELINE, Baseline, own_record_baseline
+from shaftline.history.blocks import BlockArrays, rows_of
+from shaftline.history.fuel_cost import CostedChange, recent_fuel_t_day, with_cost
+from shaftline.history.indicators import QUARTER_S, TITLES, Period, indicators
 from shaftline.history.logbook import Logbook
-from shaftline.history.reference import Reference, admiralty_factor
-from shaftline.history.series import FEWEST_FOR_LINE, Adjustment, Daily, Estimate
-from shaftline.history.ship_time import DAY_S
-from shaftline.history.speed_log import LogCheck, check_log
+from shaftline.history.reference import Reference
+from shaftline.history.series import FEWEST_FOR_LINE, DailyMeans, DayValue, TrendPoint, TrendValue
+from shaftline.history.speed_log import LogCheck, LogTrend, check_log
 from shaftline.physics.validity import M_S_PER_KNOT
 from shaftline.physics.wind import CARGO_SHIP_COEFFICIENTS, added_wind_resistance
+from shaftline.results import Result
 from shaftline.settings.root import Settings
 from shaftline.stats.arrays import Floats, floats
-from shaftline.times import iso
+from shaftline.wording import interval
 
 PROPULSIVE_EFFICIENCY = 0.7
-"""Turns the wind's resistance into power. It is the method's default."""
+"""Converts the wind's resistance to shaft power. It is the method's default."""
 RECENT_S = 2 * QUARTER_S
-"""Fouling is not a straight line over years, so the present loss is read from a line through this much."""
+"""Fouling is not linear over years, so the present loss is read from a line through the last six months."""
 SEA_OUTLASTS_WIND_S = 6 * 3600
-"""Waves are not measured, and those that a blow leaves behind would pass for fouling."""
+"""Blocks are left out for this long after a strong wind, as its waves would be taken for fouling."""
 LEAST_LOSS_PCT = 1
-"""Waves that a moderate wind leaves behind can pass for a smaller loss."""
-
-Expectation = Callable[[Floats, Floats, Floats], Floats]
-"""The clean ship's knots, from shaft kW, pitch and draught."""
+"""A smaller loss is not blamed on the hull, as the waves of a moderate wind can cause it."""
 
 
-class _Basis(NamedTuple):
-    name: str
-    time: float | None
-    u95_pct: float
-    knots: Expectation
+class HullIndicator(Result):
+    """A performance indicator of ISO 19030: the change of mean speed loss between two periods."""
+
+    title: str
+    change: CostedChange | None
+    """In percentage points of speed loss."""
+    reference: Period | None
+    """Start and end of the earlier period, in Unix seconds."""
+    evaluation: Period | None
+    """Start and end of the later period."""
+    note: str
+    """Why there is no change, or why it is provisional."""
+
+
+class HullTrend(Result):
+    """How much slower the ship is than her reference at the same shaft power, in per cent."""
+
+    reference: str
+    """What the speed is compared with: a trial, the configured curve, or the start of her own record."""
+    cause: str | None
+    """What is to blame: `hull`, `log`, `hull and log` or `none`. Null where there is no speed loss."""
+    verdict: str
+    """The finding in words."""
+    speed_loss: CostedChange | None
+    """The present loss, with any drift of the log taken out."""
+    as_of: float | None
+    """The last valid day, in Unix seconds."""
+    apparent_loss_pct: float | None
+    """The present loss as the log shows it, drift included."""
+    days: list[DayValue]
+    """Each valid day's time in Unix seconds, and its loss."""
+    lines: list[list[TrendPoint]]
+    """A fitted line for each period between dockings and cleanings."""
+    log: LogTrend
+    indicators: dict[str, HullIndicator]
+    """`dry_docking`, `in_service`, `maintenance_trigger` and `maintenance_effect`."""
+    notes: list[str]
 
 
 def hull_trend(
-    blocks: Table, reference: Reference | None, logbook: Logbook, settings: Settings, now: float
-) -> dict[str, Any]:
+    blocks: BlockArrays, reference: Reference | None, logbook: Logbook, settings: Settings, now: float
+) -> HullTrend:
     """`blocks` are those under way, with their steady means and a column `valid`."""
     notes: list[str] = []
     dockings, cleanings = (
@@ -59,60 +89,75 @@ def hull_trend(
     )
     blocks = blocks | {"true_knots": blocks["stw_knots"] / (1 + log.corrections_pct / 100)}
     blocks["calm_kw"] = _wind_corrected_kw(blocks, settings, notes)
-    old_sea = blocks["valid"] & _after_a_blow(blocks, settings.trial.max_wind_m_s)
+    old_sea = blocks["valid"] & _after_strong_wind(blocks, settings.trial.max_wind_m_s)
     if old_sea.any():
         notes.append(f"{old_sea.sum():,} valid blocks are left out, as the sea was still going down.")
     valid = rows_of(blocks, blocks["valid"] & ~old_sea & (blocks["calm_kw"] > 0))
 
-    basis = _own_record(valid, works)
     if reference:
-        basis = _Basis(reference.name, reference.time, reference.u95_pct, reference.knots)
+        baseline = Baseline(reference.name, reference.u95_pct, reference.knots)
+    else:
+        baseline = own_record_baseline(valid, works) or NO_BASELINE
     expected, steeper = (
-        basis.knots(valid["calm_kw"] * more, valid["pitch_pct"], valid["draught_m"]) for more in (1, 1.01)
+        baseline.knots(valid["calm_kw"] * more, valid["pitch_pct"], valid["draught_m"]) for more in (1, 1.01)
     )
-    if outside := int(np.isnan(expected).sum()):
+    if baseline is NO_BASELINE:
+        notes.append(_why_no_reference(blocks))
+    elif outside := int(np.isnan(expected).sum()):
         notes.append(f"{outside:,} valid blocks lie outside the reference's power, pitch or draught.")
     loss, apparent = (
-        Daily.of(valid["time"], 100 * (1 - valid[name] / expected)) for name in ("true_knots", "stw_knots")
+        DailyMeans.of(valid["time"], 100 * (1 - valid[name] / expected))
+        for name in ("true_knots", "stw_knots")
     )
     cost = _cost(valid, np.log(steeper / expected) / np.log(1.01))
 
     log_u95 = log.drift.u95 if log.drift and log.corrections_pct.any() else 0
     since = max(works, default=-np.inf)
     present = _present(loss, since)
-    present = present and present.widened(basis.u95_pct).widened(log_u95)
+    present = present and present.widened(baseline.u95_pct).widened(log_u95)
     shown = _present(apparent, since)
     lines = [loss.between(*span).line() for span in pairwise([-np.inf, *works, np.inf])]
-    return {
-        "reference": basis.name,
-        **_verdict(present, log),
-        "speed_loss": cost(present),
-        "as_of": float(loss.times[-1]) if present else None,
-        "apparent_loss_pct": shown and shown.value,
-        "days": loss.to_json(),
-        "lines": [line.to_json() for line in lines if line],
-        "log": log.to_json(),
-        "indicators": {
-            each.name: {
-                "title": TITLES[each.name],
-                "change": cost(each.change and each.change.widened(log_u95)),
-                "reference": each.reference,
-                "evaluation": each.evaluation,
-                "note": each.note,
-            }
+    cause, verdict = _verdict(present, log)
+    return HullTrend(
+        reference=baseline.name,
+        cause=cause,
+        verdict=verdict,
+        speed_loss=cost(present),
+        as_of=float(loss.times[-1]) if present else None,
+        apparent_loss_pct=shown.value if shown else None,
+        days=loss.listed(),
+        lines=[line.points() for line in lines if line],
+        log=log.result(),
+        indicators={
+            each.name: HullIndicator(
+                title=TITLES[each.name],
+                change=cost(each.change and each.change.widened(log_u95)),
+                reference=each.reference,
+                evaluation=each.evaluation,
+                note=each.note,
+            )
             for each in indicators(loss, dockings, cleanings, min(now, float(blocks["time"][-1])))
         },
-        "notes": notes,
-    }
+        notes=notes,
+    )
 
 
-def _after_a_blow(blocks: Table, limit_m_s: float) -> Mask:
+def _why_no_reference(blocks: BlockArrays) -> str:
+    if np.isnan(blocks["shaft_power_kw"]).all():
+        return "There is no reference curve: the data has no shaft power."
+    return (
+        "There is no reference curve: it takes a trial, reference_curve under [service], or "
+        f"{FEWEST_FOR_LINE} valid days at one draught in the record's first three months."
+    )
+
+
+def _after_strong_wind(blocks: BlockArrays, limit_m_s: float) -> Mask:
     windy_at = np.where(blocks["true_wind_m_s"] > limit_m_s, blocks["time"], -np.inf)
     return np.asarray(blocks["time"] - np.maximum.accumulate(windy_at) < SEA_OUTLASTS_WIND_S)
 
 
-def _wind_corrected_kw(blocks: Table, settings: Settings, notes: list[str]) -> Floats:
-    """Shaft power less what the wind takes. NaN for the odd block of a ship whose wind is mostly known."""
+def _wind_corrected_kw(blocks: BlockArrays, settings: Settings, notes: list[str]) -> Floats:
+    """Shaft power in kW, less the wind's part R·V/η. NaN for a block without wind, if most blocks have it."""
     power_kw, hull = floats(blocks["shaft_power_kw"]), settings.hull
     area_m2 = hull.windage_area_m2 if hull else settings.service.windage_area_m2
     wind_known = np.isfinite(blocks["wind_speed_m_s"] + blocks["wind_angle_deg"])
@@ -130,55 +175,21 @@ def _wind_corrected_kw(blocks: Table, settings: Settings, notes: list[str]) -> F
     return floats(power_kw - newtons * ship_m_s / PROPULSIVE_EFFICIENCY / 1000)
 
 
-def _own_record(valid: Table, works: list[float]) -> _Basis:
-    """The ship as she was in the record's first three months, at her commonest draught."""
-    unknown = _Basis("a curve yet to be recorded", None, 0, lambda power_kw, *_: power_kw * np.nan)
-    if not len(valid["time"]):
-        return unknown
-    start = float(valid["time"][0])
-    end = min([start + QUARTER_S, *(time for time in works if time > start + 2 * FEWEST_FOR_LINE * DAY_S)])
-    start = max([start, *(time for time in works if time < end)])
-    first = rows_of(valid, (valid["time"] >= start) & (valid["time"] < end))
-    draughts = np.sort(first["draught_m"][np.isfinite(first["draught_m"])])
-    draught_m = float(draughts[len(draughts) // 2]) if len(draughts) else None
-    first = rows_of(first, np.isfinite(admiralty_factor(first["draught_m"], draught_m)))
-    if len(Daily.of(first["time"], first["calm_kw"])) < FEWEST_FOR_LINE:
-        return unknown
-    usual_kw = float(np.median(first["calm_kw"]))
-
-    def conditions(power_kw: Floats, pitch_pct: Floats, draught: Floats) -> Floats:
-        x = np.log(power_kw / admiralty_factor(draught, draught_m) / usual_kw)
-        return np.column_stack([x, x * x, np.nan_to_num(pitch_pct)])
-
-    own = conditions(first["calm_kw"], first["pitch_pct"], first["draught_m"])
-    # What is fitted is the departure from the cube law, so a ship held at one power falls back on that law.
-    departure = np.log(first["true_knots"]) - own[:, 0] / 3
-    adjustment = Adjustment.fit(first["time"], own, floats([0.04, 0.01, 0.7]), departure)
-
-    if not (line := Daily.of(first["time"], 100 * (departure - adjustment.expected(own))).line()):
-        return unknown
-    # Later losses are read from a line through daily means, so its zero is read in the same way.
-    at_start = line.at(start)
-
-    def knots(power_kw: Floats, pitch_pct: Floats, draught: Floats) -> Floats:
-        asked = conditions(power_kw, pitch_pct, draught)
-        return floats(np.exp(adjustment.expected(asked) + at_start.value / 100 + asked[:, 0] / 3))
-
-    return _Basis(f"the ship's own record on {iso(start)[:10]}", start, at_start.u95, knots)
-
-
-def _present(loss: Daily, since: float) -> Estimate | None:
+def _present(loss: DailyMeans, since: float) -> TrendValue | None:
     recent = loss.between(max(since, loss.times[-1] - RECENT_S), np.inf) if len(loss) else loss
     return line.at(line.end) if (line := recent.line()) else recent.mean()
 
 
-def _cost(valid: Table, speed_exponents: Floats) -> Callable[[Estimate | None], dict[str, Any] | None]:
-    """Prices a loss as the fuel that a day at sea takes more for the same speed, at recent consumption."""
+def _cost(valid: BlockArrays, speed_exponents: Floats) -> Callable[[TrendValue | None], CostedChange | None]:
+    """A function that gives a loss its cost: the extra fuel for a day at sea at the same speed.
+
+    With P ∝ Vⁿ, a loss L accounts for the fraction 1 − (1 − L)ⁿ of the fuel. `speed_exponents` are 1/n.
+    """
     exponents = speed_exponents[speed_exponents > 0]
     power_exponent = 1 / float(np.median(exponents)) if len(exponents) else 3
     fuel_t_day = recent_fuel_t_day(valid["time"], valid["fuel_kg_h"])
 
-    def priced(loss: Estimate | None) -> dict[str, Any] | None:
+    def priced(loss: TrendValue | None) -> CostedChange | None:
         if not loss:
             return None
         kept = max(1 - loss.value / 100, 0)
@@ -188,51 +199,37 @@ def _cost(valid: Table, speed_exponents: Floats) -> Callable[[Estimate | None], 
     return priced
 
 
-def recent_fuel_t_day(times: Floats, fuel_kg_h: Floats) -> float | None:
-    days = Daily.of(times, fuel_kg_h)
-    return float(days.values[-30:].mean()) * 24 / 1000 if len(days) else None
-
-
-def with_cost(change: Estimate, fuel_t_day: float | None, share: float, share_u95: float) -> dict[str, Any]:
-    """`share` is the part of the fuel that the change accounts for."""
-    return {
-        "value_pct": change.value,
-        "u95_pct": change.u95,
-        "cost_t_day": fuel_t_day and fuel_t_day * share,
-        "cost_u95_t_day": fuel_t_day and fuel_t_day * share_u95,
-    }
-
-
-def _verdict(loss: Estimate | None, log: LogCheck) -> dict[str, Any]:
+def _verdict(loss: TrendValue | None, log: LogCheck) -> tuple[str | None, str]:
+    """What is to blame, and the finding in words."""
     if log.drift and log.drifted:
         way = "high" if log.drift.value > 0 else "low"
         of_log = (
-            f"The log has drifted, and reads {abs(log.drift.value):.1f} ± {log.drift.u95:.1f} % {way}. "
+            f"The log has drifted, and reads {interval(abs(log.drift.value), log.drift.u95, 1)} % {way}. "
             "That is taken out of the speed loss; have it calibrated."
         )
     elif log.drift and log.drift.u95 < 0.05:
         of_log = "The reference is too recent to show any drift of the log."
     elif log.drift:
-        of_log = (
-            f"Speed over ground shows no drift of the log: {log.drift.value:+z.1f} ± {log.drift.u95:.1f} %."
-        )
+        of_log = f"Speed over ground shows no drift of the log: {interval(*log.drift, 1, '+')} %."
     else:
         of_log = (
             "The log could not be checked against speed over ground, so its drift would pass for fouling."
         )
     if not loss:
-        return {"cause": None, "verdict": "There are too few valid days for a speed loss."}
+        return None, "There are too few valid days for a speed loss."
 
-    beyond_doubt = abs(loss.value) > max(loss.u95, LEAST_LOSS_PCT)
-    size = f"{abs(loss.value):.1f} ± {loss.u95:.1f} %"
-    if not beyond_doubt:
-        of_hull = f"Hull and propeller show no clear loss of speed: {loss.value:+z.1f} ± {loss.u95:.1f} %"
+    significant = abs(loss.value) > max(loss.u95, LEAST_LOSS_PCT)
+    size = f"{interval(abs(loss.value), loss.u95, 1)} %"
+    if not significant:
+        of_hull = f"Hull and propeller show no clear loss of speed: {interval(*loss, 1, '+')} %"
         of_hull += ", which waves alone can cause." if abs(loss.value) > loss.u95 else "."
     elif loss.value > 0:
         of_hull = f"Hull and propeller have lost {size} of speed."
     else:
         of_hull = f"The ship is {size} faster than her reference."
     blamed = [
-        name for name, guilty in (("hull", beyond_doubt and loss.value > 0), ("log", log.drifted)) if guilty
+        name
+        for name, at_fault in (("hull", significant and loss.value > 0), ("log", log.drifted))
+        if at_fault
     ]
-    return {"cause": " and ".join(blamed) or "none", "verdict": f"{of_hull} {of_log}"}
+    return " and ".join(blamed) or "none", f"{of_hull} {of_log}"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shaftline.history.series import FEWEST_FOR_MEAN, Daily, Estimate
+from shaftline.history.series import FEWEST_FOR_MEAN, DailyMeans, TrendValue
 from shaftline.history.ship_time import DAY_S
 
 QUARTER_S, YEAR_S = 91 * DAY_S, 365 * DAY_S
@@ -22,7 +22,7 @@ Period = tuple[float, float]
 
 class Indicator(NamedTuple):
     name: str
-    change: Estimate | None
+    change: TrendValue | None
     """In points of speed loss: positive is slower."""
     reference: Period | None
     evaluation: Period | None
@@ -31,9 +31,9 @@ class Indicator(NamedTuple):
 
 
 def indicators(
-    loss_pct: Daily, dockings: Sequence[float], cleanings: Sequence[float], now: float
+    loss_pct: DailyMeans, dockings: Sequence[float], cleanings: Sequence[float], now: float
 ) -> Iterator[Indicator]:
-    """With no docking on record, the record's first day stands in for the last one."""
+    """If the logbook has no docking, the record's first day is used as the date of the last docking."""
 
     def compare(name: str, before: list[Period], after: Period, full_s: float, note: str = "") -> Indicator:
         means = [mean for period in before if (mean := loss_pct.between(*period).mean())]
@@ -45,7 +45,7 @@ def indicators(
                 name, None, *periods, f"Its {lacking} period has under {FEWEST_FOR_MEAN} valid days."
             )
         values, u95 = np.array(means).T
-        earlier = Estimate(float(values.mean()), float(np.linalg.norm(u95)) / len(means))
+        earlier = TrendValue(float(values.mean()), float(np.linalg.norm(u95)) / len(means))
         if min(end - start for start, end in (*before, after)) < full_s - DAY_S:
             note = f"{note} Provisional: a period is under {full_s / DAY_S:.0f} days.".strip()
         return Indicator(name, later.less(earlier), *periods, note)

@@ -1,7 +1,7 @@
 """Runs the analyses of service that are too heavy for the daemon's own process."""
 
 from collections.abc import Callable
-from typing import Any, Concatenate
+from typing import Concatenate
 
 from shaftline.history.blocks import up_to_date
 from shaftline.runtime.worker import P, R, run_in_worker
@@ -16,9 +16,15 @@ def analyse_in_worker(
     **keywords: P.kwargs,
 ) -> R:
     """Bring the journal's blocks up to date, then run `analysis` on them."""
-    return run_in_worker(_on_current_blocks, analysis, settings, arguments, keywords)
+    return run_in_worker(_on_current_blocks, analysis, settings, *arguments, **keywords)
 
 
-def _on_current_blocks(analysis: Callable[..., R], settings: Settings, arguments: Any, keywords: Any) -> R:
+def _on_current_blocks(
+    analysis: Callable[Concatenate[Journal, Settings, P], R],
+    settings: Settings,
+    /,
+    *arguments: P.args,
+    **keywords: P.kwargs,
+) -> R:
     with up_to_date(settings) as journal:
         return analysis(journal, settings, *arguments, **keywords)

@@ -1,22 +1,24 @@
-"""What only the engineer knows: voyages, dockings, draught and ship's time."""
+"""The logbook holds what no instrument measures: voyages, dockings, draught and the ship's time zone."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, ValidationError, model_validator
 
 from shaftline.errors import InputError, NotFoundError
-from shaftline.history.ship_time import Zones, parse_zone
+from shaftline.history.ship_time import Zones, local_time, parse_zone
 from shaftline.records import event
+from shaftline.results import Result
 from shaftline.settings.base import Name, Positive, StrictModel
 from shaftline.stats.arrays import Floats
 from shaftline.storage.journal import Journal
+from shaftline.times import parse_time
 
 DOCUMENT = "logbook"
 YEAR_2200 = 7_258_118_400
 
-Kind = Literal[
+EntryKind = Literal[
     "voyage", "order", "arrival", "draught", "time-zone", "docking", "cleaning", "overhaul", "log-calibration"
 ]
 DETAILS = {
@@ -25,17 +27,22 @@ DETAILS = {
     "draught": ("draught_m",),
     "time-zone": ("zone",),
 }
-"""What each kind of entry may hold. It needs the first."""
+"""The details that each kind of entry may have. The first of them is required."""
+LEFT_OUT_IF_EMPTY = Field(exclude_if=lambda value: not value)
 
 
-class Entry(StrictModel):
-    kind: Kind
-    time: Annotated[float, Field(ge=0, le=YEAR_2200)]
+class _Details(StrictModel):
+    kind: EntryKind
     name: Name | None = None
+    """The name of a voyage."""
     route: Name | None = None
+    """The route of a voyage."""
     ordered_speed_knots: Annotated[Positive, Field(le=70)] | None = None
+    """Of a voyage or an order."""
     draught_m: Annotated[Positive, Field(le=35)] | None = None
+    """The mean draught from this time on."""
     zone: Name | None = None
+    """The ship's time zone, such as `+02:00` or `Europe/Warsaw`."""
     note: str = Field("", max_length=1000)
 
     @model_validator(mode="after")
@@ -49,6 +56,12 @@ class Entry(StrictModel):
         if self.zone:
             parse_zone(self.zone)
         return self
+
+
+class Entry(_Details):
+    """An entry as the journal stores it."""
+
+    time: Annotated[float, Field(ge=0, le=YEAR_2200)]
 
     @property
     def text(self) -> str:
@@ -64,18 +77,85 @@ class Entry(StrictModel):
         return self.kind.replace("-", " ").capitalize() + (f": {told}" if told else "")
 
 
-def make_entry(given: Mapping[str, Any]) -> Entry:
+class NewEntry(_Details):
+    """An entry to add to the logbook."""
+
+    time: float | str | None = None
+    """Unix seconds, or ISO 8601 text. By default now."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _refuse_in_words(cls, given: object, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """The command and the route then refuse a bad entry with the same message."""
+        try:
+            return validate(given)
+        except ValidationError as error:
+            raise _refusal(error) from None
+
+    def dated(self, now: float) -> Entry:
+        time = parse_time(self.time) if isinstance(self.time, str) else self.time
+        return make_entry(dict(self) | {"time": now if time is None else time})
+
+
+class ListedEntry(Result):
+    """An entry of the logbook. Details that it does not have are left out."""
+
+    number: int
+    """Names the entry, for striking it out."""
+    kind: EntryKind
+    time: float
+    """Unix seconds."""
+    name: Annotated[str | None, LEFT_OUT_IF_EMPTY]
+    route: Annotated[str | None, LEFT_OUT_IF_EMPTY]
+    ordered_speed_knots: Annotated[float | None, LEFT_OUT_IF_EMPTY]
+    draught_m: Annotated[float | None, LEFT_OUT_IF_EMPTY]
+    zone: Annotated[str | None, LEFT_OUT_IF_EMPTY]
+    note: Annotated[str, LEFT_OUT_IF_EMPTY]
+    text: str
+    """The whole entry in words."""
+
+
+class LogbookEntries(Result):
+    """What `shaftline logbook show` lists."""
+
+    entries: list[ListedEntry]
+    """Oldest first."""
+
+
+class LogbookOverview(LogbookEntries):
+    """The logbook's entries, with what follows from them."""
+
+    voyages: list[str]
+    """The names of the voyages, latest first."""
+    routes: list[str]
+    """The names of their routes, latest first."""
+    ship_time: str
+    """The present time in the ship's zone, in ISO 8601."""
+
+
+class RemovedEntry(Result):
+    """Confirms that an entry was struck out."""
+
+    removed: int
+    """The entry's number."""
+
+
+def make_entry(given: Mapping[str, object]) -> Entry:
     try:
         return Entry.model_validate(given)
     except ValidationError as error:
-        faults = (
-            ": ".join([*map(str, fault["loc"]), fault["msg"].removeprefix("Value error, ")])
-            for fault in error.errors()
-        )
-        raise InputError(f"logbook: {'; '.join(faults)}") from None
+        raise _refusal(error) from None
 
 
-def add_entry(journal: Journal, entry: Entry) -> dict[str, Any]:
+def _refusal(error: ValidationError) -> InputError:
+    faults = (
+        ": ".join([*map(str, fault["loc"][:1]), fault["msg"].removeprefix("Value error, ")])
+        for fault in error.errors()
+    )
+    return InputError(f"logbook: {'; '.join(faults)}")
+
+
+def add_entry(journal: Journal, entry: Entry) -> ListedEntry:
     body = entry.model_dump(exclude_defaults=True)
     with journal.transaction():
         number = max(map(int, journal.document_keys(DOCUMENT)), default=0) + 1
@@ -84,39 +164,50 @@ def add_entry(journal: Journal, entry: Entry) -> dict[str, Any]:
     return _listed(number, entry)
 
 
-def remove_entry(journal: Journal, number: int) -> None:
-    """Its number stays taken, so that a repeated request cannot hit a newer entry."""
+def remove_entry(journal: Journal, number: int) -> RemovedEntry:
+    """The number is not reused, so that a repeated request cannot remove a newer entry."""
     with journal.transaction():
         if not (body := journal.read_document(DOCUMENT, str(number))):
             raise NotFoundError(f"the logbook has no entry {number}; `shaftline logbook show` lists them")
         entry = Entry.model_validate(body)
         struck = event(entry.time, "logbook", f"Struck out: {entry.text}", entry="struck-out")
         journal.document(DOCUMENT, str(number), {}, [struck])
+    return RemovedEntry(removed=number)
 
 
-def _listed(number: int, entry: Entry) -> dict[str, Any]:
-    return {"number": number, **entry.model_dump(exclude_defaults=True), "text": entry.text}
+def _listed(number: int, entry: Entry) -> ListedEntry:
+    return ListedEntry(number=number, text=entry.text, **dict(entry))
 
 
 class Logbook:
+    """The journal's entries, as they were when it was read."""
+
     def __init__(self, journal: Journal) -> None:
         stored = journal.read_documents(DOCUMENT).items()
         numbered = [(int(key), Entry.model_validate(body)) for key, body in stored if body]
         self._numbered = sorted(numbered, key=lambda pair: (pair[1].time, pair[0]))
 
-    def to_json(self) -> list[dict[str, Any]]:
+    def listed(self) -> list[ListedEntry]:
         return [_listed(number, entry) for number, entry in self._numbered]
 
+    def overview(self, now: float) -> LogbookOverview:
+        return LogbookOverview(
+            entries=self.listed(),
+            voyages=self.names("name"),
+            routes=self.names("route"),
+            ship_time=local_time(now, self.zones).isoformat(timespec="seconds"),
+        )
+
     def names(self, detail: Literal["name", "route"]) -> list[str]:
-        """Of its voyages, or of their routes, the latest first."""
+        """The names of the voyages, or of their routes, latest first."""
         named = (getattr(entry, detail) for entry in reversed(self.entries("voyage")))
         return [name for name in dict.fromkeys(named) if name]
 
-    def entries(self, *kinds: Kind) -> list[Entry]:
+    def entries(self, *kinds: EntryKind) -> list[Entry]:
         """In order of time."""
         return [entry for _, entry in self._numbered if entry.kind in kinds]
 
-    def times(self, *kinds: Kind) -> list[float]:
+    def times(self, *kinds: EntryKind) -> list[float]:
         return [entry.time for entry in self.entries(*kinds)]
 
     @property
@@ -124,7 +215,7 @@ class Logbook:
         return [(entry.time, parse_zone(entry.zone)) for entry in self.entries("time-zone") if entry.zone]
 
     def draught_m(self, times: Floats, measured: Floats, usual_m: float | None) -> Floats:
-        """As measured, or else as last entered, or else the usual one."""
+        """The draught at each time: as measured, or else as last entered, or else the usual draught."""
         entries = self.entries("draught")
         entered = _in_force(entries, [entry.draught_m for entry in entries], times, usual_m)
         return np.where(measured > 0, measured, entered)
@@ -134,7 +225,7 @@ class Logbook:
         return _in_force(entries, [entry.ordered_speed_knots for entry in entries], times, None)
 
     def passages(self, detail: Literal["name", "route"], wanted: str) -> list[tuple[float, float | None]]:
-        """Start and end of the voyages of that name or route. One lasts until an arrival or the next one."""
+        """Start and end of each voyage with that name or route. It ends at an arrival or the next voyage."""
         entries = self.entries("voyage", "arrival")
         ends = [*(entry.time for entry in entries[1:]), None]
         found = [
@@ -153,5 +244,6 @@ class Logbook:
 def _in_force(
     entries: Sequence[Entry], values: Sequence[float | None], times: Floats, at_first: float | None
 ) -> Floats:
+    """At each time, the value of the latest entry, or `at_first` before the first entry."""
     passed = np.searchsorted([entry.time for entry in entries], times, side="right")
     return np.array([at_first, *values], dtype=np.float64)[passed]

@@ -1,23 +1,29 @@
-"""The results of service as records, for InfluxDB."""
+"""Turns daily reports, statistics, trends and the service characteristic into records for InfluxDB."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise, product, zip_longest
-from typing import Any
 
 from shaftline.errors import InputError
-from shaftline.history.characteristic import service_characteristic
+from shaftline.history.characteristic import ServiceCharacteristic, service_characteristic
+from shaftline.history.daily_results import DailyReport
 from shaftline.history.ship_time import DAY_S
 from shaftline.history.statistics import Selection, statistics
-from shaftline.history.trend import trend
+from shaftline.history.trend import Trend, trend
+from shaftline.performance.service_parameters import (
+    HISTOGRAMS,
+    MOST_CLASSES,
+    Histogram,
+    JointDistribution,
+    ServiceParameters,
+)
 from shaftline.records import Record
 from shaftline.settings.root import Settings
-from shaftline.ship_model.service_parameters import HISTOGRAMS, MOST_CLASSES
 from shaftline.storage.journal import Journal
 
-Json = Mapping[str, Any]
+FieldValue = float | str | None
 
 STATISTICS_DAYS = 30
 JOINT_CELLS = 30
@@ -29,52 +35,58 @@ DAILY_TOTALS = (
 )
 
 
-def publish(journal: Journal, settings: Settings, reports: Iterable[Json], noon: float) -> None:
-    """The daily reports, and the results as they stand at this noon."""
+def publish(journal: Journal, settings: Settings, reports: Iterable[DailyReport], noon: float) -> None:
+    """Record the daily reports, and the other results as they are at this noon."""
     _record_changes(journal, [_daily(report) for report in reports])
     # A result that the record cannot give yet is left out.
     with suppress(InputError):
         found = statistics(journal, settings, Selection(end=noon, days=STATISTICS_DAYS))
-        _record_changes(journal, _parameters(found, noon, "service", {}))
+        _record_changes(journal, _parameters(found, noon, "service", {}, dict(found.coverage)))
     with suppress(InputError):
-        found = trend(journal, settings, noon)
-        _record_changes(journal, _trend_days(found), TREND_STEP_PCT)
-        _record_changes(journal, _indicators(found, noon))
+        trends = trend(journal, settings, noon)
+        _record_changes(journal, _trend_days(trends), TREND_STEP_PCT)
+        _record_changes(journal, _indicators(trends, noon))
     with suppress(InputError):
         _record_changes(journal, _characteristic(service_characteristic(journal, settings), noon))
 
 
-def publish_route(journal: Journal, prediction: Json, now: float) -> None:
-    tags = {"route": f"{prediction['route']}, {prediction['rule']}"}
-    journal.record(*_parameters(prediction, now, "route", tags))
+def publish_route(journal: Journal, name: str, parameters: ServiceParameters, now: float) -> None:
+    """Record a route's prediction, tagged with `name`."""
+    journal.record(*_parameters(parameters, now, "route", {"route": name}, {}))
 
 
-def daily_figures(report: Json) -> dict[str, Any]:
+def daily_figures(report: DailyReport) -> dict[str, FieldValue]:
     """A report as one row."""
-    several_shafts = report["shafts"] if len(report["shafts"]) > 1 else []
+    several_shafts = report.shafts if len(report.shafts) > 1 else []
     return {
-        **{name: report[name] for name in DAILY_TOTALS},
-        **{f"fuel_t.{grade['grade']}": grade["fuel_t"] for grade in report["fuel"]},
-        **{f"running_h.{shaft['name']}": shaft["running_h"] for shaft in several_shafts},
-        **report["means"],
-        "alarms": len(report["alarms"]),
-        "notes": " ".join(report["notes"]),
+        **{name: getattr(report, name) for name in DAILY_TOTALS},
+        **{f"fuel_t.{grade.grade}": grade.fuel_t for grade in report.fuel},
+        **{f"running_h.{shaft.name}": shaft.running_h for shaft in several_shafts},
+        **report.means,
+        "alarms": len(report.alarms),
+        "notes": " ".join(report.notes),
     }
 
 
-def _record(measurement: str, time: float, tags: Mapping[str, str], fields: Json) -> Record:
+def _record(
+    measurement: str, time: float, tags: Mapping[str, str], fields: Mapping[str, FieldValue]
+) -> Record:
     return Record(measurement, time, tags, {name: own for name, own in fields.items() if own is not None})
 
 
 def _record_changes(journal: Journal, records: Iterable[Record], step: float = 0) -> None:
-    """A row cannot be taken back from every database, so its correction follows it by a millisecond."""
+    """Record only what is new or has changed by more than `step`.
+
+    Not every database can overwrite a row, so a correction is stamped a millisecond after the old row.
+    """
 
     def identity(record: Record) -> object:
         return record.measurement, *sorted(record.tags.items()), "day" in record.tags or record.time // DAY_S
 
-    def same(old: Any, new: Any) -> bool:
-        numbers = not any(value is None or isinstance(value, str) for value in (old, new))
-        return math.isclose(old, new, rel_tol=1e-6, abs_tol=step) if numbers else bool(old == new)
+    def same(old: FieldValue, new: FieldValue) -> bool:
+        if isinstance(old, float | int) and isinstance(new, float | int):
+            return math.isclose(old, new, rel_tol=1e-6, abs_tol=step)
+        return old == new
 
     fresh, changes = list(records), []
     since = min((record.time for record in fresh), default=0) - DAY_S
@@ -90,29 +102,32 @@ def _record_changes(journal: Journal, records: Iterable[Record], step: float = 0
     journal.record(*changes)
 
 
-def _daily(report: Json) -> Record:
-    return _record("daily_report", report["end"], {"day": report["day"]}, daily_figures(report))
+def _daily(report: DailyReport) -> Record:
+    return _record("daily_report", report.end, {"day": report.day}, daily_figures(report))
 
 
-def _parameters(result: Json, time: float, prefix: str, tags: dict[str, str]) -> Iterator[Record]:
+def _parameters(
+    result: ServiceParameters, time: float, prefix: str, tags: dict[str, str], more: Mapping[str, float]
+) -> Iterator[Record]:
     """Every class and cell gets a row, used or not, so that none is left over from an earlier day."""
-    point, kept = result["working_point"] or {}, result["ordered_speed_share"]
-    fields = result["means"] | result.get("coverage", {}) | {"at_ordered_speed_pct": kept and 100 * kept}
-    fields |= {name: point.get(name) for name in ("calm_power_kw", "margin_power_kw", "sea_margin_pct")}
+    point, kept = result.working_point, result.ordered_speed_share
+    fields = {**result.means, **more, "at_ordered_speed_pct": kept and 100 * kept}
+    if point:
+        fields |= point.model_dump(include={"calm_power_kw", "margin_power_kw", "sea_margin_pct"})
     yield _record(f"{prefix}_stats", time, tags, fields)
 
     for name in HISTOGRAMS:
-        histogram = result["histograms"].get(name, {"edges": [], "shares": []})
-        classes = zip_longest(range(MOST_CLASSES + 1), _centres(histogram["edges"]), histogram["shares"])
+        histogram = result.histograms.get(name, Histogram(edges=[], shares=[]))
+        classes = zip_longest(range(MOST_CLASSES + 1), _centres(histogram.edges), histogram.shares)
         for number, centre, share in classes:
             own = tags | {"quantity": name, "class": f"{number:02}"}
             yield _record(
                 f"{prefix}_histogram", time, own, {"centre": centre, "share_pct": 100 * (share or 0)}
             )
 
-    joint = result["joint"] or {"engine_rpm": [], "stw_knots": [], "shares": []}
-    places = product(_centres(joint["engine_rpm"]), _centres(joint["stw_knots"]))
-    shares = (share for row in joint["shares"] for share in row)
+    joint = result.joint or JointDistribution(engine_rpm=[], stw_knots=[], shares=[])
+    places = product(_centres(joint.engine_rpm), _centres(joint.stw_knots))
+    shares = (share for row in joint.shares for share in row)
     cells = sorted((cell for cell in zip(shares, places, strict=True) if cell[0]), reverse=True)
     for rank in range(JOINT_CELLS):
         share, (rpm, knots) = cells[rank] if rank < len(cells) else (0, (None, None))
@@ -124,44 +139,37 @@ def _centres(edges: list[float]) -> list[float]:
     return [round((low + high) / 2, 6) for low, high in pairwise(edges)]
 
 
-def _trend_days(result: Json) -> Iterator[Record]:
-    hull = result["hull"]
+def _trend_days(result: Trend) -> Iterator[Record]:
+    hull = result.hull
     series = [
-        ("speed_loss_pct", {"against": hull["reference"]}, hull["days"]),
-        ("log_error_pct", {"against": "speed over ground"}, hull["log"]["days"]),
-        *(("sfoc_change_pct", {"shaft": engine["shaft"]}, engine["days"]) for engine in result["engines"]),
+        ("speed_loss_pct", {"against": hull.reference}, hull.days),
+        ("log_error_pct", {"against": "speed over ground"}, hull.log.days),
+        *(("sfoc_change_pct", {"shaft": engine.shaft}, engine.days) for engine in result.engines),
     ]
     for name, tags, days in series:
         yield from (Record("service_trend", time, tags, {name: value}) for time, value in days)
 
 
-def _indicators(result: Json, noon: float) -> Iterator[Record]:
-    hull = result["hull"]
+def _indicators(result: Trend, noon: float) -> Iterator[Record]:
+    hull = result.hull
     rows = [
-        ("speed_loss", hull["speed_loss"], hull["verdict"]),
-        ("log_drift", hull["log"]["drift"], ""),
-        *((name, each["change"], each["note"]) for name, each in hull["indicators"].items()),
-        *((f"sfoc_change.{each['shaft']}", each["sfoc_change"], each["note"]) for each in result["engines"]),
+        ("speed_loss", hull.speed_loss, hull.verdict),
+        ("log_drift", hull.log.drift, ""),
+        *((name, each.change, each.note) for name, each in hull.indicators.items()),
+        *((f"sfoc_change.{each.shaft}", each.sfoc_change, each.note) for each in result.engines),
     ]
-    for name, estimate, note in rows:
-        yield _record("service_indicator", noon, {"indicator": name}, {**(estimate or {}), "note": note})
+    for name, change, note in rows:
+        yield _record("service_indicator", noon, {"indicator": name}, {**dict(change or {}), "note": note})
 
 
-def _characteristic(result: Json, noon: float) -> Iterator[Record]:
-    fields = {
-        "verdict": result["refusal"] or "Ordinary sailing carries the surfaces.",
-        "missing_settings": settings_text(result["missing_settings"]),
-        "points": len(result["points"]),
-        "draught_m": result["draught_m"],
+def _characteristic(result: ServiceCharacteristic, noon: float) -> Iterator[Record]:
+    fields: dict[str, FieldValue] = {
+        "verdict": result.refusal or "Ordinary sailing carries the surfaces.",
+        "missing_settings": result.missing_settings_text,
+        "points": len(result.points),
+        "draught_m": result.draught_m,
     }
     yield _record("service_characteristic", noon, {}, fields)
-    for name, surface in result["surfaces"].items():
-        numbers = surface["coefficients"] | {key: surface[key] for key in ("r2", "residual_sd")}
+    for name, surface in result.surfaces.items():
+        numbers = {**surface.coefficients, "r2": surface.r2, "residual_sd": surface.residual_sd}
         yield _record("service_surface", noon, {"quantity": name}, numbers)
-
-
-def settings_text(settings: Iterable[Json]) -> str:
-    """As `shaftline trial start --settings` takes them."""
-    return ",".join(
-        "/".join(f"{value:g}" for value in each.values() if value is not None) for each in settings
-    )

@@ -7,55 +7,75 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from shaftline.history.ship_time import DAY_S
+from shaftline.results import Result
 from shaftline.stats.arrays import Floats
 from shaftline.stats.distributions import student_t95
 from shaftline.stats.least_squares import least_squares
 from shaftline.stats.means import standard_error
 
 FEWEST_FOR_MEAN, FEWEST_FOR_LINE = 5, 14
-"""Days with data."""
+"""The fewest days with data that give a mean, and a line."""
 
 
-class Estimate(NamedTuple):
+class TrendValue(NamedTuple):
+    """A value with the half-width of its 95 % interval."""
+
     value: float
     u95: float
 
-    def less(self, other: "Estimate") -> "Estimate":
-        return Estimate(self.value - other.value, math.hypot(self.u95, other.u95))
+    def less(self, other: "TrendValue") -> "TrendValue":
+        return TrendValue(self.value - other.value, math.hypot(self.u95, other.u95))
 
-    def widened(self, u95: float) -> "Estimate":
-        return Estimate(self.value, math.hypot(self.u95, u95))
+    def widened(self, u95: float) -> "TrendValue":
+        return TrendValue(self.value, math.hypot(self.u95, u95))
+
+
+class TrendPoint(Result):
+    """A point on a fitted line, for drawing the line with its band."""
+
+    time: float
+    """Unix seconds."""
+    value: float
+    """In per cent."""
+    u95: float
+    """Half the 95 % interval."""
+
+
+DayValue = tuple[int, float]
+"""A day's mean time in Unix seconds, and its mean value."""
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class TrendLine:
+    """A straight line fitted to daily means. Times are Unix seconds."""
+
     start: float
     end: float
     centre: float
-    level: Estimate
-    """At the centre, where it is independent of the slope."""
-    per_s: Estimate
+    level: TrendValue
+    """The value at `centre`, where its error is independent of the slope's."""
+    per_s: TrendValue
 
-    def at(self, time: float) -> Estimate:
-        """Level beyond its ends: nothing is foretold."""
+    def at(self, time: float) -> TrendValue:
+        """The line is not extrapolated: beyond its ends it keeps the value at the end."""
         change = self.change(self.centre, time)
-        return Estimate(self.level.value + change.value, math.hypot(self.level.u95, change.u95))
+        return TrendValue(self.level.value + change.value, math.hypot(self.level.u95, change.u95))
 
-    def change(self, start: float, end: float) -> Estimate:
+    def change(self, start: float, end: float) -> TrendValue:
         seconds = float(np.diff(np.clip([start, end], self.start, self.end))[0])
-        return Estimate(self.per_s.value * seconds, self.per_s.u95 * abs(seconds))
+        return TrendValue(self.per_s.value * seconds, self.per_s.u95 * abs(seconds))
 
     def values(self, times: Floats) -> Floats:
         return self.level.value + self.per_s.value * (np.clip(times, self.start, self.end) - self.centre)
 
-    def to_json(self) -> list[dict[str, float]]:
-        """Enough places to draw it with its band."""
+    def points(self) -> list[TrendPoint]:
+        """Enough points to draw the line with its band."""
         times = np.linspace(self.start, self.end, 9).tolist()
-        return [{"time": time, **self.at(time)._asdict()} for time in times]
+        return [TrendPoint(time=time, **self.at(time)._asdict()) for time in times]
 
 
 @dataclass(frozen=True, slots=True)
-class Daily:
+class DailyMeans:
     """One value for each UTC day that has enough blocks, at their mean time."""
 
     times: Floats
@@ -71,34 +91,39 @@ class Daily:
     def __len__(self) -> int:
         return len(self.times)
 
-    def between(self, start: float, end: float) -> "Daily":
+    def between(self, start: float, end: float) -> "DailyMeans":
         inside = (self.times >= start) & (self.times < end)
-        return Daily(self.times[inside], self.values[inside])
+        return DailyMeans(self.times[inside], self.values[inside])
 
-    def mean(self) -> Estimate | None:
+    def mean(self) -> TrendValue | None:
         if len(self) < FEWEST_FOR_MEAN:
             return None
         spread = float(self.values.std(ddof=1)) / math.sqrt(len(self))
-        return Estimate(float(self.values.mean()), spread * _coverage_factor(self.values, 1))
+        return TrendValue(float(self.values.mean()), spread * _coverage_factor(self.values, 1))
 
-    def line(self) -> Line | None:
+    def line(self) -> TrendLine | None:
         if len(self) < FEWEST_FOR_LINE:
             return None
         centre = float(self.times.mean())
         fit = least_squares(np.column_stack([np.ones(len(self)), (self.times - centre) / DAY_S]), self.values)
         u95 = np.sqrt(np.diag(fit.covariance)) * _coverage_factor(fit.residuals, 2)
         level, per_s = (np.array([fit.coefficients, u95]) / [1, DAY_S]).T.tolist()
-        return Line(float(self.times[0]), float(self.times[-1]), centre, Estimate(*level), Estimate(*per_s))
+        return TrendLine(
+            float(self.times[0]), float(self.times[-1]), centre, TrendValue(*level), TrendValue(*per_s)
+        )
 
-    def to_json(self) -> list[list[float]]:
+    def listed(self) -> list[DayValue]:
         return [
-            [round(time), round(value, 3)]
+            (round(time), round(value, 3))
             for time, value in zip(self.times.tolist(), self.values.tolist(), strict=True)
         ]
 
 
 def _coverage_factor(residuals: Floats, parameters: int) -> float:
-    """What turns a standard error for independent days into a 95 % half-width for these."""
+    """The factor from a standard error that assumes independent days to a 95 % half-width.
+
+    Spells of weather correlate neighbouring days, which enlarges the error and costs degrees of freedom.
+    """
     count = len(residuals)
     independent = float(residuals.std(ddof=1)) / math.sqrt(count)
     inflation = (standard_error(residuals) or 0) / independent if independent > 1e-12 else 1
@@ -107,17 +132,17 @@ def _coverage_factor(residuals: Floats, parameters: int) -> float:
 
 @dataclass(frozen=True, slots=True)
 class Adjustment:
-    """How a value depends on working conditions, with its change over time kept apart."""
+    """A linear regression of a value on operating conditions, with time as a separate term."""
 
     centre: Floats
     slopes: Floats
     level: float
-    """At the centre of the conditions, and at the first time."""
+    """The value at the mean conditions and the first time."""
     precision: Floats
 
     @classmethod
     def fit(cls, times: Floats, conditions: Floats, floors: Floats, values: Floats) -> Self:
-        """A condition that varied less than its floor gets hardly any slope, since noise would set it."""
+        """Ridge regression: a condition that varied less than its floor has its slope shrunk towards zero."""
         design = np.column_stack([conditions, (times - times[0]) / DAY_S])
         centre = design.mean(axis=0)
         spread = (design - centre).T @ (design - centre) / len(times) + np.diag([*floors**2, 1])
@@ -126,7 +151,7 @@ class Adjustment:
         return cls(centre[:-1], slopes[:-1], level, np.linalg.inv(spread[:-1, :-1]))
 
     def expected(self, conditions: Floats) -> Floats:
-        """NaN for conditions unlike those that were fitted: over four standard deviations from them."""
+        """The fitted value; NaN for conditions over four standard deviations from the fitted ones."""
         away = conditions - self.centre
         alike = (away @ self.precision * away).sum(axis=1) <= 4**2
         return np.where(alike, self.level + away @ self.slopes, np.nan)

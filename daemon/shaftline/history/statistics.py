@@ -1,7 +1,7 @@
 """The service parameters of a period, a voyage or a route, from the ship's own blocks."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from shaftline.errors import InputError, NotFoundError
 from shaftline.history.averaging import BLOCK_S, KNOWN
 from shaftline.history.blocks import (
     AVERAGED,
-    Table,
+    BlockArrays,
     draughts_m,
     gather,
     overlap,
@@ -21,19 +21,50 @@ from shaftline.history.logbook import Logbook
 from shaftline.history.reference import Reference, find_reference
 from shaftline.history.ship_time import DAY_S
 from shaftline.history.validity import column
+from shaftline.performance.service_parameters import ServiceParameters, service_parameters
 from shaftline.quantities import RATIOS
+from shaftline.results import Result
 from shaftline.settings.root import Settings
 from shaftline.ship_model.calibration import load_model
+from shaftline.ship_model.calm_curve import CalmCurve
 from shaftline.ship_model.conditions import Conditions
 from shaftline.ship_model.model import ShipModel
-from shaftline.ship_model.service_parameters import CalmCurve, service_parameters
 from shaftline.stats.arrays import Floats, floats
 from shaftline.storage.columns import Columns
 from shaftline.storage.journal import Journal
 from shaftline.times import iso
 
 
+class RecordCoverage(Result):
+    """How much of a period is recorded."""
+
+    period_h: float
+    recorded_h: float
+    under_way_h: float
+    """Only these hours count in the statistics."""
+    recorded_pct: float
+
+
+class ServiceStatistics(ServiceParameters):
+    """How the ship was run in a period, on a voyage or on a route."""
+
+    simulated: bool
+    start: float
+    """Unix seconds."""
+    end: float
+    voyage: str | None
+    route: str | None
+    coverage: RecordCoverage
+    estimated: list[str]
+    """The quantities that come from the ship's model, and not from an instrument."""
+    calm_reference: str | None
+    """The source of the calm-water power behind the sea margin."""
+    notes: list[str]
+
+
 class Selection(NamedTuple):
+    """The part of the record to use. By default all of it."""
+
     start: float | None = None
     end: float | None = None
     voyage: str | None = None
@@ -42,12 +73,12 @@ class Selection(NamedTuple):
     """Counted back from `end`, or from the end of the record."""
 
 
-def statistics(journal: Journal, settings: Settings, selection: Selection) -> dict[str, Any]:
+def statistics(journal: Journal, settings: Settings, selection: Selection) -> ServiceStatistics:
     """Every moment under way has the same weight, whatever the weather. Gaps and the berth have none."""
     logbook = Logbook(journal)
     periods = _periods(journal, logbook, selection)
 
-    def pick(blocks: Columns) -> Table:
+    def pick(blocks: Columns) -> BlockArrays:
         picked = plant_columns(blocks) | {name: column(blocks, name) for name in ("covered_s", "under_way_s")}
         return picked | {"model_draught_m": draughts_m(blocks, logbook, settings)}
 
@@ -66,44 +97,44 @@ def statistics(journal: Journal, settings: Settings, selection: Selection) -> di
     else:
         notes.append("The ship was not under way in this time.")
     period_s = sum(end - start for start, end in periods)
-    return {
-        "simulated": settings.ship.simulated,
-        "start": periods[0][0],
-        "end": periods[-1][1],
-        "voyage": selection.voyage,
-        "route": selection.route,
-        "coverage": {
-            "period_h": period_s / 3600,
-            "recorded_h": float(covered_s.sum()) / 3600,
-            "under_way_h": float(seconds.sum()) / 3600,
-            "recorded_pct": min(100 * float(covered_s.sum()) / period_s, 100),
-        },
-        **_weighted(seconds, columns, blocks, calm),
-        "estimated": estimated,
-        "calm_reference": calm_name,
-        "notes": notes,
-    }
+    return ServiceStatistics(
+        **dict(_weighted(seconds, columns, blocks, calm)),
+        simulated=settings.ship.simulated,
+        start=periods[0][0],
+        end=periods[-1][1],
+        voyage=selection.voyage,
+        route=selection.route,
+        coverage=RecordCoverage(
+            period_h=period_s / 3600,
+            recorded_h=float(covered_s.sum()) / 3600,
+            under_way_h=float(seconds.sum()) / 3600,
+            recorded_pct=min(100 * float(covered_s.sum()) / period_s, 100),
+        ),
+        estimated=estimated,
+        calm_reference=calm_name,
+        notes=notes,
+    )
 
 
 def _weighted(
-    seconds: Floats, columns: Table, blocks: Table, calm: CalmCurve | None = None
-) -> dict[str, Any]:
-    """A quantity that was known for part of a block only has the weight of that part."""
+    seconds: Floats, columns: BlockArrays, blocks: BlockArrays, calm: CalmCurve | None
+) -> ServiceParameters:
+    """A quantity that was known for only part of a block gets the weight of that part."""
     result = service_parameters(seconds, columns, calm)
-    for name in [name for name in result["means"] if KNOWN + name in blocks]:
+    for name in [name for name in result.means if KNOWN + name in blocks]:
         known_s = seconds * np.nan_to_num(blocks[KNOWN + name], nan=1)
         own = service_parameters(
             known_s, {key: columns[key] for key in (name, *RATIOS.get(name, ())) if key in columns}
         )
-        result["means"][name] = own["means"][name]
-        result["known_share"][name] = own["known_share"][name] * float(known_s.sum() / seconds.sum())
-        if name in own["histograms"]:
-            result["histograms"][name] = own["histograms"][name]
+        result.means[name] = own.means[name]
+        result.known_share[name] = (own.known_share[name] or 0) * float(known_s.sum() / seconds.sum())
+        if name in own.histograms:
+            result.histograms[name] = own.histograms[name]
     return result
 
 
 def _periods(journal: Journal, logbook: Logbook, selection: Selection) -> list[tuple[float, float]]:
-    """An open end is that of the record."""
+    """The start and end of each selected period. A period with no end runs to the end of the record."""
     began, ended = recorded_period(journal)
     start, end, voyage, route, days = selection
     if days and start is not None:
@@ -127,9 +158,17 @@ def _periods(journal: Journal, logbook: Logbook, selection: Selection) -> list[t
 
 
 def _add_derived(
-    columns: Table, blocks: Table, journal: Journal, settings: Settings, logbook: Logbook, notes: list[str]
+    columns: BlockArrays,
+    blocks: BlockArrays,
+    journal: Journal,
+    settings: Settings,
+    logbook: Logbook,
+    notes: list[str],
 ) -> tuple[list[str], CalmCurve | None, str | None]:
-    """Adds what the model estimates, and each block's calm-water power. Returns those names and the curve."""
+    """Add the model's estimates and each block's calm-water power to `columns`.
+
+    Returns the names of the estimates, the calm-water curve and the name of its source.
+    """
     unknown = np.full(len(blocks["time"]), np.nan)
     given = {
         name: columns.get(name, unknown) for name in ("torque_knm", "shaft_rpm", "stw_knots", "pitch_pct")
@@ -165,7 +204,7 @@ def _calm_curve(reference: Reference, pitch_pct: float | None, efficiency: float
     return CalmCurve(knots, shaft_kw / efficiency)
 
 
-def _modelled(model: ShipModel, given: Table, draught_m: Floats) -> Table:
+def _modelled(model: ShipModel, given: BlockArrays, draught_m: Floats) -> BlockArrays:
     found = {
         name: np.full(len(draught_m), np.nan)
         for name in ("thrust_kn", "propeller_efficiency", "calm_power_kw")

@@ -1,8 +1,8 @@
-"""The daily report as HTML and CSV, and the work that is done at ship's noon. The daemon uses a worker."""
+"""The daily report as HTML and CSV, and the job at ship's noon. The daemon runs both in its worker."""
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -16,15 +16,17 @@ from shaftline.errors import ShaftlineError
 from shaftline.history.averaging import BLOCK_S
 from shaftline.history.blocks import up_to_date
 from shaftline.history.daily import daily_report, daily_reports
+from shaftline.history.daily_results import DailyReport, DetailedDailyReport
 from shaftline.history.publish import daily_figures, publish
 from shaftline.history.ship_time import DAY_S
 from shaftline.reports.charts import CURVES, STYLE, WIDTH_INCHES
-from shaftline.reports.daily import Json, alarm_table, period, summary, total_tables
+from shaftline.reports.daily import alarm_table, period, summary, total_tables
 from shaftline.reports.document import Chart, Document, ReportSection, Text
 from shaftline.reports.html import to_html
 from shaftline.reports.result_tables import heading
 from shaftline.reports.trial_document import BANNER
 from shaftline.settings.root import Settings
+from shaftline.stats.arrays import Floats, floats
 from shaftline.times import iso
 
 Form = Literal["html", "csv"]
@@ -36,17 +38,15 @@ CAUGHT_UP_DAYS = 3
 def close_day(settings: Settings, noon: float) -> None:
     """Send the results to the databases, and leave the report in `reports` beside the journal."""
     with up_to_date(settings) as journal:
-        reports = [
-            report for report in daily_reports(journal, settings, None, noon) if report["coverage_pct"]
-        ]
+        reports = [report for report in daily_reports(journal, settings, None, noon) if report.coverage_pct]
         publish(journal, settings, reports, noon)
-        recent = [report["day"] for report in reports if report["end"] > noon - CAUGHT_UP_DAYS * DAY_S]
+        recent = [report.day for report in reports if report.end > noon - CAUGHT_UP_DAYS * DAY_S]
         for day in recent:
             write_files(daily_report(journal, settings, day), settings.storage.directory / "reports")
 
 
-def write_files(report: Json, folder: Path) -> list[Path]:
-    paths = {form: folder / f"daily-{report['day']}.{form}" for form in FORMS}
+def write_files(report: DetailedDailyReport, folder: Path) -> list[Path]:
+    paths = {form: folder / f"daily-{report.day}.{form}" for form in FORMS}
     for form, path in paths.items():
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -57,15 +57,15 @@ def write_files(report: Json, folder: Path) -> list[Path]:
     return list(paths.values())
 
 
-def render(report: Json, form: Form) -> bytes:
+def render(report: DetailedDailyReport, form: Form) -> bytes:
     return to_html(_document(report)) if form == "html" else to_csv([report])
 
 
-def to_csv(reports: Sequence[Json]) -> bytes:
+def to_csv(reports: Sequence[DailyReport]) -> bytes:
     """One row a day. What is not known is left empty."""
     rows = [
-        {name: report[name] for name in ("day", "ship", "simulated", "complete")}
-        | {name: iso(report[name]) for name in ("start", "end")}
+        {"day": report.day, "ship": report.ship, "simulated": report.simulated, "complete": report.complete}
+        | {"start": iso(report.start), "end": iso(report.end)}
         | daily_figures(report)
         for report in reports
     ]
@@ -85,15 +85,18 @@ def _cell(value: object) -> object:
     return round(value, 4) if isinstance(value, float) else value
 
 
-def _document(report: Json) -> Document:
+def _document(report: DetailedDailyReport) -> Document:
     parts = summary(report)
-    if any(value is not None for name in CURVES for value in report["blocks"][name]):
-        parts.append(Chart(_day_chart(report), "Ten-minute means. A break in a line is a gap in the record."))
-    alarms = replace(alarm_table(report), title="") if report["alarms"] else Text("None was raised.")
+    series = {name: floats(getattr(report.blocks, name)) for name in CURVES}
+    if known := {name: values for name, values in series.items() if np.isfinite(values).any()}:
+        parts.append(
+            Chart(_day_chart(report, known), "Ten-minute means. A break in a line is a gap in the record.")
+        )
+    alarms = replace(alarm_table(report), title="") if report.alarms else Text("None was raised.")
     return Document(
-        f"Daily report, {report['day']}",
-        f"{report['ship']}: {period(report)}",
-        BANNER if report["simulated"] else "",
+        f"Daily report, {report.day}",
+        f"{report.ship}: {period(report)}",
+        BANNER if report.simulated else "",
         f"Shaftline {__version__}. Fuel and CO₂ are those of the metered propulsion engines alone.",
         [
             ReportSection("The day", parts),
@@ -104,18 +107,19 @@ def _document(report: Json) -> Document:
 
 
 @rc_context(STYLE)
-def _day_chart(report: Json) -> Figure:
-    blocks, figure = report["blocks"], Figure((WIDTH_INCHES, 3.6), layout="constrained")
-    starts = np.arange(blocks["time"][0], blocks["time"][-1] + 1, BLOCK_S)
-    hours = (np.append(starts, starts[-1] + BLOCK_S) - report["start"]) / 3600
-    shown = [name for name in CURVES if any(value is not None for value in blocks[name])]
-    for axes, name in zip(figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0], shown, strict=True):
+def _day_chart(report: DetailedDailyReport, series: Mapping[str, Floats]) -> Figure:
+    blocks, figure = report.blocks, Figure((WIDTH_INCHES, 3.6), layout="constrained")
+    starts = np.arange(blocks.time[0], blocks.time[-1] + 1, BLOCK_S)
+    hours = (np.append(starts, starts[-1] + BLOCK_S) - report.start) / 3600
+    for axes, name in zip(
+        figure.subplots(len(series), sharex=True, squeeze=False)[:, 0], series, strict=True
+    ):
         values = np.full(len(starts), np.nan)
-        values[np.searchsorted(starts, blocks["time"])] = np.array(blocks[name], dtype=float)
+        values[np.searchsorted(starts, blocks.time)] = series[name]
         axes.stairs(values, hours, baseline=None, color=CURVES[name][0], linewidth=1.3)
         axes.set_ylabel(heading(name))
         axes.set_ylim(min(0, np.nanmin(values)), max(1.15 * np.nanmax(values), 1))
     axes.set_xticks(range(0, 37, 3))
-    axes.set_xlim(0, (report["end"] - report["start"]) / 3600)
+    axes.set_xlim(0, (report.end - report.start) / 3600)
     axes.set_xlabel("Hours since the last noon")
     return figure

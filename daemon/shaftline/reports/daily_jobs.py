@@ -1,11 +1,12 @@
 """Daily reports as jobs for the worker. Each imports its module late, because that loads Matplotlib."""
 
-from typing import Any, Literal
+from typing import Literal
 
+from shaftline.history.daily_results import DetailedDailyReport
 from shaftline.settings.root import Settings
 
 
-def render_day(report: dict[str, Any], format: Literal["html", "csv"]) -> bytes:
+def render_day(report: DetailedDailyReport, format: Literal["html", "csv"]) -> bytes:
     from shaftline.reports.daily_files import render
 
     return render(report, format)

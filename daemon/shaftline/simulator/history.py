@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from shaftline.acquisition.reduction import REDUCED, reduction_factors
-from shaftline.alarms.log import Alarm
+from shaftline.history.alarm_log import Alarm
 from shaftline.history.averaging import BLOCK_S, Mask, average_frames, block_start
 from shaftline.history.blocks import judged_rows
 from shaftline.history.logbook import Logbook, add_entry, make_entry

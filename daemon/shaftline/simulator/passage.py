@@ -80,7 +80,7 @@ class Passage:
         deadline = time.monotonic() + timeout_s
         self.daemon.recorder.flush(timeout_s)
         with up_to_date(self.settings) as journal:
-            self.daemon.wiring.monitor.close_day_if_due(journal, self.clock.utc())
+            self.daemon.wiring.noon_job.run(journal, self.clock.utc())
         time.sleep(1.5 if self.settings.databases else 0)
         while time.monotonic() < deadline and any(
             part.figures.get("backlog") for part in self.daemon.wiring.health()

@@ -129,13 +129,15 @@ def test_predicted_and_simulated_statistics_agree_within_2_per_cent(tmp_path, ru
 
     predicted = predict_file(settings, route_table(tmp_path), Sailing(rule=rule))
     assert len(predicted["means"]) == 10
-    assert {name: sailed["means"][name] for name in predicted["means"]} == pytest.approx(
+    assert {name: sailed.means[name] for name in predicted["means"]} == pytest.approx(
         predicted["means"], rel=0.02
     )
     assert 0.5 < predicted["ordered_speed_share"] < 0.95, "the route has both easy and heavy weather"
-    assert sailed["ordered_speed_share"] == pytest.approx(predicted["ordered_speed_share"], rel=0.02)
+    assert sailed.ordered_speed_share == pytest.approx(predicted["ordered_speed_share"], rel=0.02)
     for name in ("stw_knots", "engine_power_kw", "calm_power_kw", "sea_margin_pct"):
-        assert sailed["working_point"][name] == pytest.approx(predicted["working_point"][name], rel=0.02)
+        assert getattr(sailed.working_point, name) == pytest.approx(
+            predicted["working_point"][name], rel=0.02
+        )
 
 
 @pytest.mark.parametrize("model", [BULK, ShipModel(settings_of(FERRY))], ids=["bulk", "ferry"])

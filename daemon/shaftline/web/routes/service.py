@@ -1,17 +1,17 @@
 """The ship in service: statistics, trends, the characteristic, daily reports and the logbook."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, Concatenate, Literal
+from typing import Annotated, Concatenate, Literal
 
-from fastapi import APIRouter, Body, Query, Response
+from fastapi import APIRouter, Query, Response
 
-from shaftline.history.blocks import recorded_period
-from shaftline.history.characteristic import service_characteristic
-from shaftline.history.daily import daily_report, daily_reports
+from shaftline.history.characteristic import ServiceCharacteristic, service_characteristic
+from shaftline.history.daily import daily_report, latest_reports
+from shaftline.history.daily_results import DailyReport, DetailedDailyReport
 from shaftline.history.jobs import analyse_in_worker
-from shaftline.history.logbook import Logbook, add_entry, make_entry, remove_entry
-from shaftline.history.ship_time import DAY_S, local_time
-from shaftline.history.statistics import Selection, statistics
+from shaftline.history.logbook import ListedEntry, Logbook, LogbookOverview, NewEntry, add_entry, remove_entry
+from shaftline.history.statistics import Selection, ServiceStatistics, statistics
+from shaftline.history.trend import Trend
 from shaftline.history.trend import trend as hull_and_engine_trend
 from shaftline.reports.daily_jobs import render_day
 from shaftline.runtime.worker import P, R, run_in_worker
@@ -38,19 +38,19 @@ def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
         days: Days = None,
         voyage: str | None = None,
         route: str | None = None,
-    ) -> dict[str, Any]:
+    ) -> ServiceStatistics:
         """The measured service parameters. By default of the whole record."""
         return ask(statistics, Selection(_time(start), _time(end), voyage, route, days))
 
     @routes.get("/trend")
-    def trend(trial: str | None = None) -> dict[str, Any]:
+    def trend(trial: str | None = None) -> Trend:
         """Speed loss, the log's drift and the change of SFOC. `trial` names the reference."""
         return ask(hull_and_engine_trend, utc(), trial)
 
     @routes.get("/characteristic")
     def characteristic(
         days: Days = None, draught_m: Annotated[float | None, Query(gt=0, le=35)] = None
-    ) -> dict[str, Any]:
+    ) -> ServiceCharacteristic:
         """The surfaces from ordinary sailing, or the settings that it lacks for them."""
         return ask(service_characteristic, days, draught_m)
 
@@ -61,16 +61,13 @@ def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
 
 def _add_daily(routes: APIRouter, settings: Settings) -> None:
     @routes.get("/daily")
-    def reports(
-        days: Annotated[int, Query(ge=1, le=100)] = 31, end: str | None = None
-    ) -> list[dict[str, Any]]:
+    def reports(days: Annotated[int, Query(ge=1, le=100)] = 31, end: str | None = None) -> list[DailyReport]:
         """The daily reports up to `end`, or to the end of the record. Newest first."""
         with open_journal(settings) as journal:
-            last = _time(end) or recorded_period(journal)[1]
-            return daily_reports(journal, settings, last - (days + 1) * DAY_S, last)[::-1][:days]
+            return latest_reports(journal, settings, days, _time(end))
 
     @routes.get("/daily/{day}")
-    def report(day: str) -> dict[str, Any]:
+    def report(day: str) -> DetailedDailyReport:
         """One day with its blocks: a date, "latest" or "today"."""
         with open_journal(settings) as journal:
             return daily_report(journal, settings, day)
@@ -80,30 +77,22 @@ def _add_daily(routes: APIRouter, settings: Settings) -> None:
         """The report, as a file."""
         found = report(day)
         content = run_in_worker(render_day, found, format)
-        disposition = f'attachment; filename="daily-{found["day"]}.{format}"'
+        disposition = f'attachment; filename="daily-{found.day}.{format}"'
         return Response(content, media_type=f"text/{format}", headers={"Content-Disposition": disposition})
 
 
 def _add_logbook(routes: APIRouter, settings: Settings, utc: Callable[[], float]) -> None:
     @routes.get("/logbook")
-    def logbook() -> dict[str, Any]:
+    def logbook() -> LogbookOverview:
         """Its entries, oldest first; the names of voyages and routes; and ship's time."""
         with open_journal(settings) as journal:
-            book = Logbook(journal)
-        return {
-            "entries": book.to_json(),
-            "voyages": book.names("name"),
-            "routes": book.names("route"),
-            "ship_time": local_time(utc(), book.zones).isoformat(timespec="seconds"),
-        }
+            return Logbook(journal).overview(utc())
 
     @routes.post("/logbook", status_code=201)
-    def add(entry: Annotated[dict[str, Any], Body()]) -> dict[str, Any]:
+    def add(entry: NewEntry) -> ListedEntry:
         """Add an entry: its `kind`, that kind's details, and any `time` and `note`."""
-        time = entry.get("time")
-        given = parse_time(time) if isinstance(time, str) else utc() if time is None else time
         with open_journal(settings) as journal:
-            return add_entry(journal, make_entry(entry | {"time": given}))
+            return add_entry(journal, entry.dated(utc()))
 
     @routes.delete("/logbook/{number}", status_code=204)
     def remove(number: int) -> None:

@@ -1,32 +1,38 @@
-"""Raises and clears alarms. Its state is in memory, so they show while the disk is full."""
+"""The alarm panel raises and clears alarms. Its state is in memory, so alarms show while the disk is full."""
 
 import threading
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Self
 
 from shaftline.alarms.causes import INSTRUMENT, REMINDERS, Cause, causes
-from shaftline.alarms.log import Alarm, find_alarm, listing, standing
+from shaftline.alarms.listing import AlarmList, find_alarm, list_alarms, standing
+from shaftline.alarms.reminders import due_reminders
 from shaftline.frame import Frame
+from shaftline.history.alarm_log import Alarm, load_alarms
 from shaftline.history.sailing import sailing
 from shaftline.records import Health, Outlet
 from shaftline.settings.root import Settings
+from shaftline.storage.journal import Journal
+from shaftline.storage.journal_file import JournalError
 
 SAVE_EVERY_S = 60
 """A power cut loses no more than this of an alarm's duration."""
 LONGEST_STEP_S = 15
-"""Nothing is known of a longer pause between frames, as when the PC was suspended."""
+"""A longer pause between frames, as when the PC was suspended, counts as only this long."""
 CAST_OFF_S = 10
-"""A ship is under way after this long, so one wild GPS reading in port arms nothing."""
+"""The ship counts as under way only after this long, so that one wild GPS reading in port is ignored."""
 STILL_AT_SEA_S = 3600
 """After a restart this soon, a ship that was under way is taken to be so still."""
 REMEMBERED = 200
+"""How many recent alarms are kept in memory, in case they did not reach the journal."""
 
 
 @dataclass(slots=True)
-class _Watch:
-    """One cause, from its first appearance until it has been gone for long enough."""
+class _CauseTimers:
+    """The timers of one cause, from its first appearance until its alarm clears."""
 
     began_at: float
     position: tuple[float | None, float | None] = (None, None)
@@ -48,15 +54,23 @@ class AlarmPanel:
         self._standing = standing(past)
         self._recent: deque[Alarm] = deque(maxlen=REMEMBERED)
         self._last_number = max((alarm.number for alarm in past), default=0)
-        self._watches = {
-            alarm.key: _Watch(alarm.began_at, present_s=alarm.duration_s, peak=alarm.peak, alarm=alarm)
+        self._timers = {
+            alarm.key: _CauseTimers(alarm.began_at, present_s=alarm.duration_s, peak=alarm.peak, alarm=alarm)
             for alarm in past
             if alarm.active
         }
-        self._reminders = [Cause(key, False) for key in self._watches if key.startswith(REMINDERS)]
+        self._reminders = [Cause(key, False) for key in self._timers if key.startswith(REMINDERS)]
         self._before_restart = last_frame
         self._elapsed_s: float | None = None
         self._sailed_s = 0.0
+
+    @classmethod
+    def resumed(cls, settings: Settings, outlet: Outlet, journal: Journal | None) -> Self:
+        """With the alarms that the journal holds, or with none if it cannot be read."""
+        with suppress(JournalError):
+            if journal:
+                return cls(settings, outlet, load_alarms(journal), journal.last_frame())
+        return cls(settings, outlet)
 
     def on_frame(self, frame: Frame, healths: Sequence[Health]) -> None:
         step_s = (
@@ -66,46 +80,44 @@ class AlarmPanel:
         found = causes(frame, healths, self._under_way(frame, step_s), self._settings)
         reported = {cause.key: cause for cause in (*found, *self._reminders)}
         with self._lock:
-            for key in [key for key in self._watches if key not in reported]:
+            for key in [key for key in self._timers if key not in reported]:
                 self._gone(key, frame, step_s)
             for cause in reported.values():
                 if cause.present:
                     self._present(cause, frame, step_s)
 
-    def remind(self, reminders: Sequence[Cause]) -> None:
-        """What the calendar says is due, in place of all that it said before."""
-        self._reminders = list(reminders)
+    def update_reminders(self, journal: Journal, now: float) -> None:
+        """While the journal cannot be read, the reminders stay as they are."""
+        with suppress(JournalError):
+            self._reminders = due_reminders(journal, self._settings, now)
 
-    def standing(self) -> list[dict[str, Any]]:
-        """Active, or waiting to be acknowledged. Newest first."""
+    def standing(self) -> list[Alarm]:
+        """The alarms that call for attention, newest first."""
+        return self.listing((), 0).standing
+
+    def listing(self, stored: Sequence[Alarm], limit: int) -> AlarmList:
+        """The journal's alarms, with those in memory. They are copies: the frame loop changes its own."""
         with self._lock:
-            return [alarm.to_json() for alarm in reversed(self._standing)]
+            return list_alarms(self._with_own(stored), limit).model_copy(deep=True)
 
-    def listing(self, stored: Sequence[Alarm], limit: int) -> dict[str, Any]:
-        """The journal's alarms together with those that may not have reached it."""
-        with self._lock:
-            return listing(self._with_own(stored), limit)
-
-    def acknowledge(
-        self, number: int, reason: str, time: float, stored: Sequence[Alarm] = ()
-    ) -> dict[str, Any]:
+    def acknowledge(self, number: int, reason: str, time: float, stored: Sequence[Alarm] = ()) -> Alarm:
         with self._lock:
             alarm = find_alarm(self._with_own(stored), number)
             alarm.acknowledge(self._outlet, reason, time)
             if alarm not in self._recent:
                 self._recent.append(alarm)
             self._standing = standing(self._standing)
-            return alarm.to_json()
+            return alarm.model_copy()
 
     def _with_own(self, stored: Sequence[Alarm]) -> list[Alarm]:
         every = (*stored, *self._recent, *self._standing)
         return list({(alarm.number, alarm.began_at): alarm for alarm in every}.values())
 
     def _under_way(self, frame: Frame, step_s: float) -> bool:
-        """Where the instruments say nothing, the ship is doing what she did when they last spoke."""
+        """While no instrument can tell, the ship keeps the state that she was last known to be in."""
         if before := self._before_restart:
             self._before_restart = None
-            lost_at_sea = any(key.startswith(f"{INSTRUMENT}:") for key in self._watches)
+            lost_at_sea = any(key.startswith(f"{INSTRUMENT}:") for key in self._timers)
             if abs(frame.time - before.time) < STILL_AT_SEA_S and (lost_at_sea or self._sailing(before)[0]):
                 self._sailed_s = CAST_OFF_S
         under_way, at_rest = self._sailing(frame)
@@ -118,50 +130,50 @@ class AlarmPanel:
         )
 
     def _present(self, cause: Cause, frame: Frame, step_s: float) -> None:
-        if not (watch := self._watches.get(cause.key)):
+        if not (timers := self._timers.get(cause.key)):
             position = frame.ship.values.get("latitude_deg"), frame.ship.values.get("longitude_deg")
-            watch = self._watches[cause.key] = _Watch(frame.time, position)
-        watch.charge_s += step_s
-        watch.present_s += step_s
-        watch.unsaved_s += step_s
-        watch.gone_s = 0
+            timers = self._timers[cause.key] = _CauseTimers(frame.time, position)
+        timers.charge_s += step_s
+        timers.present_s += step_s
+        timers.unsaved_s += step_s
+        timers.gone_s = 0
         if cause.level is not None:
-            watch.peak = max(cause.level, watch.peak or 0)
-        if alarm := watch.alarm:
-            alarm.duration_s, alarm.peak = watch.present_s, watch.peak
-            if watch.unsaved_s >= SAVE_EVERY_S:
-                watch.unsaved_s = 0
+            timers.peak = max(cause.level, timers.peak or 0)
+        if alarm := timers.alarm:
+            alarm.duration_s, alarm.peak = timers.present_s, timers.peak
+            if timers.unsaved_s >= SAVE_EVERY_S:
+                timers.unsaved_s = 0
                 alarm.save(self._outlet)
-        elif watch.charge_s >= cause.delay_s:
-            self._raise(watch, cause, frame)
+        elif timers.charge_s >= cause.delay_s:
+            self._raise(timers, cause, frame)
 
-    def _raise(self, watch: _Watch, cause: Cause, frame: Frame) -> None:
+    def _raise(self, timers: _CauseTimers, cause: Cause, frame: Frame) -> None:
         self._last_number += 1
-        watch.alarm = alarm = Alarm(
+        timers.alarm = alarm = Alarm(
             number=self._last_number,
             key=cause.key,
             severity=cause.severity,
             text=cause.text,
-            began_at=watch.began_at,
-            duration_s=watch.present_s,
-            peak=watch.peak,
+            began_at=timers.began_at,
+            duration_s=timers.present_s,
+            peak=timers.peak,
             peak_unit=cause.unit,
-            latitude_deg=watch.position[0],
-            longitude_deg=watch.position[1],
+            latitude_deg=timers.position[0],
+            longitude_deg=timers.position[1],
         )
         self._standing = standing([*self._standing, alarm])
         self._recent.append(alarm)
         alarm.announce(self._outlet, "raised", frame.time)
 
     def _gone(self, key: str, frame: Frame, step_s: float) -> None:
-        watch = self._watches[key]
-        watch.charge_s -= step_s
-        watch.gone_s += step_s
-        if not (alarm := watch.alarm):
-            if watch.charge_s <= 0:
-                del self._watches[key]
-        elif watch.gone_s >= self._settings.alarms.clear_s:
-            del self._watches[key]
+        timers = self._timers[key]
+        timers.charge_s -= step_s
+        timers.gone_s += step_s
+        if not (alarm := timers.alarm):
+            if timers.charge_s <= 0:
+                del self._timers[key]
+        elif timers.gone_s >= self._settings.alarms.clear_s:
+            del self._timers[key]
             alarm.cleared_at = frame.time
             self._standing = standing(self._standing)
             if alarm not in self._recent:

@@ -1,25 +1,33 @@
-"""An alarm as the journal keeps it."""
+"""The journal's record of alarms. The alarm panel writes it, and the daily report reads it."""
 
-from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import ConfigDict, computed_field
 
-from shaftline.alarms.causes import POWER_LIMIT
-from shaftline.errors import InputError, NotFoundError
-from shaftline.records import Outlet, Severity, event
+from shaftline.errors import InputError
+from shaftline.records import Outlet, Record, Severity, event
+from shaftline.results import Result
 from shaftline.storage.journal import Journal
 from shaftline.times import duration
 
 DOCUMENT = "alarm"
+POWER_LIMIT = "power-limit"
+"""The key of the one alarm that must be given a reason."""
 LONGEST_REASON = 1000
 
 
-class Alarm(BaseModel):
+class Alarm(Result):
+    """One alarm, from its raising to its acknowledgement. Times are Unix seconds."""
+
+    model_config = ConfigDict(frozen=False)
+
     number: int
+    """Counts up from 1."""
     key: str
+    """The kind of alarm and, after a colon, what it is about: such as `overload:main`."""
     severity: Severity
     text: str
+    """What was wrong when it was raised."""
     began_at: float
     """When its cause appeared, before the delay."""
     cleared_at: float | None = None
@@ -27,29 +35,36 @@ class Alarm(BaseModel):
     duration_s: float = 0
     """How long its cause was present, by the monotonic clock."""
     peak: float | None = None
+    """The highest value reached, in `peak_unit`, for an alarm on a limit."""
     peak_unit: str = ""
     latitude_deg: float | None = None
+    """With `longitude_deg`, the ship's position at `began_at`."""
     longitude_deg: float | None = None
     reason: str = ""
+    """The engineer's explanation, given with the acknowledgement."""
 
+    @computed_field  # type: ignore[prop-decorator]
     @property
     def active(self) -> bool:
+        """It has not cleared."""
         return self.cleared_at is None
 
+    @computed_field  # type: ignore[prop-decorator]
     @property
     def needs_reason(self) -> bool:
+        """It is an excess of the shaft power limit that nobody has explained yet."""
         return self.key == POWER_LIMIT and not self.reason
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump() | {"active": self.active, "needs_reason": self.needs_reason}
-
-    def save(self, outlet: Outlet) -> None:
-        outlet.document(DOCUMENT, self._document_key, self.model_dump())
+    def save(self, outlet: Outlet, *events: Record) -> None:
+        # The key holds the time too: numbering restarts at 1 if the journal was unreadable at start-up,
+        # and must not overwrite older alarms.
+        key = f"{self.number:08}/{self.began_at:.0f}"
+        outlet.document(DOCUMENT, key, self.model_dump(exclude={"active", "needs_reason"}), events)
 
     def announce(
         self, outlet: Outlet, change: Literal["raised", "cleared", "acknowledged"], time: float
     ) -> None:
-        """Save it, with an event."""
+        """Save the alarm, with an event that records the change."""
         details = self.model_dump(
             include={"duration_s", "peak", "latitude_deg", "longitude_deg", "reason"}, exclude_defaults=True
         )
@@ -59,11 +74,10 @@ class Alarm(BaseModel):
             "acknowledged": f"Acknowledged: {self.text}",
         }[change]
         severity = self.severity if change == "raised" else "info"
-        noted = event(time, "alarm", text, severity, alarm=self.key, change=change, **details)
-        outlet.document(DOCUMENT, self._document_key, self.model_dump(), [noted])
+        self.save(outlet, event(time, "alarm", text, severity, alarm=self.key, change=change, **details))
 
     def acknowledge(self, outlet: Outlet, reason: str, time: float) -> None:
-        """Doing so again changes nothing, unless it gives another reason."""
+        """A second acknowledgement changes nothing, unless it gives a different reason."""
         reason = " ".join(reason.split())
         if self.needs_reason and not reason:
             raise InputError(f"alarm {self.number} is an excess of the shaft power limit: give its reason")
@@ -73,40 +87,7 @@ class Alarm(BaseModel):
             self.acknowledged_at, self.reason = self.acknowledged_at or time, reason
             self.announce(outlet, "acknowledged", time)
 
-    @property
-    def _document_key(self) -> str:
-        # With the time, so that numbers begun afresh while the journal was unreadable replace nothing.
-        return f"{self.number:08}/{self.began_at:.0f}"
-
 
 def load_alarms(journal: Journal) -> list[Alarm]:
     """Oldest first."""
     return [Alarm.model_validate(body) for body in journal.read_documents(DOCUMENT).values()]
-
-
-def standing(alarms: Iterable[Alarm]) -> list[Alarm]:
-    """Those that call for attention, oldest first. A later alarm stands in for a cleared one of its key."""
-    every = list(alarms)
-    latest = {alarm.key: alarm for alarm in every}
-    return [
-        alarm
-        for alarm in every
-        if alarm.active
-        or alarm.needs_reason
-        or (alarm.acknowledged_at is None and alarm is latest[alarm.key])
-    ]
-
-
-def find_alarm(alarms: Iterable[Alarm], number: int) -> Alarm:
-    if found := [alarm for alarm in alarms if alarm.number == number]:
-        return found[-1]
-    raise NotFoundError(f"there is no alarm {number}; `shaftline alarms list` shows them")
-
-
-def listing(alarms: Iterable[Alarm], limit: int) -> dict[str, Any]:
-    """Newest first."""
-    every = sorted(alarms, key=lambda alarm: alarm.number)
-    return {
-        "standing": [alarm.to_json() for alarm in reversed(standing(every))],
-        "history": [alarm.to_json() for alarm in every[::-1][:limit]],
-    }
