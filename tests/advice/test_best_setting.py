@@ -145,7 +145,7 @@ def test_a_trial_gives_its_curve_and_an_unfinished_one_none():
 
 
 def test_contours_lie_on_their_levels_inside_the_region():
-    drawn = chart(horyzont(shaft_with(rated_power_kw=690)))
+    drawn = chart(horyzont(shaft_with(rated_power_kw=690))).model_dump()
     pitch = np.array(drawn["pitch_pct"])
     for name, contours in drawn["contours"].items():
         assert len(contours) >= 5

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from statsmodels.regression.linear_model import OLS
 
 from shaftline.stats.distributions import student_t95
 from shaftline.stats.fitting import fit_surface
-from shaftline.stats.least_squares import least_squares
+from shaftline.stats.least_squares import fit_polynomial, full_rank, least_squares, solver
 from tests.support.trials import nist_rows
 
 
@@ -34,3 +35,28 @@ def test_nist_wampler1_is_exact():
 
 def test_students_factor_against_its_table():
     assert [student_t95(freedom) for freedom in (1, 7, 26)] == pytest.approx([12.706, 2.365, 2.056], abs=5e-4)
+
+
+def test_a_line_through_the_origin_is_judged_against_the_mean():
+    x, y = np.array([1.0, 2, 3, 4]), np.array([10.1, 9.9, 10.1, 9.9])
+    fit = least_squares(x[:, None], y)
+    assert fit.coefficients == pytest.approx([99.8 / 30])  # Σxy / Σx²
+    assert fit.standard_errors == pytest.approx(OLS(y, x).fit().bse)
+    assert (fit.regression.degrees_of_freedom, fit.regression.sum_of_squares) == (1, 0)
+
+
+def test_a_penalty_gives_ridge_regression():
+    rng, penalty = np.random.default_rng(1), np.array([0.0, 2, 5])
+    x, y = rng.normal(size=(12, 3)), rng.normal(size=12)
+    assert solver(x, penalty) @ y == pytest.approx(np.linalg.solve(x.T @ x + np.diag(penalty**2), x.T @ y))
+
+
+def test_dependent_columns_are_recognised_in_any_units_and_still_fit():
+    x = np.arange(1.0, 7)
+    assert full_rank(np.column_stack([1e-12 * x, 1e6 * x**2]))
+    assert not full_rank(twice := np.column_stack([x, 2 * x]))
+    assert solver(twice) @ (5 * x) == pytest.approx([1, 2])
+
+
+def test_a_polynomial_through_as_many_points_as_it_has_terms():
+    assert fit_polynomial([0, 1, 2], [3, 6, 17], 2) == pytest.approx([3, -1, 4])

@@ -4,8 +4,9 @@ import textwrap
 from collections.abc import Mapping
 
 from shaftline.cli.common import console, print_table
-from shaftline.reports.result_tables import centre_table, equation, named, quality_table
+from shaftline.reports.result_tables import centre_table, named, quality_table
 from shaftline.stats.surface_fit import SurfaceFit
+from shaftline.trial.display import equation
 
 
 def print_surfaces(surfaces: Mapping[str, SurfaceFit]) -> None:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shaftline.stats.distributions import fisher_critical
+from shaftline.stats.least_squares import fit_polynomial, least_squares
 
 Coefficients = tuple[float, float, float]
 Points = Sequence[tuple[float, float]]
@@ -54,19 +55,17 @@ def fit_line(points: Points) -> LineFit:
     through the origin, it would accept any cloud of positive numbers.
     """
     x, y = np.array(points).T
-    terms = np.column_stack([x, x**2, x**3])
-    a1, a2, a3 = np.linalg.lstsq(terms, y)[0].tolist()
-    residuals = y - terms @ (a1, a2, a3)
-    unexplained, dof = float(residuals @ residuals), len(x) - 3
-    explained = max(float(np.sum((y - y.mean()) ** 2)) - unexplained, 0.0)
-    f = explained / 3 / (unexplained / dof) if unexplained else math.inf
-    return LineFit((a1, a2, a3), f, fisher_critical(3, dof), float(abs(residuals).max()))
+    fit = least_squares(np.column_stack([x, x**2, x**3]), y)
+    a1, a2, a3 = fit.coefficients.tolist()
+    f = fit.regression.against(fit.residual).f
+    critical = fisher_critical(3, fit.residual.degrees_of_freedom)
+    return LineFit((a1, a2, a3), math.inf if f is None else f, critical, float(abs(fit.residuals).max()))
 
 
 def fit_quadratic(points: Points) -> Coefficients:
     """The parabola nearest to three or more points."""
     x, y = np.array(points).T
-    square, linear, constant = np.polyfit(x, y, 2).tolist()
+    constant, linear, square = fit_polynomial(x, y, 2).tolist()
     return constant, linear, square
 
 

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from shaftline.physics.wageningen import b_series
 from shaftline.stats.arrays import Floats, floats, last_true
+from shaftline.stats.least_squares import fit_polynomial
 
 NEW_BLADE_ROUGHNESS_UM = 30.0
 LAST_J_PER_PITCH_RATIO = 1.1
@@ -76,7 +77,7 @@ class OpenWater:
         j, kt, kq = floats(rows).T
         thrust, torque = self.thrust.copy(), self.torque.copy()
         for own, measured in ((thrust, kt), (torque, kq)):
-            own[:, 0] += polynomial.polyfit(j, measured, 3) - polynomial.polyval(pitch_ratio, own.T)
+            own[:, 0] += fit_polynomial(j, measured, 3) - polynomial.polyval(pitch_ratio, own.T)
         return OpenWater(self.diameter_m, self.blades, self.area_ratio, thrust, torque)
 
     def curves(self, pitch_ratio: ArrayLike, roughness_um: float = NEW_BLADE_ROUGHNESS_UM) -> Curves:

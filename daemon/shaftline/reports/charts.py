@@ -10,19 +10,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from shaftline.reports.result_tables import named
+from shaftline.stats.contours import ContourChart, contour_chart
 from shaftline.stats.region import Region
 from shaftline.stats.replicates import same_settings
 from shaftline.stats.surface import Surface
 from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.budget import TorqueBudget
+from shaftline.trial.display import charted
 from shaftline.trial.results import MeasuredPoint
 
 Json = Mapping[str, Any]
 
 WIDTH_INCHES = 7.0
+SHORTEST_LABELLED = 0.12
+"""A contour that spans less than this share of the pitch range has no room for its value."""
 INK, FAINT, OUTSIDE = "#1c2733", "#8b97a3", "#eef1f4"
 BLUE, ORANGE, GREEN, PURPLE = "#0b63a5", "#c2570c", "#1d7a55", "#7a2f8f"
 
@@ -63,16 +66,17 @@ def characteristic_chart(
     figure = _figure(5.6)
     axes = figure.subplots()
     axes.set_facecolor(OUTSIDE)
-    shown = {name: Surface.of(surfaces[name]) for name in CURVES if name in surfaces}
+    shown = charted(surfaces)
     region = next(iter(shown.values())).region
     axes.fill(*region.outline(361), facecolor="white", edgecolor=FAINT, linewidth=0.8)
     (rpm, pitch), (rpm_step, pitch_step) = region.centre, region.step
     axes.set_xlim(rpm - 1.62 * rpm_step, rpm + 1.62 * rpm_step)
     axes.set_ylim(pitch - 1.62 * pitch_step, pitch + 1.62 * pitch_step)
     key: list[Any] = []
-    for place, (name, surface) in zip((0.8, -0.8, 0.35), shown.items(), strict=False):
+    chart = contour_chart(shown, pitches=601)
+    for place, name in zip((0.86, 0.14, 0.62), shown, strict=False):
         colour, line = CURVES[name]
-        _contours(axes, surface, colour, line, place)
+        _contours(axes, chart, name, place)
         key.append(Line2D([], [], color=colour, linestyle=line, label=named(name)))
     key += _measured_settings(axes, points, region)
     if combinator:
@@ -155,28 +159,29 @@ def _figure(height_inches: float) -> Figure:
     return Figure((WIDTH_INCHES, height_inches), layout="constrained")
 
 
-def _contours(axes: Axes, surface: Surface, colour: str, line: str, label_at: float) -> None:
-    """The three families run almost alike, so each is labelled along a diagonal of its own."""
-    region = surface.region
-    # A grid that ends on the boundary, so that the lines do too.
-    reach = np.linspace(0, 1, 30)[:, None]
-    rpm, pitch = (edge.mean() + reach * (edge - edge.mean()) for edge in region.outline(181))
-    values = surface.value(rpm, pitch)
-    levels = MaxNLocator(9, steps=[1, 2, 2.5, 5, 10]).tick_values(values.min(), values.max())
-    inset = 0.04 * np.ptp(values)
-    levels = [level for level in levels if values.min() + inset < level < values.max() - inset]
-    if not levels:
-        return
-    lines = axes.contour(rpm, pitch, values, levels, colors=colour, linestyles=line, linewidths=0.9)
-    places = []
-    for path in lines.get_paths():
-        vertices = np.asarray(path.vertices)
-        n, h = region.coded(*vertices.T)
-        across = h - n
-        wanted = np.mean([across.min(), across.max()]) + 0.42 * label_at * np.ptp(across)
-        places.append(tuple(vertices[np.argmin(abs(across - wanted))]))
-    for text in axes.clabel(lines, fmt="%g", fontsize=8, manual=places, inline_spacing=3):
-        text.set(bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5}, zorder=2.5)
+def _contours(axes: Axes, chart: ContourChart, name: str, label_at: float) -> None:
+    """The three families run almost alike, so each is labelled at its own share of the way along a line."""
+    (colour, style), pitch = CURVES[name], np.array(chart.pitch_pct)
+    for contour in chart.contours[name]:
+        rpm = np.array(contour.engine_rpm, dtype=float)
+        axes.plot(rpm, pitch, color=colour, linestyle=style, linewidth=0.9)
+        if len(drawn := np.flatnonzero(np.isfinite(rpm))) < SHORTEST_LABELLED * len(pitch):
+            continue
+        at = drawn[round(label_at * (len(drawn) - 2))]
+        axes.text(
+            rpm[at],
+            pitch[at],
+            f"{contour.level:g}",
+            rotation=np.nan_to_num(np.degrees(np.arctan2(pitch[at] - pitch[at + 1], rpm[at] - rpm[at + 1]))),
+            transform_rotates_text=True,
+            rotation_mode="anchor",
+            ha="center",
+            va="center",
+            color=colour,
+            size=8,
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5},
+            zorder=2.5,
+        )
 
 
 def _measured_settings(axes: Axes, points: Sequence[MeasuredPoint], region: Region) -> list[Line2D]:

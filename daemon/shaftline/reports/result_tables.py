@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from shaftline.quantities import QUANTITIES
 from shaftline.reports.document import ReportTable
 from shaftline.stats.distributions import NORMAL_95
-from shaftline.stats.surface import FIXED_PITCH_TERMS, TERMS, Surface
+from shaftline.stats.surface import Surface
 from shaftline.stats.surface_fit import Residual, SurfaceFit
 from shaftline.trial.budget import TorqueBudget
 from shaftline.trial.characteristic import label
+from shaftline.trial.display import budget_text, fitted_terms
 from shaftline.trial.results import AcceptedPoint
 from shaftline.wording import (
     ABSENT,
@@ -22,7 +23,6 @@ from shaftline.wording import (
     unit,
 )
 
-EQUATION_TERMS = dict(zip(TERMS, ("", "·n", "·H", "·n·H", "·n²", "·H²"), strict=True))
 _SHORT_LABELS = {
     "air_temperature_c": "Air",
     "air_pressure_kpa": "Air",
@@ -132,15 +132,6 @@ def residual_table(surfaces: Mapping[str, SurfaceFit]) -> ReportTable:
     return ReportTable("Fitted values, with the interval in which a new run would fall", headers, rows)
 
 
-def equation(surface: SurfaceFit) -> str:
-    """Seven digits, because the terms are many times their sum."""
-    terms = [f"{surface.coefficients[term]:+.7g}{EQUATION_TERMS[term]}" for term in _terms(surface)]
-    spaced = " ".join(f"{term[0]}\N{NO-BREAK SPACE}{term[1:]}" for term in terms)
-    return (
-        spaced.replace("\N{NO-BREAK SPACE}", "", 1).removeprefix("+").replace("e-0", "e-").replace("-", "−")
-    )
-
-
 def coefficient_table(surface: SurfaceFit) -> ReportTable:
     forms = [
         ("In rpm and %", surface.coefficients, 5),
@@ -149,10 +140,10 @@ def coefficient_table(surface: SurfaceFit) -> ReportTable:
         ("Standard error", surface.coded_standard_errors, 2),
     ]
     rows = [
-        [form, *(significant(values[term], digits) for term in _terms(surface))]
+        [form, *(significant(values[term], digits) for term in fitted_terms(surface))]
         for form, values, digits in forms
     ]
-    return ReportTable("", ["Coefficients", *_terms(surface)], rows)
+    return ReportTable("", ["Coefficients", *fitted_terms(surface)], rows)
 
 
 def anova_table(surface: SurfaceFit) -> ReportTable:
@@ -173,19 +164,20 @@ def anova_table(surface: SurfaceFit) -> ReportTable:
 
 
 def budget_table(budget: TorqueBudget) -> ReportTable:
+    text = budget_text(budget)
     remarks = {"stated": "", "default": ", default", "unstated": ", no limit stated"}
     rows = [
         [
             part.name,
             part.stated + remarks[part.basis],
-            fixed(part.contribution_pct, 3),
+            text.contributions[part.name],
             fixed(part.share_pct, 1),
         ]
         for part in budget.components
     ]
     rows += [
         ["Combined", "standard uncertainty", fixed(budget.standard_uncertainty_pct, 3), ""],
-        ["Expanded", f"k = {budget.coverage_factor:g}", fixed(budget.expanded_uncertainty_pct, 3), ""],
+        ["Expanded", f"k = {budget.coverage_factor:g}", text.expanded, ""],
     ]
     torque, margin = budget.torque_knm, budget.coverage_factor * budget.standard_uncertainty_knm
     title = f'Shaft "{budget.shaft}": {plus_minus(torque, margin, "torque_knm")} kN·m'
@@ -202,7 +194,3 @@ def budget_advice(budget: TorqueBudget) -> str:
         f"Improve this first: {largest.name.lower()}, with {largest.share_pct:.0f} % of the variance. "
         f"Halving it would give ± {halved:.2f} %."
     )
-
-
-def _terms(surface: SurfaceFit) -> Sequence[str]:
-    return TERMS if len(surface.factors) == 2 else FIXED_PITCH_TERMS

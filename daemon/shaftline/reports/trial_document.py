@@ -28,6 +28,7 @@ from shaftline.reports.trial_facts import (
 from shaftline.stats.surface import Surface
 from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.characteristic import label
+from shaftline.trial.display import equation
 from shaftline.trial.record import Trial
 from shaftline.trial.results import AcceptedPoint, TrialBudget, TrialResult
 from shaftline.wording import (
@@ -278,7 +279,7 @@ def _equations(surfaces: Mapping[str, SurfaceFit]) -> Iterator[Part]:
         yield Group(
             result_tables.named(name),
             [
-                Text(result_tables.equation(surface)),
+                Text(equation(surface)),
                 Text(f"Coded units: {coding}.{reduced}", small=True),
                 result_tables.coefficient_table(surface),
                 result_tables.anova_table(surface),

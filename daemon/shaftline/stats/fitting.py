@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from shaftline.errors import InputError
 from shaftline.stats.arrays import Floats
 from shaftline.stats.distributions import student_t95
-from shaftline.stats.least_squares import Fit, Variation, least_squares, solver
+from shaftline.stats.least_squares import Fit, Variation, full_rank, least_squares, solver
 from shaftline.stats.region import Region
 from shaftline.stats.replicates import within_groups
 from shaftline.stats.surface import FIXED_PITCH_TERMS, TERMS, Surface, terms
@@ -106,7 +106,7 @@ def magnification(region: Region, settings: Floats) -> float:
     """The largest standard error of the surface, on the region's edge or amid it, over that of one point."""
     used = _used_terms(region)
     design = terms(region, *settings.T) @ used
-    if np.linalg.matrix_rank(design) < used.shape[1]:
+    if not full_rank(design):
         return math.inf
     probes = [np.append(edge, edge.mean()) for edge in region.outline()]
     return float(np.linalg.norm(terms(region, *probes) @ used @ solver(design), axis=1).max())

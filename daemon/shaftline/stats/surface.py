@@ -5,7 +5,7 @@ It needs numpy alone, so the daemon can use one that a worker has fitted. Settin
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,6 +40,17 @@ class Uncertainty(NamedTuple):
         share = random / np.maximum(combined, np.finfo(float).tiny)
         factor = NORMAL_95 + (t95 - NORMAL_95) * share**4
         return cls(random, common, np.maximum(factor * combined, t95 * random))
+
+
+class ResponseSurface(Protocol):
+    """One output as a function of rpm and pitch, whatever its form. Settings are numbers or arrays."""
+
+    @property
+    def region(self) -> Region: ...
+
+    def value(self, rpm: ArrayLike, pitch: ArrayLike | None = None) -> Any: ...
+
+    def uncertainty(self, rpm: ArrayLike, pitch: ArrayLike | None = None) -> Uncertainty: ...
 
 
 def terms(region: Region, rpm: ArrayLike, pitch: ArrayLike | None = None) -> Floats:

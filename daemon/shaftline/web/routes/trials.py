@@ -13,6 +13,7 @@ from shaftline.runtime.worker import run_in_worker
 from shaftline.settings.base import Number, StrictModel
 from shaftline.settings.root import Settings
 from shaftline.trial.archive import Archive
+from shaftline.trial.display import CharacteristicDisplay, trial_display
 from shaftline.trial.manager import TrialManager
 from shaftline.trial.record import TrialConditions
 from shaftline.trial.view import AnalysedTrial, TrialSummary, TrialView, trial_summary, trial_view
@@ -69,6 +70,11 @@ def router(settings: Settings, manager: TrialManager, readiness: Callable[[], di
         """A trial. "latest" names the last one completed."""
         trial = archive.find(id, revision)
         return (not trial.has_ended and manager.view(trial.id)) or trial_view(trial)
+
+    @routes.get("/trials/{id}/display")
+    def display(id: str, revision: int | None = None) -> CharacteristicDisplay:
+        """The result's chart ready to draw, and its numbers rounded as in the report."""
+        return trial_display(archive.find(id, revision))
 
     @routes.get("/trials/{id}/report.{format}")
     def report(
