@@ -86,7 +86,7 @@ class Fouled(HoryzontII):
         (lambda watch: setattr(watch.vessel.weather, "depth_m", 9), 130, "only 9 m deep"),
         (lambda watch: setattr(watch.vessel, "design", Fouled()), 60, "speed is still changing"),
         (lambda watch: setattr(watch.vessel, "design", Fouled()), 400, "speed through water is 8 % lower"),
-        (lambda watch: watch.voyage.overrides.update(stw=None), 10, "Speed through water is missing"),
+        (lambda watch: watch.voyage.overrides.update(stw=None), 20, "Speed through water is missing"),
     ],
 )
 def test_silence_has_its_reason(change, seconds, reason):

@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from statistics import fmean
 from typing import Any
 
 import numpy as np
 
 from shaftline.advice.best_setting import Optimiser
 from shaftline.advice.characteristic import Measured
+from shaftline.advice.steady_running import NoAdviceError, steady_means
 from shaftline.frame import Frame
 from shaftline.physics.validity import least_depth_m
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.root import Settings
 from shaftline.stats.arrays import floats
 from shaftline.stats.surface import Uncertainty
-from shaftline.trial.steadiness import FEWEST_SPEEDS, remaining_gap
 
 Setting = tuple[float, float]
 
@@ -23,13 +22,6 @@ ALIKE = {"stw_knots": 0.03, "engine_power_kw": 0.06, "fuel_kg_h": 0.08}
 """How far beyond the trial's own scatter the ship may be, as a share, in conditions that count as alike."""
 DRAUGHT_ALIKE = 0.1
 WIND_ALIKE_M_S = 3
-SLOWEST_HULL_S = 600
-PARTS = 6
-"""The window is averaged in this many parts, so that a wave is not taken for a lever."""
-
-
-class _SilentError(Exception):
-    """Carries the reason why nothing can be said."""
 
 
 def live_saving(
@@ -39,7 +31,8 @@ def live_saving(
     answer: dict[str, Any] = {"saving": None, "reason": None, "present": None, "best": None}
     try:
         measured = _usable(optimiser)
-        means = _steady_means(settings, frames, measured)
+        tolerances = _tolerances(settings, measured)
+        means = steady_means(frames, (*tolerances, *measured.surfaces), tolerances, settings.trial)
         present = means["engine_rpm"], means["pitch_pct"]
         answer["present"] = {name: means[name] for name in ("engine_rpm", "pitch_pct", *measured.surfaces)}
         state = measured.at_rpm(*map(floats, present))
@@ -49,23 +42,23 @@ def live_saving(
         # The best setting often lies on the region's edge, and no hand sets it exactly.
         arrived = np.all(misses <= floats([*_tolerances(settings, measured).values()]))
         if not (arrived or measured.holds(state)):
-            raise _SilentError("The setting is outside the region that the trial measured.")
+            raise NoAdviceError("The setting is outside the region that the trial measured.")
         if differences := list(_differences(settings, measured, means, trial_draught_m)):
-            raise _SilentError(f"The conditions are not those of the trial: {'; '.join(differences)}.")
+            raise NoAdviceError(f"The conditions are not those of the trial: {'; '.join(differences)}.")
         if np.isnan(best.engine_rpm[0]):
-            raise _SilentError("No setting within the engine's limits gives this speed.")
+            raise NoAdviceError("No setting within the engine's limits gives this speed.")
         answer["best"] = {name: float(v[0]) for name, v in best._asdict().items() if np.isfinite(v[0])}
         saving = float(state.fuel_kg_h - best.fuel_kg_h[0])
         expanded = saving_u(measured, present, (float(best.engine_rpm[0]), float(best.pitch_pct[0])))
         if arrived or not saving > expanded:
             breaches = optimiser.breaches(state)
             broken = [name for name, breaks in breaches.items() if breaks and name != measured.edge]
-            raise _SilentError(
+            raise NoAdviceError(
                 f"The setting does not keep to the {broken[0]}."
                 if broken
                 else "No other setting is better by more than the uncertainty."
             )
-    except _SilentError as silence:
+    except NoAdviceError as silence:
         return answer | {"reason": str(silence)}
     interval = {"": saving, "low_": saving - expanded, "high_": saving + expanded}
     answer["saving"] = {"pct": 100 * saving / float(state.fuel_kg_h)}
@@ -104,9 +97,9 @@ def _usable(optimiser: Optimiser) -> Measured:
     measured = optimiser.characteristic
     assert isinstance(measured, Measured)
     if optimiser.fixed_pitch:
-        raise _SilentError("With a fixed pitch there is only one setting for each speed.")
+        raise NoAdviceError("With a fixed pitch there is only one setting for each speed.")
     if not measured.has_fuel:
-        raise _SilentError("The trial measured no fuel.")
+        raise NoAdviceError("The trial measured no fuel.")
     return measured
 
 
@@ -115,37 +108,6 @@ def _tolerances(settings: Settings, measured: Measured) -> dict[str, float]:
         "engine_rpm": settings.trial.rpm_tolerance or measured.rpm_range[1] / 100,
         "pitch_pct": settings.trial.pitch_tolerance_pct,
     }
-
-
-def _steady_means(settings: Settings, frames: Sequence[Frame], measured: Measured) -> dict[str, float]:
-    rules, needs = settings.trial, ("engine_rpm", "pitch_pct", *measured.surfaces)
-    plants = [frame.plant() for frame in frames]
-    for name in needs:
-        known = sum(name in plant for plant in plants)
-        if plants and (name not in plants[-1] or known < 0.9 * len(plants)):
-            raise _SilentError(f"{QUANTITIES[name].label} is missing.")
-    whole = [index for index, plant in enumerate(plants) if all(name in plant for name in needs)]
-    if len(whole) < FEWEST_SPEEDS or frames[-1].elapsed_s - frames[0].elapsed_s < rules.steady_s:
-        raise _SilentError("The ship has not been watched for long enough yet.")
-
-    for name, tolerance in _tolerances(settings, measured).items():
-        levers = floats([[shaft.values[name] for shaft in frames[index].shafts.values()] for index in whole])
-        parts = floats([part.mean(axis=0) for part in np.array_split(levers, PARTS)])
-        if np.ptp(parts, axis=0).max() > tolerance or abs(levers[-1] - parts[-1]).max() > 2 * tolerance:
-            raise _SilentError("The ship is not steady: the levers have moved.")
-        if np.ptp(parts.mean(axis=0)) > 2 * tolerance:
-            raise _SilentError("The shafts are not at one setting, as they were in the trial.")
-    times, speeds = floats([(frames[index].elapsed_s, plants[index]["stw_knots"]) for index in whole]).T
-    # A change that began within the window is no exponential from its start, so the fit alone can miss it.
-    swung = (
-        np.ptp([part.mean() for part in np.array_split(speeds, PARTS)]) > ALIKE["stw_knots"] * speeds.mean()
-    )
-    if swung or remaining_gap(times, speeds, SLOWEST_HULL_S).least > 2 * rules.speed_tolerance_knots:
-        raise _SilentError("The ship is not steady: her speed is still changing.")
-    rudder = floats([abs(plant.get("rudder_deg", 0)) for plant in plants])
-    if max(part.mean() for part in np.array_split(rudder, PARTS)) > rules.max_rudder_deg:
-        raise _SilentError("The ship is not steady: she is turning.")
-    return {name: fmean(plant[name] for plant in plants if name in plant) for name in plants[-1]}
 
 
 def _differences(
