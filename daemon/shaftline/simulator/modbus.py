@@ -5,8 +5,10 @@ from collections.abc import Mapping
 
 from shaftline.simulator.signals import Registers
 
-ILLEGAL_FUNCTION, ILLEGAL_ADDRESS = 1, 2
+ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, DEVICE_BUSY = 1, 2, 6
 RTU_REQUEST_BYTES, TCP_HEADER_BYTES = 8, 7
+BUSY: Registers = {}
+"""In place of a unit's registers, makes it answer that it is busy."""
 
 
 def answer_tcp(pending: bytearray, units: Mapping[int, Registers]) -> bytes:
@@ -36,6 +38,8 @@ def answer_rtu(pending: bytearray, units: Mapping[int, Registers]) -> bytes:
 
 
 def _answer(request: bytes, registers: Registers) -> bytes:
+    if registers is BUSY:
+        return bytes([request[0] | 0x80, DEVICE_BUSY])
     if request[0] not in (3, 4) or len(request) != 5:
         return bytes([request[0] | 0x80, ILLEGAL_FUNCTION])
     function, start, count = struct.unpack(">BHH", request)

@@ -11,9 +11,9 @@ from contextlib import ExitStack, suppress
 from typing import Self
 
 from shaftline.simulator import signals
-from shaftline.simulator.modbus import answer_rtu, answer_tcp
+from shaftline.simulator.modbus import BUSY, answer_rtu, answer_tcp
 from shaftline.simulator.signals import Registers
-from shaftline.simulator.vessel import Vessel
+from shaftline.simulator.vessel import Readings, Vessel
 
 LOOPBACK = "127.0.0.1"
 SIDES = ("starboard", "port")
@@ -35,6 +35,8 @@ class Rig:
         self.links: dict[str, str] = {}
         self.silenced: set[str] = set()
         """Devices that are switched off."""
+        self.lost: frozenset[str] = frozenset()
+        """Devices whose latest message was lost on its way."""
         self.overhear: Callable[[str, bytes], object] = lambda device, data: None
         """Is told all that a device is sent. On a bus, the first unit stands for all."""
         self._resources = ExitStack()
@@ -68,7 +70,7 @@ class Rig:
         self._weather = self._resources.enter_context(socket.socket(type=socket.SOCK_DGRAM))
         self._hear(self._weather, "weather")
         self.links["weather"] = f"udp://{LOOPBACK}:{self._weather_address[1]}"
-        self._update_registers()
+        self._update_registers(vessel.read())
 
     def __enter__(self) -> Self:
         self._server.start()
@@ -90,16 +92,18 @@ class Rig:
 
     def transmit(self, utc: float, torque_samples: int = 10) -> None:
         """Send what the streaming instruments send at one moment, and refresh what the polled ones hold."""
-        self._update_registers()
+        shown = self.vessel.read()
+        self._update_registers(shown)
+        self.lost, mute = shown.lost, self.silenced | shown.lost
         for name, (pty, hand) in self._amplifiers.items():
             if name not in self.silenced:
                 with suppress(BlockingIOError):  # Nobody is listening.
                     os.write(pty, signals.amplifier_stream(self.vessel, hand, torque_samples))
-        if "weather" not in self.silenced:
-            self._weather.sendto(signals.weather_sentences(self.vessel), self._weather_address)
-        sentences = signals.navigation_sentences(self.vessel, utc)
+        if "weather" not in mute:
+            self._weather.sendto(signals.weather_sentences(self.vessel, shown), self._weather_address)
+        sentences = signals.navigation_sentences(self.vessel, shown, utc)
         for client, device in self._clients.copy().items():
-            if device == "nav" and device not in self.silenced:
+            if device == "nav" and device not in mute:
                 with suppress(OSError):  # It has left, or does not read.
                     client.send(sentences)
 
@@ -109,12 +113,16 @@ class Rig:
             with suppress(OSError):
                 client.shutdown(socket.SHUT_RDWR)
 
-    def _update_registers(self) -> None:
-        self._automation = (
-            {} if "automation" in self.silenced else {1: signals.automation_registers(self.vessel)}
-        )
+    def _update_registers(self, shown: Readings) -> None:
+        def held(name: str, registers: Registers) -> Registers:
+            # A driver waits for a lost reply in real time, which is minutes of a quickened voyage. So a
+            # polled device answers "busy" instead.
+            return BUSY if name in shown.lost else registers
+
+        automation = held("automation", signals.automation_registers(self.vessel, shown))
+        self._automation = {} if "automation" in self.silenced else {1: automation}
         self._fuel_units = {
-            unit: signals.fuel_meter_registers(self.vessel, is_return=name == "return")
+            unit: held(name, signals.fuel_meter_registers(shown, is_return=name == "return"))
             for name, unit in self._meters.items()
             if name not in self.silenced
         }

@@ -1,12 +1,48 @@
-"""How each simulated ship behaves. Nothing here uses the product's formulas, so no mistake can cancel out.
+"""What every simulated ship must state, and four ships whose laws are published or invented curves.
 
-Power and fuel are for one shaft; speed is in knots, rpm is the engine's, and pitch is in per cent.
+Nothing here uses the product's formulas, so no mistake can cancel out. Power and fuel are for one shaft;
+speed is in knots, rpm is the engine's, and pitch is in per cent.
 """
 
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Literal
+
+KNOT_M_S = 1852 / 3600
+GRAVITY = 9.81
+WATER_KG_M3, AIR_KG_M3 = 1025, 1.23
+
+
+@dataclass(frozen=True)
+class Hull:
+    """What the weather acts on. Forces are in newtons against her motion; angles in radians off the bow."""
+
+    length_m: float
+    beam_m: float
+    windage_m2: float
+    """Seen from ahead."""
+    usual_froude: float
+    head_wind: float = 0.8
+    """The drag coefficient in a wind from dead ahead."""
+    quartering: float = 0.0
+    """How much fuller than a cosine that coefficient is in a wind off the bow or the quarter."""
+
+    def wind_n(self, relative_m_s: float, angle: float) -> float:
+        along = math.cos(angle)
+        coefficient = self.head_wind * along * (1 + self.quartering * (1 - along**2))
+        return 0.5 * AIR_KG_M3 * self.windage_m2 * relative_m_s**2 * coefficient * (1 if along > 0 else 0.85)
+
+    def waves_n(self, height_m: float, angle: float, speed_m_s: float) -> float:
+        """The mean added resistance. In head seas it is about the size of Kreitner's estimate."""
+        head_sea_n = 0.38 * WATER_KG_M3 * GRAVITY * height_m**2 * self.beam_m**2 / self.length_m
+        froude = speed_m_s / math.sqrt(GRAVITY * self.length_m)
+        by_heading = 0.1 + 0.9 * math.pow((1 + math.cos(angle)) / 2, 1.2)
+        return head_sea_n * by_heading * (0.6 + 0.4 * froude / self.usual_froude)
+
+    def steering_n(self, speed_m_s: float) -> float:
+        """The rudder's drag for each square degree of its angle."""
+        return 7e-4 * self.length_m * self.beam_m * speed_m_s**2
 
 
 @dataclass(frozen=True)
@@ -23,6 +59,8 @@ class Steel:
 class Design(ABC):
     example: str
     """The stem of its file in config/."""
+    hull: Hull
+    rated_kw: float
     hands: tuple[int, ...] = (1,)
     """One entry a shaft: -1 for one that turns left when going ahead."""
     gear_ratio = 1.0
@@ -46,11 +84,18 @@ class Design(ABC):
     @abstractmethod
     def fuel_kg_h(self, rpm: float, pitch: float, power_kw: float) -> float: ...
 
-    def steady(self, rpm: float, pitch: float | None) -> dict[str, float]:
-        """What a perfect trial would find for the whole plant."""
+    @property
+    def mass_kg(self) -> float:
+        """With the water that she carries along: what gives her time constant at her cruising speed."""
+        knots = self.steady_knots(*self.cruise)
+        thrust_n = 1000 * len(self.hands) * self.thrust_kn(*self.cruise, knots)
+        return self.time_constant_s * 3 * thrust_n / (knots * KNOT_M_S)
+
+    def steady(self, rpm: float, pitch: float | None, generator_drive_kw: float = 0) -> dict[str, float]:
+        """What a perfect trial would find for the whole plant, in calm and deep water at 15 °C."""
         pitch, shafts = pitch or 100, len(self.hands)
         knots = self.steady_knots(rpm, pitch)
-        power_kw = self.power_kw(rpm, pitch, knots)
+        power_kw = self.power_kw(rpm, pitch, knots) + generator_drive_kw
         return {
             "stw_knots": knots,
             "engine_power_kw": shafts * power_kw,
@@ -59,9 +104,10 @@ class Design(ABC):
 
     def thrust_kn(self, rpm: float, pitch: float, knots: float) -> float:
         """A rough figure, from a constant 55 % of the power pushing the ship."""
-        return 0.55 * self.power_kw(rpm, pitch, knots) / max(0.5144 * self.steady_knots(rpm, pitch), 0.1)
+        return 0.55 * self.power_kw(rpm, pitch, knots) / max(KNOT_M_S * self.steady_knots(rpm, pitch), 0.1)
 
-    def knots_per_s(self, rpm: float, pitch: float, knots: float) -> float:
+    def knots_per_s(self, rpm: float, pitch: float, knots: float, water_c: float = 15) -> float:
+        """Her acceleration in calm water. Only a physical ship feels its temperature."""
         return (self.steady_knots(rpm, pitch) - knots) / self.time_constant_s
 
     def _heavy_running(self, rpm: float, pitch: float, knots: float) -> float:
@@ -74,6 +120,8 @@ class HoryzontII(Design):
     """Górski and Cwilewicz's polynomials. Below 600 rpm, where they do not hold, the propeller law."""
 
     example = "horyzont-ii"
+    hull = Hull(length_m=52, beam_m=11.4, windage_m2=110, usual_froude=0.21)
+    rated_kw = 1280
     gear_ratio = 4.0
     efficiency = 0.97
     steel = Steel(0.2, 0.0, zero_mv_v=0.012)
@@ -112,6 +160,8 @@ class TwinTurbine(Design):
     """An invented twin-screw ship with gas turbines, hollow shafts and outward-turning propellers."""
 
     example = "twin-gas-turbine"
+    hull = Hull(length_m=110, beam_m=13, windage_m2=120, usual_froude=0.3)
+    rated_kw = 10_000
     hands = (1, -1)
     gear_ratio = 15.0
     efficiency = 0.97
@@ -138,6 +188,8 @@ class BulkCarrier(Design):
     """Luu, Nho and Tu's torque law and SFOC curve. Her speed and her least SFOC are illustrative."""
 
     example = "bulk-34000"
+    hull = Hull(length_m=180, beam_m=30, windage_m2=600, usual_froude=0.15)
+    rated_kw = 7860
     rpm_range = (45, 129)
     cruise = (112, 100)
     time_constant_s = 180
@@ -147,7 +199,7 @@ class BulkCarrier(Design):
 
     def power_kw(self, rpm: float, pitch: float, knots: float) -> float:
         omega = rpm * math.pi / 30
-        return (6.1374 * omega**2 - 6.0041 * omega * knots * 0.514444) * omega / self.efficiency
+        return (6.1374 * omega**2 - 6.0041 * omega * knots * KNOT_M_S) * omega / self.efficiency
 
     def fuel_kg_h(self, rpm: float, pitch: float, power_kw: float) -> float:
         x = rpm / 129
@@ -158,6 +210,8 @@ class CargoShip(Design):
     """Rosłanowski and Charchalis's thrust law and mass. Her torque and her fuel are illustrative."""
 
     example = "cargo-ship"
+    hull = Hull(length_m=100, beam_m=16, windage_m2=180, usual_froude=0.2)
+    rated_kw = 2900
     rpm_range = (60, 125)
     cruise = (74.5, 100)
     time_constant_s = 60
@@ -177,9 +231,9 @@ class CargoShip(Design):
     def fuel_kg_h(self, rpm: float, pitch: float, power_kw: float) -> float:
         return 0.205 * max(power_kw, 0)
 
-    def knots_per_s(self, rpm: float, pitch: float, knots: float) -> float:
+    def knots_per_s(self, rpm: float, pitch: float, knots: float, water_c: float = 15) -> float:
         resistance_kn = self.thrust_kn(max(knots - 0.1519, 0) / 0.121, pitch, knots)
-        return (self.thrust_kn(rpm, pitch, knots) - resistance_kn) * 1000 / self.MASS_KG / 0.514444
+        return (self.thrust_kn(rpm, pitch, knots) - resistance_kn) * 1000 / self.MASS_KG / KNOT_M_S
 
 
 DESIGNS = {design.example: design for design in (HoryzontII(), TwinTurbine(), BulkCarrier(), CargoShip())}

@@ -6,14 +6,12 @@ from datetime import UTC, datetime
 from functools import reduce
 from operator import xor
 
-from shaftline.simulator.vessel import Vessel
+from shaftline.simulator.vessel import Readings, Vessel
 
 AMPLIFIER_RANGE_MV_V = 2
 SHUNT_MV_V = 1000 * 350 / (4 * (350 + 174_650))
 FUEL_15C_KG_M3 = 850
 SUPPLY_C, RETURN_C = 40.0, 55.0
-RETURN_SHARE = 0.6
-"""Of the fuel burnt at cruising power, which circulates all the time."""
 
 Registers = dict[int, int]
 
@@ -48,55 +46,47 @@ def amplifier_stream(vessel: Vessel, hand: int, samples: int) -> bytes:
     return bytes(stream)
 
 
-def automation_registers(vessel: Vessel) -> Registers:
+def automation_registers(vessel: Vessel, shown: Readings) -> Registers:
     """Eight registers a shaft: rpm (low word first), pitch, coolant, a torque meter and a thrust bridge."""
     words: list[int] = []
     for hand in vessel.design.hands:
-        high, low = _words(">i", round(100 * hand * vessel.rpm * (1 + vessel.noise(0.0005))))
+        high, low = _words(">i", round(100 * hand * shown.rpm))
         words += [low, high]
-        words += _words(">h", round(100 * (vessel.pitch + vessel.noise(0.03))))
+        words += _words(">h", round(100 * shown.pitch_pct))
         words += _words(">h", round(10 * vessel.weather.coolant_c))
-        words += _words(">f", vessel.torque_knm * (1 + vessel.noise(0.003)))
+        words += _words(">f", shown.torque_knm)
         words += _words(">f", thrust_bridge_mv_v(vessel) * (1 + vessel.noise(0.005)))
     return dict(enumerate(words))
 
 
-def fuel_meter_registers(vessel: Vessel, is_return: bool) -> Registers:
+def fuel_meter_registers(shown: Readings, is_return: bool) -> Registers:
     """Mass flow, volume flow, density and temperature, laid out as on a Siemens MASS 6000."""
-    design = vessel.design
-    circulating = (
-        RETURN_SHARE * design.steady(*design.cruise)["fuel_kg_h"] if design.fuel_meters == "mass" else 0
-    )
-    kg_s = (circulating + (0 if is_return else vessel.fuel_kg_h)) * (1 + vessel.noise(0.002)) / 3600
+    kg_s = (shown.return_kg_h if is_return else shown.supply_kg_h) / 3600
     celsius = RETURN_C if is_return else SUPPLY_C
     density = FUEL_15C_KG_M3 - 0.708 * (celsius - 15)
     return dict(enumerate(_words(">4f", kg_s, kg_s / density, density, celsius), 3000))
 
 
-def navigation_sentences(vessel: Vessel, utc: float) -> bytes:
-    stw = vessel.knots + (vessel.noise(0.01) if vessel.rpm else 0)
-    sog, heading = abs(vessel.knots + vessel.weather.current_knots), vessel.heading_deg
-    moment = datetime.fromtimestamp(utc, UTC)
+def navigation_sentences(vessel: Vessel, shown: Readings, utc: float) -> bytes:
+    sog, course, moment = shown.sog_knots, shown.course_deg, datetime.fromtimestamp(utc, UTC)
     position = f"{_minutes(vessel.latitude_deg, 2, 'NS')},{_minutes(vessel.longitude_deg, 3, 'EW')}"
     return _sentences(
-        f"VDVBW,{stw:.2f},0.00,A,{sog:.2f},0.00,A,,V,,V",
-        f"GPVTG,{heading:.1f},T,,M,{sog:.2f},N,{sog * 1.852:.2f},K,A",
-        f"GPRMC,{moment:%H%M%S},A,{position},{sog:.2f},{heading:.1f},{moment:%d%m%y},,,A",
-        f"HEHDT,{(heading + vessel.noise(0.2)) % 360:.1f},T",
-        f"TIROT,{vessel.turn_deg_min + vessel.noise(0.5):.1f},A",
-        f"AGRSA,{vessel.rudder_deg + vessel.noise(0.4):.1f},A,,V",
-        f"SDDPT,{vessel.weather.depth_m - 5 + vessel.noise(0.2):.1f},5.0",
+        f"VDVBW,{shown.stw_knots:.2f},0.00,A,{sog:.2f},0.00,A,,V,,V",
+        f"GPVTG,{course:.1f},T,,M,{sog:.2f},N,{sog * 1.852:.2f},K,A",
+        f"GPRMC,{moment:%H%M%S},A,{position},{sog:.2f},{course:.1f},{moment:%d%m%y},,,A",
+        f"HEHDT,{shown.heading_deg:.1f},T",
+        f"TIROT,{shown.turn_deg_min:.1f},A",
+        f"AGRSA,{shown.rudder_deg:.1f},A,,V",
+        f"SDDPT,{shown.depth_m - 5:.1f},5.0",
     )
 
 
-def weather_sentences(vessel: Vessel) -> bytes:
+def weather_sentences(vessel: Vessel, shown: Readings) -> bytes:
     air = vessel.weather
-    ahead_knots = vessel.knots + air.current_knots + air.head_wind_m_s * 3600 / 1852 + vessel.noise(0.4)
-    angle = ((0 if ahead_knots >= 0 else 180) + vessel.noise(3)) % 360
     return _sentences(
         f"WIMDA,,I,{air.pressure_kpa / 100:.4f},B,{air.air_c:.1f},C,,C,"
         f"{air.humidity_pct:.1f},,,C,,T,,M,,N,,M",
-        f"WIMWV,{angle:.1f},R,{abs(ahead_knots):.1f},N,A",
+        f"WIMWV,{shown.wind_angle_deg:.1f},R,{shown.wind_m_s * 3600 / 1852:.1f},N,A",
         f"YXMTW,{air.sea_c:.1f},C",
     )
 
