@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from shaftline.errors import ShaftlineError
+from shaftline.version import __version__
 
 if TYPE_CHECKING:
     from shaftline.rehearsal import Rehearsal
 
-__version__ = "0.1.0"
 __all__ = ["Rehearsal", "ShaftlineError", "__version__"]
 
 

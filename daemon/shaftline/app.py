@@ -13,6 +13,7 @@ from shaftline.acquisition.instruments import Instruments
 from shaftline.acquisition.loop import FrameLoop
 from shaftline.frame import Frame
 from shaftline.outputs.forwarder import Forwarder
+from shaftline.outputs.kinds import destination_for
 from shaftline.records import Health
 from shaftline.runtime.calendar import Calendar
 from shaftline.runtime.notify import Notifier
@@ -49,8 +50,8 @@ class Daemon:
             )
             self._instruments = Instruments(settings, self.loop.sink, clock, settings.acquisition.capture)
             self._forwarders = [
-                Forwarder(database, directory, ship=ship.name, simulated=ship.simulated)
-                for database in settings.databases
+                Forwarder(output, destination_for(output, ship), directory, simulated=ship.simulated)
+                for output in settings.outputs
             ]
             self._web = WebServer(settings.web, [*wiring.routers(), *more_routes])
             resources.callback(self._web.close)
@@ -61,8 +62,8 @@ class Daemon:
         start("journal", self.recorder.run, RECORDING)
         for runner in self._instruments.runners:
             start(runner.name, runner.run, ACQUIRING)
-        for database, forwarder in zip(self.settings.databases, self._forwarders, strict=True):
-            start(f"copy to {database.name}", forwarder.run, FORWARDING)
+        for forwarder in self._forwarders:
+            start(f"copy to {forwarder.name}", forwarder.run, FORWARDING)
         start("frames", self.loop.run, ACQUIRING)
         start("trial analysis", self.wiring.trials.run, ACQUIRING)
         start("web server", self._web.run, ACQUIRING)

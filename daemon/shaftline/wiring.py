@@ -10,7 +10,6 @@ from typing import Any, NamedTuple, Protocol
 
 from fastapi import APIRouter
 
-from shaftline import __version__
 from shaftline.acquisition.assembler import Assembler
 from shaftline.acquisition.recent import Recent
 from shaftline.acquisition.setup import Setup, load_setup
@@ -34,6 +33,7 @@ from shaftline.storage.ship_journal import open_journal
 from shaftline.times import duration
 from shaftline.trial.manager import TrialManager
 from shaftline.trial.store import list_trials
+from shaftline.version import __version__
 from shaftline.web.routes import advice, alarms, live, model, service, trials
 
 log = logging.getLogger(__name__)
@@ -120,7 +120,7 @@ class Wiring:
         """Write what the passing of time makes due. A long one ends early once `stopping` is set."""
 
         def retention(journal: Journal, now: float) -> None:
-            apply_retention(journal, self.settings.storage, self.settings.databases, now, stopping)
+            apply_retention(journal, self.settings.storage, self.settings.outputs, now, stopping)
 
         return [
             RecurringJob(5, "blocks", BlockJob(self.settings).run),

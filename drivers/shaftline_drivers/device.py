@@ -1,122 +1,27 @@
 """One `[[device]]` table of the configuration. Checking it opens no link."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Any, Self
 
 from pydantic import (
-    Field,
     ModelWrapValidatorHandler,
-    PrivateAttr,
-    TypeAdapter,
     ValidationError,
     ValidationInfo,
-    field_validator,
     model_validator,
 )
 
-from shaftline_drivers.binary.format import BinaryField, FrameFormat
+from shaftline_drivers.device_keys import DeviceKeys
 from shaftline_drivers.device_rules import Mistake, across_keys, as_error, from_profile, with_profile
-from shaftline_drivers.fields import DeviceTable, FieldInfo, Number, Positive, Whole
-from shaftline_drivers.links.address import Address, SerialAddress, identity, parse_link
-from shaftline_drivers.modbus.registers import Order, RegisterField, StateRegister
-from shaftline_drivers.nmea.format import SentenceField
-from shaftline_drivers.nmea.sentences import unit_of
+from shaftline_drivers.fields import FieldInfo
+from shaftline_drivers.links.address import SerialAddress, identity, parse_link
 from shaftline_drivers.profile import About, load_profile
-from shaftline_drivers.spelling import suggestion
-from shaftline_drivers.text.format import SetupCheck, TextField
 
 __all__ = ["Device", "FieldInfo", "by_link", "link_conflicts"]
 
-Kind = TypeVar("Kind")
 
-
-@cache
-def _fields_of(protocol: str) -> TypeAdapter[Any]:
-    tables = {
-        "modbus": dict[str, RegisterField],
-        "nmea": dict[str, SentenceField],
-        "text": dict[str, TextField],
-        "binary": dict[str, BinaryField],
-    }
-    return TypeAdapter(tables[protocol])
-
-
-class Device(DeviceTable):
+class Device(DeviceKeys):
     """An instrument, and the link that reaches it."""
-
-    name: str
-    """What channels call it, as in `"name.field"`."""
-    link: str
-    """`tcp://HOST:PORT`, `udp://ADDRESS:PORT`, `serial:PORT?baud=19200&parity=E` or `file:PATH`."""
-    profile: str | None = None
-    """A known instrument such as `kral-bem500`, or your own `.toml` file. Keys given here override it."""
-    protocol: Literal["modbus", "nmea", "text", "binary"]
-    """What it speaks. A profile gives this."""
-    silence_s: Positive = 10
-    """After this long without data the link is opened again."""
-    unit_id: Annotated[Whole, Field(le=255)] = 1
-    """Its address on the bus."""
-    poll_hz: Annotated[Number, Field(ge=0, le=100)] = 1
-    """Polls a second. With 0, a text instrument is only listened to."""
-    timeout_s: Annotated[Positive, Field(le=30)] | None = None
-    """How long a reply may take: by default 1 s, or on a serial port 0.5 s and the time to transmit it."""
-    pause_s: Annotated[Number, Field(ge=0, le=10)] = 0
-    """The rest that it needs before each request."""
-    echo: bool = False
-    """The RS-485 adapter returns each request before the reply."""
-    framing: Literal["rtu", "tcp"] | None = None
-    """Modbus: by default that of the link. `rtu` on a TCP link is RTU over TCP."""
-    order: Order | None = None
-    """Modbus: the byte order of fields that give none. The default is `ABCD`."""
-    max_gap: Annotated[Whole, Field(le=120)] = 0
-    """Modbus: unused registers that may be read in order to join two requests."""
-    max_registers: Annotated[Whole, Field(ge=1, le=125)] = 125
-    """Modbus: the most that one request may read."""
-    registers: dict[str, StateRegister] = Field(default={})
-    """Modbus: where it reports its own units, decimals, byte order or health. They are read in every poll."""
-    checksum: Literal["required", "optional", "sum8", "xor", "wxt-crc"] | None = None
-    """NMEA: `required`, or `optional` to accept none or `00`. Text: `sum8`, `xor` or `wxt-crc`, if any."""
-    talkers: dict[str, str] = Field(default={})
-    """NMEA: the one talker or TAG source to take a sentence from, such as `{ VTG = "GP" }`."""
-    request: str | None = None
-    """Text: what asks for a line, such as `"SEND\\r"`. It must only read."""
-    separator: Annotated[str, Field(min_length=1)] | None = None
-    """Text: what stands between columns. The default is blanks."""
-    setup: SetupCheck | None = None
-    """Text: a check of the instrument's own settings."""
-    frame: FrameFormat | None = None
-    """Binary: how frames are found."""
-    range_mv_v: Positive | None = None
-    """Binary: the amplifier's input range."""
-    unipolar: bool = False
-    """Binary: the amplifier measures from 0 up, and not both ways."""
-    fields: dict[str, RegisterField | SentenceField | TextField | BinaryField] = Field(default={})
-    """Its values by name. The standard NMEA fields need no entry."""
-
-    _about: About = PrivateAttr()
-    _address: Address = PrivateAttr()
-    _unstated: tuple[str, ...] = PrivateAttr(())
-
-    @field_validator("name")
-    @classmethod
-    def _nameable(cls, name: str) -> str:
-        if not name.strip() or "." in name or not name.isprintable():
-            raise ValueError('a device needs a name without a dot, since a channel is "device.field"')
-        return name.strip()
-
-    @field_validator("link")
-    @classmethod
-    def _is_link(cls, link: str) -> str:
-        parse_link(link)
-        return link
-
-    @field_validator("fields", mode="before")
-    @classmethod
-    def _of_its_protocol(cls, given: Any, info: ValidationInfo) -> Any:
-        # Without a protocol, which is reported at its own key, nothing can be said of the fields.
-        return _fields_of(info.data["protocol"]).validate_python(given) if "protocol" in info.data else {}
 
     @model_validator(mode="wrap")
     @classmethod
@@ -146,46 +51,6 @@ class Device(DeviceTable):
         if mistakes := mistakes or list(across_keys(device, unstated)):
             raise as_error(mistakes)
         return device
-
-    @property
-    def about(self) -> About:
-        return self._about
-
-    @property
-    def address(self) -> Address:
-        return self._address
-
-    @property
-    def polled(self) -> bool:
-        asks = any(field.request or self.request for field in self.fields_as(TextField).values())
-        return self.protocol == "modbus" or (asks and self.poll_hz > 0)
-
-    @property
-    def writes_lines(self) -> bool:
-        return self.protocol in ("nmea", "text")
-
-    @property
-    def rtu(self) -> bool:
-        return self.framing == "rtu" or isinstance(self.address, SerialAddress)
-
-    def fields_as(self, kind: type[Kind]) -> dict[str, Kind]:
-        return {name: field for name, field in self.fields.items() if isinstance(field, kind)}
-
-    def describe(self, field: str) -> FieldInfo:
-        """What a field gives. Raises ValueError for one that the device cannot give."""
-        if field in self.fields:
-            info = self.fields[field].describe(1 / self.poll_hz if self.polled else None)
-            return info._replace(unsigned=True) if self.unipolar else info
-        if field in self._unstated:
-            keys = ", ".join(f"{key} = ..." for key in self.about.installer_states)
-            raise ValueError(
-                f'device "{self.name}" cannot tell how "{field}" is scaled; '
-                f"under [device.fields] add {field} = {{ {keys} }}"
-            )
-        if self.protocol == "nmea":
-            return FieldInfo(unit_of(field, list(self.fields)))
-        advice = suggestion(field, [*self.fields, *self._unstated])
-        raise ValueError(f'device "{self.name}" has no field "{field}"; {advice}')
 
 
 def by_link(devices: Iterable[Device]) -> list[list[Device]]:

@@ -1,22 +1,20 @@
 """The mistakes in a device that no single key shows, each with the key at which to report it."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails, InitErrorDetails
 
-from shaftline_drivers.binary.format import SIZES, BinaryField
+from shaftline_drivers.device_keys import DeviceKeys
+from shaftline_drivers.formats.binary import SIZES, BinaryField
+from shaftline_drivers.formats.modbus import Order, RegisterField, StateRegister
+from shaftline_drivers.formats.text import TextField
 from shaftline_drivers.links.address import FileAddress, SerialAddress, UdpAddress
-from shaftline_drivers.modbus.registers import Order, RegisterField, StateRegister
 from shaftline_drivers.nmea.sentences import SENTENCES
 from shaftline_drivers.profile import About, overlaid
 from shaftline_drivers.spelling import suggestion
-from shaftline_drivers.text.format import TextField
 from shaftline_drivers.units import canonical, rate_of
-
-if TYPE_CHECKING:
-    from shaftline_drivers.device import Device
 
 Mistake = tuple[tuple[str | int, ...], str]
 
@@ -102,7 +100,7 @@ def _depth(table: Any, place: tuple[str | int, ...]) -> int:
     )
 
 
-def across_keys(device: "Device", unstated: tuple[str, ...]) -> Iterator[Mistake]:
+def across_keys(device: DeviceKeys, unstated: tuple[str, ...]) -> Iterator[Mistake]:
     protocol = device.protocol
     for key in sorted({key for keys in _KEYS.values() for key in keys} - set(_KEYS[protocol])):
         if getattr(device, key) != type(device).model_fields[key].default:
@@ -119,7 +117,7 @@ def across_keys(device: "Device", unstated: tuple[str, ...]) -> Iterator[Mistake
     yield from {"modbus": _modbus, "nmea": _nmea, "text": _text, "binary": _binary}[protocol](device)
 
 
-def _modbus(device: "Device") -> Iterator[Mistake]:
+def _modbus(device: DeviceKeys) -> Iterator[Mistake]:
     if device.poll_hz == 0:
         yield ("poll_hz",), "a Modbus instrument only answers when asked; give a rate above 0"
     if device.framing == "tcp" and isinstance(device.address, SerialAddress):
@@ -161,20 +159,20 @@ def _state_problem(
     return None
 
 
-def _nmea(device: "Device") -> Iterator[Mistake]:
+def _nmea(device: DeviceKeys) -> Iterator[Mistake]:
     known = [name.decode() for name in SENTENCES]
     for sentence in device.talkers:
         if sentence not in known:
             yield ("talkers", sentence), f"this sentence is unknown; {suggestion(sentence, known)}"
 
 
-def _text(device: "Device") -> Iterator[Mistake]:
+def _text(device: DeviceKeys) -> Iterator[Mistake]:
     for name, field in device.fields_as(TextField).items():
         if device.polled and not (field.request or device.request):
             yield ("fields", name, "request"), "other fields are asked for, so this one needs a request too"
 
 
-def _binary(device: "Device") -> Iterator[Mistake]:
+def _binary(device: DeviceKeys) -> Iterator[Mistake]:
     if (frame := device.frame) is None:
         yield ("frame",), "a binary instrument needs a [device.frame] table"
         return

@@ -11,8 +11,9 @@ import pytest
 
 from shaftline.frame import Frame, Section
 from shaftline.outputs import forwarder as forwarder_module
-from shaftline.outputs.influx import check_database
+from shaftline.outputs.kinds import check_output
 from shaftline.records import Record, event
+from shaftline.settings.root import Ship
 from shaftline.settings.storage import Influx
 from tests.support import free_port, wait_for
 from tests.support.databases import Influxd, Proxy, VictoriaMetrics
@@ -353,7 +354,7 @@ def test_a_thin_link_gets_gzip_and_no_more_than_its_rate(journal, proxy, influxd
 
 def test_the_check_gives_a_remedy_and_writes_nothing(influxd, guarded, victoria, tmp_path):
     def check(url, **keys):
-        health = check_database(Influx(name="bridge", url=url, **keys))
+        health = check_output(Influx(name="bridge", url=url, **keys), Ship(name="Example"))
         return f"{health.ok}: {health.detail}"
 
     login = {"username": "ship", "password_file": secret(tmp_path, "pąss wörd")}
@@ -373,5 +374,5 @@ def test_the_check_gives_a_remedy_and_writes_nothing(influxd, guarded, victoria,
 
 
 def test_the_client_library_is_not_loaded_until_a_database_is_used():
-    program = "import sys, shaftline.outputs.forwarder; sys.exit('influxdb_client' in sys.modules)"
+    program = "import sys, shaftline.outputs.kinds; sys.exit('influxdb_client' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -18,7 +18,7 @@ def commands():
             if names := re.match(r"(?:--?[\w-]+[, ]+)+", row):
                 takes = re.match(r"<(\S+\|\S+)>|", row[names.end() :])
                 kinds = {f"={each}" for each in takes[1].split("|")} if takes[1] else set()
-                shape |= {name: kinds | required for name in re.findall(r"--?[\w-]+", names[0])}
+                shape |= dict.fromkeys(re.findall(r"--?[\w-]+", names[0]), kinds | required)
             elif panel == "Arguments":
                 arguments += 1
                 shape[f"argument {arguments}"] = required

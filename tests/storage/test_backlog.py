@@ -2,9 +2,8 @@ import random
 
 import pytest
 
-from shaftline.outputs.outbox import Outbox
 from shaftline.settings.storage import Influx
-from tests.support.journals import START, open_journal, small_frame, times
+from tests.support.journals import START, open_journal, outbox_of, small_frame, times
 
 
 def unblocked(journal):
@@ -36,7 +35,7 @@ def test_frames_that_come_while_a_span_is_worked_on_are_not_struck_off_with_it(j
 def test_a_database_gets_every_frame_however_writes_and_acknowledgements_interleave(journal, seed):
     journal.file.query("PRAGMA synchronous = OFF")
     dice, clock, received = random.Random(seed), 100, set()
-    outbox = Outbox(journal, Influx(name="a", url="http://127.0.0.1:1"), "Example")
+    outbox = outbox_of(journal, Influx(name="a", url="http://127.0.0.1:1"))
 
     def acknowledge(batch):
         received.update(int(line.split()[-1]) / 1000 for line in batch.lines)

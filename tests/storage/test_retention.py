@@ -1,10 +1,9 @@
 import pytest
 
-from shaftline.outputs.outbox import Outbox
 from shaftline.records import Record, event
 from shaftline.settings.storage import Influx, Storage
 from shaftline.storage.retention import apply_retention, keep_frames
-from tests.support.journals import DAY, START, sea_frames, small_frame, times
+from tests.support.journals import DAY, START, outbox_of, sea_frames, small_frame, times
 
 SHORE = Influx(name="shore", url="http://127.0.0.1:1")
 NOW = START + 99.5 * DAY
@@ -16,7 +15,7 @@ def make_blocks(journal):
 
 
 def send(journal, rows=10**6, database=SHORE):
-    outbox = Outbox(journal, database, "Example")
+    outbox = outbox_of(journal, database)
     outbox.settle(outbox.take(rows), [])
 
 

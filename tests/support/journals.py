@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 from shaftline.frame import Frame, Section
 from shaftline.outputs.forwarder import Forwarder
+from shaftline.outputs.kinds import destination_for
+from shaftline.outputs.outbox import Outbox
 from shaftline.quantities import SHAFT_QUANTITIES, SHIP_QUANTITIES
+from shaftline.settings.root import Ship
 from shaftline.settings.storage import Influx
 from shaftline.storage.journal import Journal
 from tests.support import wait_for
@@ -47,7 +50,12 @@ def times(journal):
 
 def forwarder_to(url, journal, ship="Example", **keys):
     settings = Influx(**{"name": "bridge", "url": url, "interval_s": 0.1} | keys)
-    return Forwarder(settings, journal.file.path.parent, ship=ship, simulated=journal.file.simulated)
+    destination = destination_for(settings, Ship.model_construct(name=ship, simulated=journal.file.simulated))
+    return Forwarder(settings, destination, journal.file.path.parent, simulated=journal.file.simulated)
+
+
+def outbox_of(journal, output):
+    return Outbox(journal, output, destination_for(output, Ship(name="Example")))
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, 
 from shaftline.cli.listening import listening
 from shaftline.errors import InputError
 from shaftline.frame import Frame, Section
-from shaftline.outputs.influx import check_database
+from shaftline.outputs.kinds import check_output
 from shaftline.quantities import QUANTITIES
 from shaftline.records import Health
 from shaftline.settings.load import load_settings
@@ -80,7 +80,7 @@ def command(
                 if all(row.ok for row in heard) or time.monotonic() > deadline:
                     break
         rows += heard
-    rows += [_part("database", check_database(database)) for database in settings.databases]
+    rows += [_part("database", check_output(output, settings.ship)) for output in settings.outputs]
 
     failures = sum(not row.ok for row in rows)
     if as_json:

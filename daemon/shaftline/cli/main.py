@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from shaftline import __version__
 from shaftline.errors import InputError, ShaftlineError
+from shaftline.version import __version__
 
 # Each command is `command`, a function or a Typer group, in the module of its name.
 COMMANDS = {

@@ -10,9 +10,9 @@ from shaftline.cli.common import JsonOption, console, notices, print_json, print
 from shaftline.errors import InputError, ShaftlineError
 from shaftline_drivers.bus import NoReplyError
 from shaftline_drivers.device import Device
+from shaftline_drivers.formats.modbus import Order, TableName
 from shaftline_drivers.links.address import Address, SerialAddress, TcpAddress, parse_link
 from shaftline_drivers.links.link import LinkError
-from shaftline_drivers.modbus.registers import Order, TableName
 from shaftline_drivers.probing.lines import BAUDS, Survey, find_sentences
 from shaftline_drivers.probing.ports import serial_ports
 from shaftline_drivers.probing.registers import Interpretation, Words, interpretations, matches, read_words

@@ -1,7 +1,7 @@
-"""Copies the journal to one database, newest first, and catches up by itself after any outage.
+"""Copies the journal to one destination, newest first, and catches up by itself after any outage.
 
-A row leaves the backlog only when the server has answered for it. After a crash some rows are sent twice,
-which changes nothing: a series holds one row for each time.
+A row leaves the backlog only when the destination has answered for it. After a crash some rows are sent
+twice, which changes nothing: a series holds one row for each time.
 """
 
 import logging
@@ -14,11 +14,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from shaftline.errors import ShaftlineError
-from shaftline.outputs.influx import InfluxServer, MissingDatabaseError, Refusal, UnavailableError
+from shaftline.outputs.destination import Destination, Refusal, UnavailableError
 from shaftline.outputs.outbox import Batch, Outbox, Rejection
 from shaftline.records import Health
 from shaftline.runtime.worker import a_worker_is_busy
-from shaftline.settings.storage import Influx
+from shaftline.settings.storage import Output
 from shaftline.storage.journal import Journal
 
 log = logging.getLogger(__name__)
@@ -38,9 +38,12 @@ class _StoppedError(Exception):
 
 
 class Forwarder:
-    def __init__(self, settings: Influx, directory: Path, *, ship: str, simulated: bool) -> None:
-        self._settings, self._directory, self._ship, self._simulated = settings, directory, ship, simulated
-        self._server = InfluxServer(settings)
+    def __init__(
+        self, settings: Output, destination: Destination, directory: Path, *, simulated: bool
+    ) -> None:
+        self.name = settings.name
+        self._settings, self._destination = settings, destination
+        self._directory, self._simulated = directory, simulated
         self._batch_rows = SMALLEST_BATCH
         self._most_lines = math.inf
         self._link_free_at = self._level_at = self._rejected_at = -math.inf
@@ -53,11 +56,11 @@ class Forwarder:
         return self._health
 
     def run(self, stop: threading.Event) -> None:
-        with closing(self._server):
+        with closing(self._destination):
             while not stop.is_set():
                 try:
                     with Journal.open(self._directory, simulated=self._simulated) as journal:
-                        outbox = Outbox(journal, self._settings, self._ship)
+                        outbox = Outbox(journal, self._settings, self._destination)
                         while not stop.wait(self._attempt(outbox, stop)):
                             pass
                 except _StoppedError:
@@ -93,19 +96,12 @@ class Forwarder:
         return max(pause_s, self._link_free_at - time.monotonic())
 
     def _deliver(self, batch: Batch, stop: threading.Event) -> list[Rejection]:
-        try:
-            if not batch.lines and (self._failures or not self._server.sent_bytes):
-                self._server.try_writing()
-            return self._send(batch.lines, stop)
-        except MissingDatabaseError:
-            self._server.create_database()
-            log.warning(
-                'created the missing database "%s" on %s', self._settings.database, self._settings.url
-            )
-            return self._send(batch.lines, stop)
+        if not batch.lines and (self._failures or not self._destination.sent_bytes):
+            self._destination.write([])  # With nothing to send, health must still show whether it answers.
+        return self._send(batch.lines, stop)
 
     def _send(self, lines: list[bytes], stop: threading.Event) -> list[Rejection]:
-        """Servers do not say which lines they refuse, so a refused batch is halved until that is plain."""
+        """Servers do not say which lines they refuse, so a refused batch is halved to find them."""
         if not lines:
             return []
         if len(lines) <= self._most_lines:
@@ -122,12 +118,12 @@ class Forwarder:
     def _write_within_cap(self, lines: list[bytes], stop: threading.Event) -> Refusal | None:
         if stop.wait(max(self._link_free_at - time.monotonic(), 0)):
             raise _StoppedError
-        began, before = time.monotonic(), self._server.sent_bytes
+        began, before = time.monotonic(), self._destination.sent_bytes
         try:
-            return self._server.write(lines)
+            return self._destination.write(lines)
         finally:
             if cap_kbit_s := self._settings.max_kbit_s:
-                self._link_free_at = began + 8 * (self._server.sent_bytes - before) / (1000 * cap_kbit_s)
+                self._link_free_at = began + 8 * (self._destination.sent_bytes - before) / (1000 * cap_kbit_s)
 
     def _back_off(self, error: ShaftlineError) -> float:
         if not self._failures:
@@ -157,6 +153,6 @@ class Forwarder:
             "backlog": float(backlog),
             "backlog_age_s": max(age_s, 0.0),
             "rejected": float(outbox.rejected()),
-            "sent_bytes": float(self._server.sent_bytes),
+            "sent_bytes": float(self._destination.sent_bytes),
         }
         self._health = Health("database", self._settings.name, trouble is None, trouble or progress, figures)

@@ -1,17 +1,23 @@
-"""Talks to one InfluxDB server, and turns each way it can fail into a cause and a remedy."""
+"""The InfluxDB output. Each way in which a server can fail is reported with its cause and a remedy."""
 
 import base64
 import gzip
 import json
+import logging
 import re
 from contextlib import suppress
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
-from shaftline.errors import InputError, ShaftlineError
+from shaftline.errors import InputError
+from shaftline.outputs.destination import Refusal, UnavailableError
+from shaftline.outputs.line_protocol import LineMaker
 from shaftline.records import Health
+from shaftline.settings.root import Ship
 from shaftline.settings.secrets import read_secret
 from shaftline.settings.storage import Influx
+
+log = logging.getLogger(__name__)
 
 CONNECT_TIMEOUT_S = 10
 REPLY_TIMEOUT_S = 30
@@ -20,14 +26,6 @@ HEADER_BYTES = 500
 LONGEST_RETRY_AFTER_S = 3600
 
 _ABOUT_LINES = re.compile("partial write|unable to parse|field type conflict|beyond retention")
-
-
-class UnavailableError(ShaftlineError):
-    """The server takes nothing just now. The data is not at fault, and is sent again later."""
-
-    def __init__(self, message: str, retry_after_s: float = 0) -> None:
-        super().__init__(message)
-        self.retry_after_s = retry_after_s
 
 
 class MissingDatabaseError(UnavailableError):
@@ -45,17 +43,9 @@ class Reply(NamedTuple):
         return 200 <= self.status < 300 and not self.message
 
 
-class Refusal(NamedTuple):
-    """The server works, but will not take all of these lines."""
-
-    reason: str
-    too_large: bool
-    dropped: int
-    """How many it says that it dropped, or 0."""
-
-
-class InfluxServer:
-    def __init__(self, settings: Influx) -> None:
+class InfluxDestination(LineMaker):
+    def __init__(self, settings: Influx, ship: Ship) -> None:
+        super().__init__(ship.name, simulated=ship.simulated)
         self._settings = settings
         self._client: Any = None
         self._secrets: tuple[str, ...] = ()
@@ -69,7 +59,32 @@ class InfluxServer:
             self._client = None
 
     def write(self, lines: list[bytes]) -> Refusal | None:
-        """None is the server's acknowledgement of every line."""
+        try:
+            return self._write_lines(lines)
+        except MissingDatabaseError:
+            self._create_database()
+            log.warning(
+                'created the missing database "%s" on %s', self._settings.database, self._settings.url
+            )
+            return self._write_lines(lines)
+
+    def check(self) -> Health:
+        name = self._settings.name
+        try:
+            try:
+                self._try_writing()
+            except MissingDatabaseError as missing:
+                allowed = self._may_create_database()
+                outlook = "the daemon will create it" if allowed else "have an administrator create it"
+                return Health("database", name, allowed, f"{missing}; {outlook}")
+        except UnavailableError as error:
+            return Health("database", name, False, str(error))
+        return Health("database", name, True, f"{self._settings.url} accepts writes")
+
+    def _write_lines(self, lines: list[bytes]) -> Refusal | None:
+        if not lines:
+            self._try_writing()
+            return None
         reply = self._write(b"\n".join(lines))
         if reply.acknowledged:
             return None
@@ -77,19 +92,19 @@ class InfluxServer:
             raise self._unavailable(reply)
         if not _ABOUT_LINES.search(reply.message):
             # A proxy or a wrong setting can answer 400 to anything. That must not cost any data.
-            self.try_writing()
+            self._try_writing()
         dropped = re.search(r"dropped=(\d+)$", reply.message)
         return Refusal(
             f"{reply.status} {_brief(reply)}", reply.status == 413, int(dropped[1]) if dropped else 0
         )
 
-    def try_writing(self) -> None:
+    def _try_writing(self) -> None:
         """An empty write tests the address, the credentials and the database, and stores nothing."""
         reply = self._write(b"")
         if not reply.acknowledged and not re.search("requires points|write was empty", reply.message):
             raise self._unavailable(reply)
 
-    def create_database(self) -> None:
+    def _create_database(self) -> None:
         name = self._settings.database
         quoted = name.replace("\\", "\\\\").replace('"', '\\"')
         reply = self._post("/query", {"q": f'CREATE DATABASE "{quoted}"'}, b"")
@@ -99,7 +114,7 @@ class InfluxServer:
                 f'have an administrator run CREATE DATABASE "{quoted}"'
             )
 
-    def may_create_database(self) -> bool:
+    def _may_create_database(self) -> bool:
         """Only an administrator may, and only an administrator may list the users."""
         return self._post("/query", {"q": "SHOW USERS"}, b"").status == 200
 
@@ -111,7 +126,7 @@ class InfluxServer:
             "/api/v2/write", {"org": settings.org, "bucket": settings.bucket, "precision": "ms"}, body
         )
 
-    def _post(self, path: str, query: dict[str, Any], body: bytes) -> Reply:
+    def _post(self, path: str, query: dict[str, str | None], body: bytes) -> Reply:
         # Imported late: the client takes 13 MiB, which a ship without a database need not spend.
         from influxdb_client import InfluxDBClient
         from influxdb_client.rest import ApiException
@@ -189,23 +204,6 @@ class InfluxServer:
         else:
             message = f"{settings.url} does not answer as InfluxDB does ({said}); check the url and any proxy"
         return UnavailableError(message, reply.retry_after_s)
-
-
-def check_database(settings: Influx) -> Health:
-    """Whether the daemon could write to this server. Nothing is written or created."""
-    server = InfluxServer(settings)
-    try:
-        try:
-            server.try_writing()
-        except MissingDatabaseError as missing:
-            allowed = server.may_create_database()
-            outlook = "the daemon will create it" if allowed else "have an administrator create it"
-            return Health("database", settings.name, allowed, f"{missing}; {outlook}")
-    except UnavailableError as error:
-        return Health("database", settings.name, False, str(error))
-    finally:
-        server.close()
-    return Health("database", settings.name, True, f"{settings.url} accepts writes")
 
 
 def _message(body: str) -> str:

@@ -1,13 +1,13 @@
-"""One database's side of the journal: what it has yet to get, and what it would not take."""
+"""One output's backlog in the journal, and the lines that it rejected."""
 
 import time
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from shaftline.outputs.line_protocol import LineMaker
-from shaftline.settings.storage import Influx
-from shaftline.storage.backlog import Span, Stream
+from shaftline.outputs.destination import Destination
+from shaftline.settings.storage import Output
+from shaftline.storage.backlog import Span, reader_name, streams_of
 from shaftline.storage.journal import Journal
 from shaftline.storage.journal_file import JournalError
 from shaftline.storage.record_rows import PASSING_MEASUREMENTS, RecordRow
@@ -20,14 +20,6 @@ Rejection = tuple[str, list[bytes]]
 """A reason, and the lines that it was given for."""
 
 
-def reader_name(database: Influx) -> str:
-    return f"influxdb:{database.name}"
-
-
-def streams_of(database: Influx) -> tuple[Stream, ...]:
-    return ("records", "blocks", "frames") if database.send == "all" else ("records", "blocks")
-
-
 class Batch(NamedTuple):
     lines: list[bytes]
     taken: list[Span]
@@ -37,18 +29,18 @@ class Batch(NamedTuple):
 
 
 class Outbox:
-    def __init__(self, journal: Journal, database: Influx, ship: str) -> None:
-        self._journal, self._database = journal, database
-        self._reader = reader_name(database)
-        self._maker = LineMaker(ship, simulated=journal.file.simulated)
-        self.rejected_file = journal.file.path.parent / "rejected" / f"{quote(database.name, safe='')}.txt"
+    def __init__(self, journal: Journal, output: Output, destination: Destination) -> None:
+        self._journal, self._output = journal, output
+        self._reader = reader_name(output)
+        self._destination = destination
+        self.rejected_file = journal.file.path.parent / "rejected" / f"{quote(output.name, safe='')}.txt"
 
     def take(self, limit: int) -> Batch:
         """The newest rows of each stream, up to `limit`. They stay in the backlog until `settle`."""
         lines: list[bytes] = []
         taken, rows, full = [], 0, False
         self._journal.file.follow_replacement()
-        for stream in streams_of(self._database):
+        for stream in streams_of(self._output):
             self._journal.backlog.enrol(self._reader, stream)
             room = limit
             for span in self._journal.backlog.spans(self._reader, stream, limit):
@@ -64,7 +56,7 @@ class Outbox:
         return Batch(lines, taken, rows, full)
 
     def settle(self, batch: Batch, rejections: list[Rejection]) -> None:
-        """Move the cursor past a batch that the server has answered for, line by line."""
+        """Move the cursor past a batch that the destination has answered for, line by line."""
         if not batch.taken:
             return
         with self._journal.transaction():
@@ -76,7 +68,7 @@ class Outbox:
     def waiting(self) -> tuple[int, float | None]:
         """How many rows wait, and the time of the oldest."""
         total, times_ms = 0, []
-        for stream in streams_of(self._database):
+        for stream in streams_of(self._output):
             size, first = self._journal.backlog.waiting(self._reader, stream)
             total += size
             times_ms.append(
@@ -87,7 +79,7 @@ class Outbox:
         return total, min((time_ms / 1000 for time_ms in times_ms if time_ms is not None), default=None)
 
     def rejected(self) -> int:
-        counted = self._journal.read_document(REJECTED_COUNTS, self._database.name)
+        counted = self._journal.read_document(REJECTED_COUNTS, self._output.name)
         return int(counted["count"]) if counted else 0
 
     def _read(self, span: Span, limit: int) -> tuple[list[int], list[bytes]]:
@@ -95,17 +87,17 @@ class Outbox:
         if span.stream != "records":
             rows = self._journal.tables.read(span.stream, span.first, span.last, limit, newest_first=True)
             rows.reverse()
-            return [row.time_ms for row in rows], self._maker.packed_lines(span.stream, rows)
+            return [row.time_ms for row in rows], self._destination.packed_lines(span.stream, rows)
         sql = "SELECT * FROM records WHERE id BETWEEN ? AND ? ORDER BY id DESC LIMIT ?"
         found = self._journal.file.query(sql, span.first, span.last, limit)[::-1]
-        left_out = PASSING_MEASUREMENTS if self._database.send == "summary" else ()
+        left_out = PASSING_MEASUREMENTS if self._output.send == "summary" else ()
         records = [
             self._journal.decode_record(RecordRow(*row[1:])) for row in found if row[1] not in left_out
         ]
-        return [row[0] for row in found], self._maker.record_lines(records)
+        return [row[0] for row in found], self._destination.record_lines(records)
 
     def _keep(self, rejections: list[Rejection]) -> None:
-        """As line protocol with the reasons as comments, so that the file can be posted as it is."""
+        """Save rejected lines with their reasons as comments, so that the file can be posted as it is."""
         text = b"".join(
             b"\n".join([f"# {iso(time.time())} {reason}".encode(errors="replace"), *lines, b""])
             for reason, lines in rejections
@@ -117,7 +109,7 @@ class Outbox:
                 f"{self.rejected_file}: cannot keep rejected lines: {error.strerror}"
             ) from error
         count = self.rejected() + sum(len(lines) for _, lines in rejections)
-        self._journal.document(REJECTED_COUNTS, self._database.name, {"count": count})
+        self._journal.document(REJECTED_COUNTS, self._output.name, {"count": count})
 
 
 def _append(path: Path, text: bytes) -> None:

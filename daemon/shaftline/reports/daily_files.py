@@ -11,7 +11,6 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from shaftline import __version__
 from shaftline.errors import ShaftlineError
 from shaftline.history.averaging import BLOCK_S
 from shaftline.history.blocks import up_to_date
@@ -28,6 +27,7 @@ from shaftline.reports.trial_document import BANNER
 from shaftline.settings.root import Settings
 from shaftline.stats.arrays import Floats, floats
 from shaftline.times import iso
+from shaftline.version import __version__
 
 Form = Literal["html", "csv"]
 FORMS: tuple[Form, ...] = ("html", "csv")

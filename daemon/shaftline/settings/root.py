@@ -12,7 +12,7 @@ from shaftline.settings.load_up import LoadUp
 from shaftline.settings.model import Hull, Propeller
 from shaftline.settings.monitoring import Alarms, Service
 from shaftline.settings.shaft import Shaft
-from shaftline.settings.storage import Influx, Storage
+from shaftline.settings.storage import Influx, Output, Storage
 from shaftline.settings.trial import Accuracy, TrialSettings
 from shaftline.settings.web import Web
 from shaftline_drivers.device import Device
@@ -104,6 +104,12 @@ class Settings(StrictModel):
     alarms: Alarms = Alarms()
     service: Service = Service()
     databases: tuple[Influx, ...] = Field((), alias="influxdb")
+
+    @property
+    def outputs(self) -> list[Output]:
+        """The tables of every kind of output."""
+        lists = (value for _, value in self if isinstance(value, tuple))
+        return [table for tables in lists for table in tables if isinstance(table, Output)]
 
     def shaft(self, name: str | None = None) -> Shaft:
         """The shaft of that name, or the first."""

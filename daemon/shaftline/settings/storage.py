@@ -1,7 +1,7 @@
 """Where results are kept."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, model_validator
@@ -33,11 +33,27 @@ def _server_address(url: str) -> str:
     return url.rstrip("/")
 
 
-class Influx(StrictModel):
-    """A server that gets a copy of the journal. Give none, one or several."""
+class Output(StrictModel):
+    """The keys that every kind of output has."""
+
+    kind: ClassVar[str]
+    """The name of its table. The journal keeps each output's place under its kind and name."""
 
     name: Name
     """Its place in the journal is kept under this name. Under a new name it is sent everything again."""
+    send: Literal["all", "summary"] = "all"
+    """`summary` sends all but frames and the `health`, `advice` and `propeller` records."""
+    max_kbit_s: Annotated[Number, Field(ge=1)] | None = None
+    """The most of the link to use, on average."""
+    interval_s: Annotated[Number, Field(ge=0.1, le=86_400)] = 1
+    """The pause once all is sent. On a metered link, longer pauses save bytes."""
+
+
+class Influx(Output):
+    """A server that gets a copy of the journal. Give none, one or several."""
+
+    kind = "influxdb"
+
     url: Annotated[str, AfterValidator(_server_address)]
     """Such as `http://127.0.0.1:8086`."""
     api: Literal["v1", "v2"] = "v1"
@@ -56,14 +72,8 @@ class Influx(StrictModel):
     """A file that holds only the API token."""
     ca_file: FilePath | None = None
     """Certificates to trust for `https`, in place of the system's."""
-    send: Literal["all", "summary"] = "all"
-    """`summary` sends all but frames and the `health`, `advice` and `propeller` records."""
     gzip: bool | None = None
     """Compress what is sent. By default it is, unless the server is on this PC."""
-    max_kbit_s: Annotated[Number, Field(ge=1)] | None = None
-    """The most of the link to use, on average."""
-    interval_s: Annotated[Number, Field(ge=0.1, le=86_400)] = 1
-    """The pause once all is sent. On a metered link, longer pauses save bytes."""
 
     @model_validator(mode="after")
     def _keys_that_belong_together(self) -> Self:

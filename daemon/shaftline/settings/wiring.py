@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from shaftline.settings.mistakes import did_you_mean, place
 from shaftline.settings.root import split_source
 from shaftline.settings.signals import MASS_FLOW, SHAFT_SIGNALS, SHIP_SIGNALS, Signal
+from shaftline.settings.storage import Output
 from shaftline_drivers.device import Device, link_conflicts
 from shaftline_drivers.units import convertible
 
@@ -51,7 +52,7 @@ def _table(parent: dict[str, Any], key: str) -> dict[str, Any]:
 
 
 def _repeated_names(document: dict[str, Any]) -> Iterator[str]:
-    for key in ("device", "shaft", "influxdb"):
+    for key in ("device", "shaft", *(output.kind for output in Output.__subclasses__())):
         names = Counter(str(table.get("name", "")).strip() for table in _tables(document, key).values())
         for name, count in names.items():
             if count > 1:

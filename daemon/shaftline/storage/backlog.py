@@ -1,16 +1,25 @@
 """What each reader of the journal has yet to take.
 
-A reader is a database, or the maker of blocks. Its cursor is a list of spans and not one position, because
-imports arrive out of time order and a database is sent the newest rows first. Spans are written in the
+A reader is an output, or the maker of blocks. Its cursor is a list of spans and not one position, because
+imports arrive out of time order and an output is sent the newest rows first. Spans are written in the
 transaction that adds their rows, so neither can exist without the other.
 """
 
 from typing import Literal, NamedTuple
 
+from shaftline.settings.storage import Output
 from shaftline.storage.journal_file import JournalFile
 
 Stream = Literal["frames", "blocks", "records"]
 BLOCK_MAKER = "blocks"
+
+
+def reader_name(output: Output) -> str:
+    return f"{output.kind}:{output.name}"
+
+
+def streams_of(output: Output) -> tuple[Stream, ...]:
+    return ("records", "blocks", "frames") if output.send == "all" else ("records", "blocks")
 
 
 class Span(NamedTuple):

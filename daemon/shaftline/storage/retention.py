@@ -4,10 +4,9 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from shaftline.outputs.outbox import reader_name, streams_of
 from shaftline.records import Outlet, event
-from shaftline.settings.storage import Influx, Storage
-from shaftline.storage.backlog import BLOCK_MAKER, Span
+from shaftline.settings.storage import Output, Storage
+from shaftline.storage.backlog import BLOCK_MAKER, Span, reader_name, streams_of
 from shaftline.storage.journal import FOR_EVER_MS, Journal
 from shaftline.storage.packing import milliseconds
 from shaftline.storage.record_rows import PASSING_MEASUREMENTS
@@ -39,7 +38,7 @@ def keep_frames(outlet: Outlet, key: str, start: float, end: float) -> None:
 def apply_retention(
     journal: Journal,
     storage: Storage,
-    databases: Sequence[Influx],
+    outputs: Sequence[Output],
     now: float,
     stop: threading.Event | None = None,
 ) -> Retained:
@@ -48,8 +47,8 @@ def apply_retention(
     After `stop` the rest is left for the next time.
     """
     stop = stop or threading.Event()
-    _update_readers(journal, databases)
-    readers = [reader_name(database) for database in databases if database.send == "all"]
+    _update_readers(journal, outputs)
+    readers = [reader_name(output) for output in outputs if output.send == "all"]
     now_ms = milliseconds(now)
     cutoff = _cutoff(journal, "frames WHERE true", now_ms, storage.keep_days)
     expired = sum(_drop_frames(journal, cutoff, readers, stop))
@@ -66,9 +65,9 @@ def apply_retention(
     return retained
 
 
-def _update_readers(journal: Journal, databases: Sequence[Influx]) -> None:
-    """A new database counts before its first contact. One that left the configuration holds nothing back."""
-    wanted = {(reader_name(database), stream) for database in databases for stream in streams_of(database)}
+def _update_readers(journal: Journal, outputs: Sequence[Output]) -> None:
+    """A new output counts before its first contact. One that left the configuration holds nothing back."""
+    wanted = {(reader_name(output), stream) for output in outputs for stream in streams_of(output)}
     for reader, stream in wanted:
         journal.backlog.enrol(reader, stream)
     for reader, stream in journal.backlog.readers():

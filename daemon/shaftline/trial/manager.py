@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
-from shaftline import __version__
 from shaftline.acquisition.setup import Setup
 from shaftline.errors import ConflictError, InputError, ShaftlineError
 from shaftline.frame import Frame
@@ -18,6 +17,7 @@ from shaftline.trial.record import Basis, Trial, TrialConditions
 from shaftline.trial.state_machine import TrialStateMachine
 from shaftline.trial.store import current_of
 from shaftline.trial.view import TrialView, trial_view
+from shaftline.version import __version__
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
 
-from shaftline import __version__
 from shaftline.acquisition.calibration import load_calibrations, up_to
 from shaftline.acquisition.derive import Derivation
 from shaftline.acquisition.setup import Setup
@@ -21,6 +20,7 @@ from shaftline.trial.kinds import trial_kind
 from shaftline.trial.record import Basis, Order, Repetition, Trial
 from shaftline.trial.restating import with_shafts
 from shaftline.trial.store import load_trial, save_trial
+from shaftline.version import __version__
 
 UNTOUCHED = ("pitch_pct", "bridge_mv_v", "fuel_kg_h", "fuel_return_kg_h")
 """No constant that can be corrected afterwards enters these."""

@@ -15,9 +15,9 @@ from fastapi.staticfiles import StaticFiles
 from pydantic.warnings import UnsupportedFieldAttributeWarning
 from starlette.exceptions import HTTPException
 
-from shaftline import __version__
 from shaftline.errors import ConflictError, InputError, NotFoundError, ShaftlineError
 from shaftline.settings.web import Web
+from shaftline.version import __version__
 from shaftline.web import access
 
 # FastAPI silences this while it builds a route, but our tables are built later, at their first use.

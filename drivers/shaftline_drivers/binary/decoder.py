@@ -8,9 +8,9 @@ import re
 import struct
 from collections.abc import Callable
 
-from shaftline_drivers.binary.format import SIZES, BinaryField, Bits, FrameFormat
 from shaftline_drivers.decoder import KEPT, Decoder
 from shaftline_drivers.device import Device
+from shaftline_drivers.formats.binary import SIZES, BinaryField, Bits, FrameFormat
 from shaftline_drivers.reading import Reading
 from shaftline_drivers.scaling import FLAGGED, Scaler
 

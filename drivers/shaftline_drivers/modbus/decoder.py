@@ -2,8 +2,8 @@
 
 from shaftline_drivers.decoder import KEPT, Decoder, Replies
 from shaftline_drivers.device import Device
+from shaftline_drivers.formats.modbus import Register, RegisterField, StateRegister, unpack
 from shaftline_drivers.modbus.plan import Span, needed, needed_states
-from shaftline_drivers.modbus.registers import Register, RegisterField, StateRegister, unpack
 from shaftline_drivers.reading import Reading
 from shaftline_drivers.scaling import Scaler
 from shaftline_drivers.units import canonical

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, Self
 
 from shaftline_drivers.device import Device
-from shaftline_drivers.modbus.registers import FUNCTIONS, Register, RegisterField
+from shaftline_drivers.formats.modbus import FUNCTIONS, Register, RegisterField
 
 _REQUEST = struct.Struct(">BHH")
 

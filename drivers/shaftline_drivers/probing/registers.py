@@ -8,10 +8,10 @@ from typing import NamedTuple, get_args
 
 from shaftline_drivers.bus import Bus, NoReplyError
 from shaftline_drivers.device import Device
+from shaftline_drivers.formats.modbus import FUNCTIONS, LAYOUTS, Order, TableName, TypeName, unpack
 from shaftline_drivers.links.connection import open_link
 from shaftline_drivers.modbus.master import ModbusMaster
 from shaftline_drivers.modbus.plan import Span
-from shaftline_drivers.modbus.registers import FUNCTIONS, LAYOUTS, Order, TableName, TypeName, unpack
 
 Words = dict[tuple[TableName, int], bytes]
 """Each register that could be read, by table and address."""

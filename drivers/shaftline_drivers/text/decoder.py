@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from shaftline_drivers.decoder import KEPT, LONGEST_LINE, LineDecoder, Replies
 from shaftline_drivers.device import Device
+from shaftline_drivers.formats.text import TextField, addressed
 from shaftline_drivers.reading import Reading
 from shaftline_drivers.scaling import EMPTY, FLAGGED, GARBLED, UNKNOWN_UNIT, Scaler, strict_number
 from shaftline_drivers.text.checksums import as_sent, opened, sealed
-from shaftline_drivers.text.format import TextField, addressed
 from shaftline_drivers.units import conversion
 
 UNRECOGNISED = "no known field in the line"

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 
-from shaftline import __version__
 from shaftline.acquisition.recent import Recent, frame_view
 from shaftline.quantities import QUANTITIES
 from shaftline.records import Health
@@ -14,6 +13,7 @@ from shaftline.settings.root import Settings
 from shaftline.storage.ship_journal import open_journal
 from shaftline.times import iso
 from shaftline.trial.planning import rpm_tolerance
+from shaftline.version import __version__
 
 LATE_FRAMES = 5
 
