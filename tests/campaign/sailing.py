@@ -4,6 +4,7 @@ import re
 import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import fmean
 from typing import Literal, NamedTuple
 
 from shaftline import Rehearsal
@@ -56,7 +57,7 @@ class Truth:
     scales: ScaleErrors
     supply_kg_h: float
     generator_drive_kw: float
-    """What the generator took from the engine, on average."""
+    """What the generator took from the engine, on average over the points."""
     wind_m_s: float
     wave_height_m: float
     water_c: float
@@ -168,13 +169,14 @@ class Watch:
     def __init__(self, rehearsal, vessel, options, fed=None):
         self.rehearsal, self.vessel, self._options, self._fed = rehearsal, vessel, options, fed
         self._crew, self._has_reversed = Crew(vessel), False
-        self.generator_drive_kj = 0.0
+        self.generator_drive_kw = []
+        """At each second."""
 
     def sail(self, seconds):
         vessel, metered = self.vessel, self._options.generator == "metered"
         for _ in range(seconds):
             vessel.step(1)
-            self.generator_drive_kj += vessel.generator_drive_kw
+            self.generator_drive_kw.append(vessel.generator_drive_kw)
             frame = START + vessel.seconds, messages(vessel, metered)
             self.rehearsal.feed(*frame)
             if self._fed is not None:
@@ -228,7 +230,7 @@ def sail_trial(ship="small", sea="ordinary", seed=1, options=None, folder=None, 
         options,
         vessel.scales,
         vessel.supply_kg_h,
-        watch.generator_drive_kj / vessel.seconds,
+        _mean_while_recording(watch.generator_drive_kw, trial),
         day.mean_wind_m_s,
         day.wave_height_m,
         day.water_c,
@@ -236,3 +238,10 @@ def sail_trial(ship="small", sea="ordinary", seed=1, options=None, folder=None, 
     )
     waiting_for = shown["progress"]["waiting_for"] if shown["progress"] else ""
     return Sailed(trial, truth, (vessel.seconds - WARM_UP_S) / 3600, waiting_for)
+
+
+def _mean_while_recording(each_second, trial):
+    def mean(repetition):
+        return fmean(each_second[round(repetition.start - START) : round(repetition.end - START)])
+
+    return fmean([fmean(map(mean, point.repetitions)) for point in trial.points] or each_second)
