@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from tests.campaign import targets
+from tests.campaign import recordings, targets
 from tests.campaign.keeping import analysed_again, keep
 from tests.campaign.parts import PARTS
 from tests.campaign.sailing import SHIPS, sail_trial
@@ -84,6 +84,9 @@ def main(arguments):
 
         for name in options.parts:
             part = PARTS[name]
+            if part.options.sikuliaq and not recordings.are_at_hand():
+                print(f"\n{part.title}: left out, as the recordings in ../shared/data are absent")
+                continue
             for ship in (ship for ship in options.ships if ship in part.ships):
                 ordinary = sailed("ordinary", ship) if targets.detection in part.judges else []
                 sample = targets.Sample(ship, sailed(name, ship), ordinary)
@@ -92,7 +95,7 @@ def main(arguments):
                 print(f"\n{part.title}: the {ship} ship, {len(sample.scores)} simulated trials")
                 print("\n".join(map(describe, figures)), flush=True)
     if not scores:
-        sys.exit("None of those parts is sailed by those ships.")
+        sys.exit("Nothing was sailed; choose other parts or ships.")
     print(f"\nTargets missed: {missed}")
     return int(missed > 0)
 

@@ -6,10 +6,14 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from tests.support import shared_data
+from tests.support import ROOT, shared_data
 
 TREND_S = 301
 """What is slower than this is taken as the ship's own change of speed or course."""
+
+
+def are_at_hand():
+    return (ROOT.parent / "shared" / "data").exists()
 
 
 @cache

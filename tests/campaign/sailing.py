@@ -12,7 +12,7 @@ from shaftline.settings.load import load_settings
 from shaftline.simulator.physical_ships import COASTER, TANKER
 from shaftline.simulator.seas import SEAS
 from shaftline.simulator.seaway import Machinery, ScaleErrors, SeagoingVessel
-from shaftline.simulator.vessel import Crew
+from shaftline.simulator.vessel import GLANCE_EVERY_S, Crew
 from shaftline.storage.ship_journal import open_journal
 from shaftline.trial.record import Trial
 from shaftline.trial.store import load_trial
@@ -22,8 +22,6 @@ from tests.support.sailing import START, write_example
 SHIPS = {"small": COASTER, "large": TANKER}
 GENERATOR_SHARE = 0.2
 WARM_UP_S = 300
-GLANCE_EVERY_S = 15
-"""How often the crew looks at the console."""
 
 
 @dataclass(frozen=True)
@@ -216,9 +214,7 @@ def sail_trial(ship="small", sea="ordinary", seed=1, options=None, folder=None, 
         with Rehearsal(config) as rehearsal:
             watch = Watch(rehearsal, vessel, options, fed)
             watch.sail(WARM_UP_S)
-            rehearsal.post(
-                "/api/trials", {"sea_state": vessel.day.sea_state} if options.enter_sea_state else {}
-            )
+            rehearsal.post("/api/trials", {"sea_state": vessel.sea_state} if options.enter_sea_state else {})
             shown = watch.follow_trial()
             parts = rehearsal.get("/api/health")["parts"]
             assert not (failed := [part for part in parts if part["kind"] == "task"]), failed

@@ -25,10 +25,12 @@ from shaftline.runtime.logs import configure_logging
 from shaftline.runtime.stopping import StopRequest
 from shaftline.settings.load import load_settings
 from shaftline.simulator.berth import Berth
+from shaftline.simulator.fleet import FLEET, launch
 from shaftline.simulator.helm import Helm, HelmChange
 from shaftline.simulator.passage import Passage, write_configuration
-from shaftline.simulator.ships import DESIGNS, Design
-from shaftline.simulator.vessel import Vessel
+from shaftline.simulator.seas import SEAS
+from shaftline.simulator.ships import Design
+from shaftline.simulator.vessel import GLANCE_EVERY_S
 from shaftline.stats.surface import Surface
 from shaftline.times import duration
 from shaftline.trial.record import TrialConditions
@@ -36,15 +38,19 @@ from shaftline.trial.view import TrialView
 
 USUAL_PORT = 8750
 HISTORY_DAYS = 500
-AUTO_HEAD_START_S = 3 * 3600
-"""So that a whole trial ends before the real clock's now, where Grafana looks."""
+GIVE_UP_S = 12 * 3600
 
 
 def command(
     auto: Annotated[
         bool, typer.Option("--auto", help="Let the crew sail a trial, print it and exit.")
     ] = False,
-    ship: Annotated[str, typer.Option(help=f"One of {', '.join(DESIGNS)}.")] = "horyzont-ii",
+    ship: Annotated[str, typer.Option(help=f"One of {', '.join(FLEET)}.")] = "horyzont-ii",
+    sea: Annotated[str, typer.Option(help=f"One of {', '.join(SEAS)}.")] = "calm",
+    seed: Annotated[
+        int,
+        typer.Option(min=0, help="Picks the day's weather and noise. Outside a calm, odd days have a turn."),
+    ] = 1,
     data_dir: Annotated[Path | None, typer.Option(help="By default a new temporary directory.")] = None,
     port: Annotated[
         int | None, typer.Option(min=1, max=65535, help="For the console: 8750 if it is free.")
@@ -61,13 +67,16 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Run the daemon aboard a simulated ship, and serve its console until stopped."""
-    if ship not in DESIGNS:
-        raise InputError(f'there is no simulated ship "{ship}"; choose from {", ".join(DESIGNS)}')
+    if ship not in FLEET:
+        raise InputError(f'there is no simulated ship "{ship}"; choose from {", ".join(FLEET)}')
+    if sea not in SEAS:
+        raise InputError(f'there is no simulated sea "{sea}"; choose from {", ".join(SEAS)}')
     configure_logging(logging.WARNING)
-    design, stop = DESIGNS[ship], StopRequest()
+    design, stop = FLEET[ship], StopRequest()
     directory = data_dir or Path(tempfile.mkdtemp(prefix="shaftline-demo-"))
     if instruments:
-        _run_instruments(Helm(Vessel(design), speed or 20), directory, port or USUAL_PORT, stop, as_json)
+        helm = Helm(launch(design, SEAS[sea], seed), speed or 20)
+        _run_instruments(helm, directory, port or USUAL_PORT, stop, as_json)
         return
     passage = Passage(
         design,
@@ -75,9 +84,12 @@ def command(
         port or _free_port(0 if auto else USUAL_PORT),
         speed or (math.inf if auto else 20),
         influxdb,
-        start_utc=time.time() - (AUTO_HEAD_START_S if auto else 0),
+        start_utc=time.time() - (_head_start_s(design) if auto else 0),
         history_days=(0 if auto else HISTORY_DAYS) if history_days is None else history_days,
+        sea=SEAS[sea],
+        seed=seed,
     )
+    weather = passage.vessel.describe_sea()
     with passage:
         if not auto:
             _serve(passage, stop, as_json)
@@ -88,7 +100,13 @@ def command(
         return
     print_result(trial)
     _print_against_truth(trial, design)
+    console.print(f"{weather}.")
     console.print(f"For its report, run: shaftline report --config {passage.config}", soft_wrap=True)
+
+
+def _head_start_s(design: Design) -> float:
+    """So that a whole trial ends before the real clock's now, where Grafana looks."""
+    return max(3 * 3600, 120 * design.time_constant_s)
 
 
 def _free_port(preferred: int) -> int:
@@ -100,13 +118,14 @@ def _free_port(preferred: int) -> int:
 
 
 def _serve(passage: Passage, stop: StopRequest, as_json: bool) -> None:
-    url = passage.settings.web.url
+    url, weather = passage.settings.web.url, passage.vessel.describe_sea()
     if as_json:
-        print(json.dumps({"url": url, "config": str(passage.config)}), flush=True)
+        print(json.dumps({"url": url, "config": str(passage.config), "sea": weather}), flush=True)
     else:
         console.print(
             f"SIMULATED: {passage.settings.ship.name} is under way. The console is at {url}", soft_wrap=True
         )
+        console.print(f"{weather}.")
         console.print(f"Other commands take --config {passage.config}. Stop with Ctrl-C.", soft_wrap=True)
     has_screen = sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
     if has_screen and sys.stdout.isatty():
@@ -116,19 +135,23 @@ def _serve(passage: Passage, stop: StopRequest, as_json: bool) -> None:
 
 
 def _sail_trial(passage: Passage, stop: StopRequest) -> TrialView:
-    desk, began = passage.daemon.wiring.trials, passage.clock.monotonic()
+    trials, began = passage.daemon.wiring.trials, passage.clock.monotonic()
     notices.print(f"SIMULATED: the crew of {passage.settings.ship.name} sails a trial, faster than life.")
-    if not (trial := desk.current()) or trial.has_ended:
-        desk.start(TrialConditions(sea_state=2, notes="Sailed by the simulated crew."))
+    notices.print(f"{(weather := passage.vessel.describe_sea())}.")
+    if not (trial := trials.current()) or trial.has_ended:
+        notes = f"Sailed by the simulated crew. {weather}."
+        trials.start(TrialConditions(sea_state=passage.vessel.sea_state, notes=notes))
     elif trial.state == "paused":
-        desk.resume(trial.id)
+        trials.resume(trial.id)
     shown = None
-    while (trial := desk.current()) and trial.pending and not stop.made:
+    while (trial := trials.current()) and trial.pending and not stop.made:
         if (order := trial.pending[0]) != shown:
             shown, sailed = order, duration(passage.clock.monotonic() - began)
             notices.print(f"{sailed:>11}  Point {order.number} of {len(trial.plan)}: {order.setting}")
         passage.step()
-    while (trial := desk.current()) and not trial.has_ended:
+        if (sailed_s := round(passage.clock.monotonic() - began)) % GLANCE_EVERY_S == 0:
+            _heed_console(passage, sailed_s)
+    while (trial := trials.current()) and not trial.has_ended:
         if stop.made:
             raise ShaftlineError(
                 f"stopped; to go on, run the demo again with --data-dir {passage.config.parent}"
@@ -138,9 +161,23 @@ def _sail_trial(passage: Passage, stop: StopRequest) -> TrialView:
     for _ in range(RECORD_EVERY_S + 1):
         passage.step()
     passage.flush()
-    view = desk.view()
+    view = trials.view()
     assert view
     return view
+
+
+def _heed_console(passage: Passage, sailed_s: float) -> None:
+    """With nobody at the console, the crew eases an overload and takes the setting that is offered."""
+    trials = passage.daemon.wiring.trials
+    if not (view := trials.view()) or not (progress := view.progress):
+        return
+    if sailed_s > GIVE_UP_S:
+        raise ShaftlineError(f"the crew gave up after {duration(sailed_s)}. {progress.waiting_for}")
+    if progress.overload:
+        passage.helm.report_overload()
+    elif progress.offer:
+        with trials.conducting(view.id) as machine:
+            machine.take_offer()
 
 
 def _print_against_truth(trial: TrialView, design: Design) -> None:
@@ -160,13 +197,14 @@ def _print_against_truth(trial: TrialView, design: Design) -> None:
 
 
 def _run_instruments(helm: Helm, directory: Path, port: int, stop: StopRequest, as_json: bool) -> None:
+    weather = helm.vessel.describe_sea()
     with Berth(helm) as berth:
         config = write_configuration(berth.rig, directory, port)
         if as_json:
-            print(json.dumps({"links": berth.rig.links, "config": str(config)}), flush=True)
+            print(json.dumps({"links": berth.rig.links, "config": str(config), "sea": weather}), flush=True)
         else:
             print_table("SIMULATED instruments", ["Device", "Link"], berth.rig.links.items())
-            console.print(f"A finished configuration is in {config}", soft_wrap=True)
+            console.print(f"{weather}. A finished configuration is in {config}", soft_wrap=True)
             console.print(f"The crew follows the orders of a daemon on port {port}.\n{_COMMANDS}")
         threading.Thread(target=_obey_keyboard, args=[helm], daemon=True).start()
         daemon = DaemonClient(load_settings(config))

@@ -31,6 +31,10 @@ class Helm:
         if self.crew_on_duty:
             self._crew.follow(number, rpm, pitch)
 
+    def report_overload(self) -> None:
+        if self.crew_on_duty:
+            self._crew.ease()
+
     def change(self, change: HelmChange) -> None:
         vessel, design = self.vessel, self.vessel.design
         if change.engine_rpm is not None:
@@ -57,6 +61,7 @@ class Helm:
             "pitch_range": design.pitch_range,
             "crew": self.crew_on_duty,
             "speed": self.speed,
+            "sea": vessel.describe_sea(),
         }
 
     def router(self) -> APIRouter:

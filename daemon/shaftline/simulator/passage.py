@@ -13,11 +13,12 @@ from shaftline.errors import InputError
 from shaftline.history.blocks import up_to_date
 from shaftline.settings.load import load_settings
 from shaftline.simulator.clock import PATIENCE_S, SteppedClock
+from shaftline.simulator.fleet import launch
 from shaftline.simulator.helm import Helm
 from shaftline.simulator.history import demo_story, seed_history
 from shaftline.simulator.rig import Rig
+from shaftline.simulator.seas import CALM, Sea
 from shaftline.simulator.ships import Design
-from shaftline.simulator.vessel import Vessel
 from shaftline.storage.ship_journal import open_journal
 
 HEADING = "# Written by `shaftline demo`, which replaces it at each start. The ship is simulated.\n"
@@ -50,8 +51,10 @@ class Passage:
         influxdb: str | None = None,
         start_utc: float | None = None,
         history_days: int = 0,
+        sea: Sea = CALM,
+        seed: int = 1,
     ) -> None:
-        self.vessel = Vessel(design)
+        self.vessel = launch(design, sea, seed)
         self.helm = Helm(self.vessel, speed)
         with ExitStack() as resources:
             self.rig = resources.enter_context(Rig(self.vessel))
@@ -105,7 +108,7 @@ class Passage:
     def _await_streams(self) -> None:
         """Hold the clock until the drivers have read what was just sent."""
         heard, sent_at = self.daemon.loop.last_heard, self.clock.monotonic()
-        streams = self.rig.streams - self.rig.silenced
+        streams = self.rig.streams - self.rig.silenced - self.rig.lost
         deadline = time.monotonic() + PATIENCE_S
         while any(heard.get(name, -1) < sent_at for name in streams) and time.monotonic() < deadline:
             time.sleep(0.0002)

@@ -86,6 +86,10 @@ class SeagoingVessel(Vessel):
         self._white = noise(dice, 1)
         self._second()
 
+    @property
+    def sea_state(self) -> int:
+        return self.day.sea_state
+
     def describe_sea(self) -> str:
         return self.day.describe()
 

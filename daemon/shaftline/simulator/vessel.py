@@ -12,6 +12,8 @@ SWELL_S = 8
 """How long the sea remembers a disturbance, which makes successive frames alike."""
 LEVER_TRAVEL_S = 40
 """The time that the governor or the pitch hydraulics take over their whole range."""
+GLANCE_EVERY_S = 15
+"""How often the crew looks at the console for an overload or an offer."""
 RETURN_SHARE = 0.6
 """Of the fuel burnt at cruising power, which circulates all the time."""
 
@@ -106,6 +108,11 @@ class Vessel:
             supply_kg_h=(circulating + self.fuel_kg_h) * (1 + noise(0.002)),
             return_kg_h=circulating * (1 + noise(0.002)),
         )
+
+    @property
+    def sea_state(self) -> int:
+        """On the Douglas scale, as her crew would enter it."""
+        return 0
 
     def describe_sea(self) -> str:
         return CALM_WORDS
