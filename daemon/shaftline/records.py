@@ -30,6 +30,7 @@ class Health:
     ok: bool
     detail: str
     figures: Mapping[str, float] = field(default_factory=dict)
+    """Counts of its kind, such as a database's `backlog`."""
 
 
 class Outlet(Protocol):

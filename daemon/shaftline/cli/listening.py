@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from shaftline.acquisition.assembler import Assembler
+from shaftline.acquisition.frame_view import LiveFrame
 from shaftline.acquisition.instruments import Instruments
 from shaftline.acquisition.loop import FrameLoop
-from shaftline.acquisition.recent import frame_from_view
 from shaftline.acquisition.setup import Setup
 from shaftline.cli.client import DaemonClient, DaemonDownError
 from shaftline.errors import ShaftlineError
@@ -44,13 +44,16 @@ def listening(settings: Settings, setup: Setup) -> Iterator[Listener]:
 
 
 def _through(daemon: DaemonClient, settings: Settings) -> Listener:
+    def latest() -> Frame | None:
+        return LiveFrame.model_validate(daemon.get("/api/live")).frame()
+
     def next_frame() -> Frame:
-        seen, deadline = daemon.get("/api/live")["time"], time.monotonic() + LONGEST_WAIT_S
-        while (live := daemon.get("/api/live"))["time"] in (seen, None):
+        seen, deadline = latest(), time.monotonic() + LONGEST_WAIT_S
+        while not (frame := latest()) or (seen and frame.time == seen.time):
             if time.monotonic() > deadline:
                 raise ShaftlineError("the daemon is making no frames; its log will say why")
             time.sleep(0.2 / max(settings.acquisition.frame_hz, 1))
-        return frame_from_view(live)
+        return frame
 
     def instruments() -> list[Health]:
         return [Health(**part) for part in daemon.get("/api/health")["parts"] if part["kind"] == "instrument"]

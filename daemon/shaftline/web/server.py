@@ -16,6 +16,7 @@ from pydantic.warnings import UnsupportedFieldAttributeWarning
 from starlette.exceptions import HTTPException
 
 from shaftline.errors import ConflictError, InputError, NotFoundError, ShaftlineError
+from shaftline.results import Result
 from shaftline.settings.web import Web
 from shaftline.version import __version__
 from shaftline.web import access
@@ -26,10 +27,25 @@ warnings.filterwarnings("ignore", category=UnsupportedFieldAttributeWarning)
 _STATUS = {NotFoundError: 404, ConflictError: 409, InputError: 400, ShaftlineError: 503}
 
 
+class ErrorAnswer(Result):
+    """Why a request was refused."""
+
+    error: str
+
+
 def build_api(routers: Iterable[APIRouter]) -> FastAPI:
     """The routes and their refusals, with no console and no access control."""
     # FastAPI's own documentation pages load from a CDN, so only /openapi.json is served.
-    app = FastAPI(title="Shaftline", version=__version__, docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="Shaftline",
+        version=__version__,
+        docs_url=None,
+        redoc_url=None,
+        responses={
+            "4XX": {"model": ErrorAnswer, "description": "The request is at fault"},
+            503: {"model": ErrorAnswer, "description": "The daemon cannot answer now"},
+        },
+    )
     for router in routers:
         app.include_router(router)
     for failure in (ShaftlineError, RequestValidationError, HTTPException):
