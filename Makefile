@@ -1,9 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/pip --quiet --disable-pip-version-check
+LOCKED := --constraint requirements.lock
 # One more than there are cores, as many tests mostly wait.
 WORKERS ?= $(shell echo $$(($$(nproc) + 1)))
 
-.PHONY: demo test lint bench soak campaign docs system-packages
+.PHONY: demo test lint bench soak campaign docs lock wheels system-packages
 
 demo: .venv/runtime
 	$(BIN)/shaftline demo $(ARGS)
@@ -29,6 +31,18 @@ campaign: .venv/development
 docs: .venv/development
 	$(BIN)/python -m tools.configuration_reference
 
+# Keeps each pin that still fits. ARGS=--upgrade, or ARGS="-P numpy", moves them.
+lock: | $(BIN)/pip
+	$(PIP) install pip-tools
+	$(BIN)/pip-compile --quiet --extra dev --strip-extras --no-header --no-annotate --no-emit-options \
+		--output-file requirements.lock $(ARGS) pyproject.toml
+
+# For a PC with no internet: Shaftline and the locked version of all that it needs.
+wheels: | $(BIN)/pip
+	rm -rf wheels
+	$(PIP) wheel $(LOCKED) --wheel-dir wheels .
+	cp requirements.lock wheels/
+
 system-packages:
 	@tools/system-packages
 
@@ -39,10 +53,10 @@ tools/dashboards/node_modules: tools/dashboards/package.json | system-packages
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/runtime: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+.venv/runtime: pyproject.toml requirements.lock | $(BIN)/pip
+	$(PIP) install $(LOCKED) --editable .
 	@touch $@
 
-.venv/development: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+.venv/development: pyproject.toml requirements.lock | $(BIN)/pip
+	$(PIP) install $(LOCKED) --editable '.[dev]'
 	@touch $@ .venv/runtime
