@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from threading import Event
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from fastapi import APIRouter
 
@@ -15,7 +15,7 @@ from shaftline.acquisition.recent import Recent
 from shaftline.acquisition.setup import Setup, load_setup
 from shaftline.advice.adviser import Adviser
 from shaftline.advice.live_model import LiveModel
-from shaftline.advice.readiness import readiness
+from shaftline.advice.readiness import Readiness, readiness
 from shaftline.alarms.health_log import HealthLog
 from shaftline.alarms.panel import AlarmPanel
 from shaftline.errors import ShaftlineError
@@ -177,11 +177,10 @@ class Wiring:
             self.trials.use(setup)
             self.assembler.use(setup)
 
-    def _readiness(self) -> dict[str, Any]:
+    def _readiness(self) -> Readiness:
+        today = self.trials.time_constant_s(), self.trials.noise()
         with self.journal_if_readable() as journal:
-            return readiness(
-                self.settings, journal, self.recent.latest, self.health(), self.trials.time_constant_s()
-            )
+            return readiness(self.settings, journal, self.recent.latest, self.health(), *today)
 
 
 _HEALTH_ORDER = {"instrument": 0, "journal": 1, "database": 2, "task": 3}

@@ -46,7 +46,7 @@ def test_one_combinator_line_is_refused_and_the_named_settings_complete_it(tmp_p
 
     bridge = Bridge(Voyage())
     short = [(each.engine_rpm, each.pitch_pct) for each in refused.missing_settings]
-    bridge.desk.start(TrialConditions(), settings=short)
+    bridge.manager.start(TrialConditions(), settings=short)
     bridge.sail_until(lambda: not bridge.trial.pending)
     with open_journal(settings) as journal:
         save_trial(journal, bridge.trial)

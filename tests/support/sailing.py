@@ -127,26 +127,26 @@ class Voyage:
 
 
 class Bridge:
-    """A voyage with a trial desk and a crew."""
+    """A voyage with a trial manager and a crew."""
 
     def __init__(self, voyage, stored=()):
         self.voyage, self.vessel, self.notebook = voyage, voyage.vessel, Notebook()
-        self.desk = TrialManager(
+        self.manager = TrialManager(
             voyage.settings, Setup.of(voyage.settings), self.notebook, voyage.utc, stored
         )
         self.crew = Crew(voyage.vessel)
 
     def start(self, **conditions):
-        self.desk.start(TrialConditions(**conditions))
+        self.manager.start(TrialConditions(**conditions))
         return self
 
     @property
     def trial(self):
-        return self.desk.current()
+        return self.manager.current()
 
     @property
     def progress(self):
-        return self.desk.view().progress
+        return self.manager.view().progress
 
     def sail(self, seconds):
         for _ in range(seconds):
@@ -154,7 +154,7 @@ class Bridge:
             if self.crew and trial.state == "running" and trial.pending:
                 order = trial.pending[0]
                 self.crew.follow(order.number, order.engine_rpm, order.pitch_pct)
-            self.desk.on_frame(self.voyage.frame())
+            self.manager.on_frame(self.voyage.frame())
 
     def sail_until(self, condition, most_s=60_000):
         for _ in range(most_s):

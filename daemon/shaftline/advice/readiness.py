@@ -1,7 +1,7 @@
 """Before a trial: its plan, how long it will take, and whether the ship is ready."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Literal
 
 from shaftline.acquisition.calibration import UNCALIBRATED
 from shaftline.advice.load_up.time_constant import recorded_time_constant_s
@@ -9,35 +9,70 @@ from shaftline.advice.plan_check import check_plan
 from shaftline.errors import InputError
 from shaftline.frame import Frame
 from shaftline.records import Health
+from shaftline.results import Result
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
+from shaftline.times import duration
 from shaftline.trial.checks import Checks
+from shaftline.trial.forecast import Precision, foretell_precision, point_duration_s
+from shaftline.trial.hull_response import stated_time_constant_s
 from shaftline.trial.manager import require_trial_channels
+from shaftline.trial.noise import Noise
 from shaftline.trial.planning import plan_trial
-from shaftline.trial.record import TrialConditions
-from shaftline.trial.view import point_duration_s
+from shaftline.trial.record import Order, Particulars, TrialConditions
 
 
-class Finding(NamedTuple):
+class ReadinessCheck(Result):
+    """One thing that was looked at before a trial."""
+
     topic: str
     state: Literal["ok", "caution", "stop"]
     text: str
 
 
+class PlannedPoint(Order):
+    """One setting of the plan, with the load that is foreseen there."""
+
+    load_pct: float | None
+    """Of the engine's limit. Null where nothing is known of the ship yet."""
+
+
+class PlanOverview(Result):
+    """A trial's plan, in sailing order."""
+
+    points: list[PlannedPoint]
+    duration_s: float | None
+    """A forecast. Null where the plan cannot be sailed."""
+    load_source: str | None
+    """What the loads were foreseen from."""
+    warnings: list[str]
+
+
+class Readiness(PlanOverview):
+    """Whether the ship is ready for a trial, and what to expect of it today."""
+
+    ready: bool
+    checks: list[ReadinessCheck]
+    noise: Noise | None
+    """Over the last ten minutes. Null in the daemon's first minute."""
+    precision: Precision | None
+
+
 def plan_overview(
-    settings: Settings, journal: Journal | None, time_constant_s: float | None
-) -> dict[str, Any]:
-    """Without a time constant of the hull, it takes the one that the journal has learnt, if any."""
+    settings: Settings, journal: Journal | None, time_constant_s: float | None, noise: Noise | None = None
+) -> PlanOverview:
+    """Without a time constant of the hull, it takes the journal's, or else that of the particulars."""
     if journal and time_constant_s is None:
         time_constant_s = recorded_time_constant_s(journal)
     plan = plan_trial(settings.trial, settings.shafts or [settings.shaft()])
     check = check_plan(plan, settings, journal)
-    return {
-        "points": [order.model_dump() | {"load_pct": check.loads_pct.get(order.number)} for order in plan],
-        "duration_s": len(plan) * point_duration_s(settings.trial, time_constant_s),
-        "load_source": check.source,
-        "warnings": check.warnings,
-    }
+    point_s = point_duration_s(settings.trial, time_constant_s or stated_time_constant_s(settings), noise)
+    return PlanOverview(
+        points=[PlannedPoint(**dict(order), load_pct=check.loads_pct.get(order.number)) for order in plan],
+        duration_s=len(plan) * point_s,
+        load_source=check.source,
+        warnings=check.warnings,
+    )
 
 
 def readiness(
@@ -46,48 +81,90 @@ def readiness(
     frame: Frame | None,
     health: Sequence[Health],
     time_constant_s: float | None,
-) -> dict[str, Any]:
+    noise: Noise | None,
+) -> Readiness:
     try:
         require_trial_channels(settings)
-        overview = plan_overview(settings, journal, time_constant_s)
-        findings = [Finding("Load", "caution", text) for text in overview["warnings"]]
+        overview = plan_overview(settings, journal, time_constant_s, noise)
+        checks = [_check("Load", "caution", text) for text in overview.warnings]
     except InputError as refusal:
-        overview = {"points": [], "duration_s": None, "load_source": None, "warnings": []}
-        findings = [Finding("Plan", "stop", str(refusal))]
-    findings += _of_the_ship(settings, frame)
-    findings += [
-        Finding("Journal", "ok", "Recording.")
+        overview = PlanOverview(points=[], duration_s=None, load_source=None, warnings=[])
+        checks = [_check("Plan", "stop", str(refusal))]
+    checks += _of_the_ship(settings, frame)
+    precision = None
+    if noise and overview.duration_s:
+        precision = foretell_precision(settings.trial, len(overview.points), noise)
+        checks.append(_check("Noise", "ok", _forecast_words(noise, precision, overview.duration_s, settings)))
+    checks += _of_the_weather_correction(settings)
+    checks += [
+        _check("Journal", "ok", "Recording.")
         if part.ok
-        else Finding("Journal", "stop", _sentence(part.detail))
+        else _check("Journal", "stop", _sentence(part.detail))
         for part in health
         if part.kind == "journal"
     ]
-    ready = all(finding.state != "stop" for finding in findings)
-    return {"ready": ready, "checks": [finding._asdict() for finding in findings], **overview}
+    ready = all(check.state != "stop" for check in checks)
+    return Readiness(**dict(overview), ready=ready, checks=checks, noise=noise, precision=precision)
 
 
-def _of_the_ship(settings: Settings, frame: Frame | None) -> Iterator[Finding]:
+def _check(topic: str, state: Literal["ok", "caution", "stop"], text: str) -> ReadinessCheck:
+    return ReadinessCheck(topic=topic, state=state, text=text)
+
+
+def _forecast_words(noise: Noise, precision: Precision, duration_s: float, settings: Settings) -> str:
+    has_fuel = any(shaft.channels.fuel_supply for shaft in settings.shafts)
+    signals = [
+        ("speed", noise.speed_knots, precision.speed_knots, "kn", 2, bool(Checks(settings).speed)),
+        ("power", noise.power_pct, precision.power_pct, "%", 1, True),
+        ("fuel", noise.fuel_pct, precision.fuel_pct, "%", 1, has_fuel),
+    ]
+    now, left = [], []
+    for name, scatter, remainder, unit, decimals, is_measured in signals:
+        if is_measured:
+            now.append(f"{name} by {max(scatter, 10**-decimals):.{decimals}f} {unit}")
+            left.append(f"± {max(remainder, 10**-decimals):.{decimals}f} {unit}")
+    return (
+        f"The signals scatter: {', '.join(now)}. The trial will take about {duration(duration_s)}, and "
+        f"average that down to {', '.join(left)}. The weather and the instruments' accuracy add to it."
+    )
+
+
+def _of_the_weather_correction(settings: Settings) -> Iterator[ReadinessCheck]:
+    if not Particulars.of(settings):
+        yield _check(
+            "Calm water",
+            "caution",
+            "The weather cannot be corrected for, so the intervals will be wide. Add [hull], and beam_m and "
+            "draught_m under [ship].",
+        )
+    yield _check(
+        "Course",
+        "ok",
+        "If the passage allows, sail half the points on one course and half on its reciprocal, best into "
+        "and before the wind. The console says when to turn.",
+    )
+
+
+def _of_the_ship(settings: Settings, frame: Frame | None) -> Iterator[ReadinessCheck]:
     checks = Checks(settings)
     if not frame or (lost := checks.lost(frame)):
-        yield Finding(
-            "Instruments", "stop", _sentence(lost or "") if frame else "No frame has been made yet."
-        )
+        yield _check("Instruments", "stop", _sentence(lost or "") if frame else "No frame has been made yet.")
         return
-    yield Finding("Instruments", "ok", "All that the trial needs is being read.")
+    yield _check("Instruments", "ok", "All that the trial needs is being read.")
     if flags := checks.flags(frame.plant(), TrialConditions()):
-        yield Finding("Conditions", "caution", f"Points would be flagged: {'; '.join(flags)}.")
+        yield _check("Conditions", "caution", f"Points would be flagged: {'; '.join(flags)}.")
     else:
-        yield Finding("Conditions", "ok", "Nothing that is measured is beyond its limit.")
+        yield _check("Conditions", "ok", "Nothing that is measured is beyond its limit.")
     for name, shaft in frame.shafts.items():
         if (calibration := shaft.labels["calibration"]) == UNCALIBRATED:
-            yield Finding(
+            yield _check(
                 "Torque zero", "caution", f"The {name} shaft uses the configured zero, not a measured one."
             )
         else:
-            yield Finding("Torque zero", "ok", f"The {name} shaft uses {calibration}.")
+            yield _check("Torque zero", "ok", f"The {name} shaft uses {calibration}.")
         if (reason := shaft.missing.get("fuel_iso_kg_h")) and not flags:
-            yield Finding("Reduction", "caution", f"No reduced fuel for the {name} shaft: {reason}.")
-    yield from (Finding("Left out", "caution", text) for text in checks.left_out)
+            yield _check("Reduction", "caution", f"No reduced fuel for the {name} shaft: {reason}.")
+    yield from (_check("Left out", "caution", text) for text in checks.left_out)
 
 
 def _sentence(text: str) -> str:

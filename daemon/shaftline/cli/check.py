@@ -134,8 +134,8 @@ def _plan(settings: Settings, journal: Journal | None) -> Iterator[Row]:
     except InputError as refusal:
         yield Row("trial", "plan", False, str(refusal))
     else:
-        detail = f"{len(plan['points'])} points, about {duration(plan['duration_s'])}"
-        yield Row("trial", "plan", True, detail, "\n".join(plan["warnings"]))
+        detail = f"{len(plan.points)} points, about {duration(plan.duration_s or 0)}"
+        yield Row("trial", "plan", True, detail, "\n".join(plan.warnings))
 
 
 def _values(settings: Settings, frame: Frame, failing: set[str]) -> Iterator[Row]:

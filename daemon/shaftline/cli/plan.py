@@ -11,7 +11,6 @@ from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import journal_if_any
 from shaftline.tables.blank_sheet import write_blank_sheet
 from shaftline.times import duration
-from shaftline.trial.record import Order
 
 
 def command(
@@ -24,7 +23,7 @@ def command(
     with journal_if_any(settings) as journal:
         plan = plan_overview(settings, journal, None)
     if sheet:
-        write_blank_sheet(sheet, [Order(**point) for point in plan["points"]], settings.trial.repetitions)
+        write_blank_sheet(sheet, plan.points, settings.trial.repetitions)
     if as_json:
         print_json(plan)
         return
@@ -35,13 +34,13 @@ def command(
         "load_pct": "Load, %",
         "role": "Place",
     }
-    shown = [key for key in columns if any(point[key] is not None for point in plan["points"])]
-    rows = [[_cell(key, point[key]) for key in shown] for point in plan["points"]]
+    shown = [key for key in columns if any(getattr(point, key) is not None for point in plan.points)]
+    rows = [[_cell(key, getattr(point, key)) for key in shown] for point in plan.points]
     print_table(f"Trial plan for {settings.ship.name}", [columns[key] for key in shown], rows)
-    if plan["load_source"]:
-        console.print(f"Load is against the engine's limit, as foreseen from {plan['load_source']}.")
-    console.print(f"It will take about {duration(plan['duration_s'])}.")
-    for warning in plan["warnings"]:
+    if plan.load_source:
+        console.print(f"Load is against the engine's limit, as foreseen from {plan.load_source}.")
+    console.print(f"It will take about {duration(plan.duration_s or 0)}.")
+    for warning in plan.warnings:
         console.print(f"Warning: {warning}")
     if sheet:
         console.print(f"Wrote {sheet}. Fill it in, then run: shaftline fit {sheet} --config {config}")

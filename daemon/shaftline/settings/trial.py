@@ -25,19 +25,25 @@ class TrialSettings(StrictModel):
     pitch_tolerance_pct: Positive = 1.5
     """How far the pitch may be from the order."""
     steady_s: Positive = 120
-    """The window over which steadiness is judged. At least a quarter of the hull's time constant."""
+    """Half of this is the shortest wait at a setting. At least a quarter of the hull's time constant."""
     speed_tolerance_knots: Positive = 0.05
-    """How near its final value the ship's speed must be."""
+    """How well the speed that she has yet to gain or lose must be known. A point is corrected for it."""
     repetitions: Annotated[int, Field(ge=1, le=50, strict=True)] = 3
-    """Recordings at each point."""
+    """Recordings at each point. Where fuel or speed is unsure, up to twice as many are made."""
     repetition_s: Positive = 60
     """The length of each."""
     max_rudder_deg: Positive = 5
-    """More rudder than this voids a repetition."""
+    """A greater mean rudder angle voids a repetition. The autopilot's weaving is allowed for."""
     max_turn_deg: Positive = 5
-    """So does a greater change of heading."""
+    """So does a greater change of the mean heading."""
     max_wind_m_s: Positive = 7.9
     """A stronger true wind is flagged."""
+    patience_s: Positive = 900
+    """Once a point has taken this long, the console says what is in the way and what to do."""
+
+    def window_s(self, usual_s: float) -> float:
+        """An averaging window. It shrinks with a `steady_s` below the default, as on a test bench."""
+        return usual_s * min(self.steady_s / 120, 1)
 
     @field_validator("rpm", "pitch_pct")
     @classmethod

@@ -5,6 +5,7 @@ independent and of equal variance. The tests check it against NIST's Statistical
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -124,3 +125,29 @@ def least_squares(design: ArrayLike, values: ArrayLike) -> Fit:
         regression = Variation("Regression", columns, max(explained, 0.0))
     residuals = y - fitted if residual.sum_of_squares else np.zeros(rows)
     return Fit(coefficients, residual.mean_square * solve @ solve.T, residuals, regression, residual)
+
+
+class Posterior(NamedTuple):
+    """Of the coefficients. Where there are several designs, each field has one entry for each."""
+
+    mean: Floats
+    covariance: Floats
+    log_evidence: Floats
+    """ln p(y), less a constant. It includes the designs' and priors' Occam factor, but not the noise's."""
+
+
+def posterior(design: Floats, values: Floats, prior_means: Floats, prior_sds: Floats) -> Posterior:
+    """Bayesian least squares, for errors of unit variance and independent normal priors.
+
+    `design` may be a stack of matrices. See Bishop, Pattern Recognition and Machine Learning, 3.3 and 3.5.
+    """
+    scaled, misfit = design * prior_sds[..., None, :], values - design @ prior_means
+    precision = scaled.mT @ scaled + np.eye(design.shape[-1])
+    covariance = np.linalg.inv(precision)
+    step = np.linalg.solve(precision, scaled.mT @ misfit[..., None])
+    squares = np.sum((misfit - (scaled @ step)[..., 0]) ** 2, axis=-1) + np.sum(step**2, axis=(-1, -2))
+    return Posterior(
+        prior_means + prior_sds * step[..., 0],
+        covariance * prior_sds[..., None, :] * prior_sds[..., None],
+        -0.5 * (squares + np.linalg.slogdet(precision)[1]),
+    )

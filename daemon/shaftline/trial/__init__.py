@@ -1,1 +1,1 @@
-"""The trial: its state machine, steadiness and results."""
+"""The propulsion trial: its plan, the state machine that sails it, and its results."""

@@ -12,8 +12,10 @@ from shaftline.frame import Frame
 from shaftline.records import Outlet
 from shaftline.runtime.worker import run_in_worker
 from shaftline.settings.root import Settings
+from shaftline.trial.checks import Checks
 from shaftline.trial.kinds import trial_kind
-from shaftline.trial.record import Basis, Trial, TrialConditions
+from shaftline.trial.noise import Noise, NoiseMeter
+from shaftline.trial.record import Basis, Particulars, Trial, TrialConditions
 from shaftline.trial.state_machine import TrialStateMachine
 from shaftline.trial.store import current_of
 from shaftline.trial.view import TrialView, trial_view
@@ -38,6 +40,7 @@ def basis_of(settings: Settings, setup: Setup) -> Basis:
         accuracy=settings.accuracy,
         trial=settings.trial,
         software=__version__,
+        particulars=Particulars.of(settings),
     )
 
 
@@ -70,6 +73,9 @@ class TrialManager:
         """
         self._settings, self._outlet, self._utc = settings, outlet, utc
         self._lock = threading.RLock()
+        # Spans of a minute fit between the moves of a trial. Longer ones show all of a log's noise.
+        self._quick_noise = NoiseMeter(Checks(settings), settings.trial.window_s(60), spans=9)
+        self._slow_noise = NoiseMeter(Checks(settings), settings.trial.window_s(240), spans=3)
         self._ids = {trial.id for trial in stored}
         machines = [TrialStateMachine(trial, settings, outlet, utc) for trial in stored]
         current = current_of(stored)
@@ -90,8 +96,15 @@ class TrialManager:
 
     def on_frame(self, frame: Frame) -> None:
         with self._lock:
+            self._quick_noise.on_frame(frame)
+            self._slow_noise.on_frame(frame)
             if self._current:
-                self._current.on_frame(frame)
+                self._current.on_frame(frame, self._quick_noise.noise)
+
+    def noise(self) -> Noise | None:
+        """Today's noise. None in the first minute."""
+        meters = self._slow_noise, self._quick_noise
+        return next((meter.noise for meter in meters if meter.has_measured), None)
 
     def start(
         self,
@@ -138,7 +151,7 @@ class TrialManager:
                 self._current.begin()
 
     @contextmanager
-    def conducting(self, trial_id: str) -> Iterator[TrialStateMachine]:
+    def under_way(self, trial_id: str) -> Iterator[TrialStateMachine]:
         """The state machine of the trial under way, to give it a command."""
         with self._lock:
             if not self._current or trial_id not in ("current", self._current.trial.id):
@@ -148,7 +161,7 @@ class TrialManager:
             yield self._current
 
     def resume(self, trial_id: str) -> None:
-        with self.conducting(trial_id) as machine:
+        with self.under_way(trial_id) as machine:
             if machine.trial.state == "paused" and not self._fits(machine.trial):
                 raise ConflictError(CONSTANTS_CHANGED)
             machine.resume()
@@ -158,7 +171,9 @@ class TrialManager:
         with self._lock:
             if not self._current or trial_id not in ("current", self._current.trial.id):
                 return None
-            view = trial_view(self._current.trial, self._current.progress(self.time_constant_s()))
+            view = trial_view(
+                self._current.trial, self._current.progress(self.time_constant_s(), self.noise())
+            )
         self.await_disk()
         return view
 

@@ -69,18 +69,23 @@ def nearer_setting(
     if load <= 1:
         return None
     if order.pitch_pct:
-        lighter = _floor(
+        lighter = floor_to_step(
             order.pitch_pct * (OFFERED_LOAD / load) ** (1 / PITCH_EXPONENT), trial.pitch_step_pct
         )
         return order.model_copy(update={"pitch_pct": lighter})
     step = rpm_lever(trial).step
-    slower = _floor(order.engine_rpm * (OFFERED_LOAD / load) ** (1 / RPM_EXPONENT), step)
+    slower = floor_to_step(order.engine_rpm * (OFFERED_LOAD / load) ** (1 / RPM_EXPONENT), step)
     while slower > 0 and _objections([slower], shafts):
         slower -= step
     return order.model_copy(update={"engine_rpm": slower}) if slower > 0 else None
 
 
-def _floor(value: float, step: float) -> float:
+def is_sailable(order: Order, shafts: Sequence[Shaft]) -> bool:
+    ahead = order.engine_rpm > 0 and (order.pitch_pct is None or 0 < order.pitch_pct <= 100)
+    return ahead and not _objections([order.engine_rpm], shafts)
+
+
+def floor_to_step(value: float, step: float) -> float:
     return round(float(math.floor(value / step) * step), 6)
 
 

@@ -4,10 +4,16 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, Field, model_validator
 
+from shaftline.physics.hull_form import HullForm
 from shaftline.settings.base import NonNegative, Number, Positive, StrictModel
 from shaftline.settings.fuel import Grade
+from shaftline.settings.model import Hull
+from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy, TrialSettings
+from shaftline.ship_model.hull import DRAUGHT_SHARES, design_form
+from shaftline.stats.estimate import Estimate
+from shaftline.trial.design import Role
 from shaftline.trial.results import TrialResult
 
 State = Literal["booked", "running", "paused", "complete", "aborted"]
@@ -19,7 +25,7 @@ class Order(BaseModel):
     number: int
     engine_rpm: float
     pitch_pct: float | None
-    role: Literal["corner", "star", "centre"]
+    role: Role
 
     @property
     def setting(self) -> str:
@@ -38,6 +44,17 @@ class Repetition(BaseModel):
     """The standard error of each mean, with the frames' autocorrelation allowed for."""
     shafts: dict[str, dict[str, float]]
     """Each shaft's own means."""
+    approach: dict[str, Estimate] = {}
+    """By quantity, the share that was added to its mean because the ship was not yet steady."""
+    fuel_factor: float = 1
+    """SFOC over the whole time at this setting, without filter flushes, over that of the repetitions."""
+
+
+class SurgeResponse(BaseModel):
+    """What the approach to a point showed of the hull. See `hull_response`."""
+
+    log_inertia: Estimate | None = None
+    torque_per_speed: Estimate | None = None
 
 
 class Point(BaseModel):
@@ -49,6 +66,7 @@ class Point(BaseModel):
     """Conditions that were beyond their limits, in words."""
     settling_s: float = 0
     """From reaching the setting to the first repetition."""
+    response: SurgeResponse = SurgeResponse()
 
 
 class Remark(BaseModel):
@@ -77,6 +95,27 @@ class TrialConditions(StrictModel):
         return sum(marks) / len(marks) if marks else None
 
 
+class Particulars(BaseModel):
+    """The hull as configured, with the ship's beam and usual draught."""
+
+    hull: Hull
+    beam_m: float
+    draught_m: float
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self | None:
+        ship = settings.ship
+        if not (settings.hull and ship.beam_m and ship.draught_m):
+            return None
+        return cls(hull=settings.hull, beam_m=ship.beam_m, draught_m=ship.draught_m)
+
+    def form(self, draught_m: float | None) -> HullForm:
+        """At a draught, held to the range in which the particulars can be scaled. By default the usual."""
+        design = design_form(self.hull, self.beam_m, self.draught_m)
+        lightest_m, deepest_m = (share * design.draught_m for share in DRAUGHT_SHARES)
+        return design.at_draught(min(max(draught_m or self.draught_m, lightest_m), deepest_m))
+
+
 class Basis(BaseModel):
     """The settings that produced a trial's numbers."""
 
@@ -89,6 +128,7 @@ class Basis(BaseModel):
     accuracy: Accuracy
     trial: TrialSettings
     software: str
+    particulars: Particulars | None = None
 
 
 class Trial(BaseModel):

@@ -79,6 +79,7 @@ def revise(trial: Trial, shafts: Sequence[Shaft], fuel: Grade, accuracy: Accurac
         accuracy=accuracy,
         trial=old.trial,
         software=__version__,
+        particulars=old.particulars,
     )
     revised = trial.model_copy(
         deep=True, update={"revision": revision, "revision_note": note, "basis": basis}

@@ -12,10 +12,15 @@ from shaftline.times import iso
 from shaftline.trial.attempt import Attempt
 from shaftline.trial.averages import point_means
 from shaftline.trial.checks import Checks
+from shaftline.trial.forecast import LEVER_S, point_duration_s
+from shaftline.trial.hold import Expectation
+from shaftline.trial.hull_response import expected_knots, log_inertia, stated_time_constant_s
+from shaftline.trial.legs import turn_advice
+from shaftline.trial.noise import Noise
 from shaftline.trial.record import Order, Point, Remark, State, Trial, TrialConditions
 from shaftline.trial.results import TrialResult
 from shaftline.trial.store import save_trial
-from shaftline.trial.view import LEVER_S, LeverState, Progress, instruction, point_duration_s
+from shaftline.trial.view import Progress, instruction
 
 VOIDS_KEPT = 200
 """In the trial itself. Its events keep them all."""
@@ -27,18 +32,18 @@ class TrialStateMachine:
         self._settings, self._outlet, self._utc = settings, outlet, utc
         self._checks = Checks(settings)
         self._attempt: Attempt | None = None
+        self._said: set[str] = set()
         self._pause_reason = ""
         self._concluded = False
         if not trial.has_ended:
             trial.checks_left_out = list(dict.fromkeys(trial.checks_left_out + self._checks.left_out))
 
-    def on_frame(self, frame: Frame) -> None:
+    def on_frame(self, frame: Frame, noise: Noise) -> None:
         if not (attempt := self._current_attempt()):
             return
-        had_offer, was_overloaded = attempt.offer, attempt.overload
-        point = attempt.on_frame(frame)
-        if attempt.overload and not was_overloaded and not had_offer:
-            self._say(f"Point {attempt.order.number}: {attempt.overload}", "alarm")
+        point = attempt.on_frame(frame, noise)
+        self._say_once("overload", attempt.overload, "alarm")
+        self._say_once("hindrance", attempt.hindrance, "warning")
         if point:
             self._accept(point)
 
@@ -98,17 +103,15 @@ class TrialStateMachine:
         self._save(f"Point {number} skipped: {reason}", "warning")
 
     def take_offer(self) -> None:
-        """Sail the nearer setting in place of one that overloads the engine, wherever it is still to come."""
+        """Sail the nearer setting in place of one that cannot be held, wherever that is still to come."""
         self._expect("changed", "running")
         if not (self._attempt and (offer := self._attempt.offer)):
             raise ConflictError("no nearer setting is on offer")
-        heavy = self._attempt.order
+        heavy, reason = self._attempt.order, self._attempt.offer_reason
         for order in self.trial.pending:
             if order.setting == heavy.setting:
                 self.trial.plan[order.number - 1] = offer.model_copy(update={"number": order.number})
-        self._save(
-            f"Point {heavy.number} moved from {heavy.setting} to {offer.setting} after an overload", "warning"
-        )
+        self._save(f"Point {heavy.number} moved from {heavy.setting} to {offer.setting} {reason}", "warning")
 
     def note(self, changes: TrialConditions) -> None:
         self._expect("changed", "booked", "running", "paused")
@@ -136,12 +139,12 @@ class TrialStateMachine:
             trial.state, trial.ended_at = "complete", self._utc()
         self._save("Trial complete" if trial.state == "complete" else "Aborted trial analysed")
 
-    def progress(self, time_constant_s: float | None) -> Progress | None:
+    def progress(self, time_constant_s: float | None, noise: Noise | None) -> Progress | None:
         trial = self.trial
         if trial.has_ended:
             return None
         pending, attempt = trial.pending, self._current_attempt()
-        point_s = self._usual_point_s(time_constant_s)
+        point_s = self._usual_point_s(time_constant_s, noise)
         in_force = instruction(pending[0], trial) if pending and trial.state != "booked" else None
         repetitions = self._settings.trial.repetitions
         if not attempt:
@@ -157,13 +160,15 @@ class TrialStateMachine:
             phase=attempt.phase,
             instruction=in_force,
             waiting_for=attempt.waiting_for,
-            repetitions_done=len(attempt.repetitions),
-            repetitions=repetitions,
+            repetitions_done=attempt.repetitions_done,
+            repetitions=attempt.wanted,
             point_left_s=left_s,
             time_left_s=(len(pending) - 1) * point_s + left_s,
-            levers=[LeverState(**stand._asdict()) for stand in attempt.stands],
+            levers=[levers.state() for levers in attempt.levers],
             overload=attempt.overload,
             offer=attempt.offer,
+            hindrance=attempt.hindrance,
+            advice=turn_advice(trial),
         )
 
     def _idle_words(self) -> str:
@@ -173,14 +178,16 @@ class TrialStateMachine:
             return "All points are sailed. Working out the result."
         return f"Paused. {self._pause_reason or 'The ship is free to manoeuvre.'}"
 
-    def _usual_point_s(self, time_constant_s: float | None) -> float:
+    def _usual_point_s(self, time_constant_s: float | None, noise: Noise | None) -> float:
         settings, points = self._settings.trial, self.trial.points
         if len(points) < 3:
-            return point_duration_s(settings, time_constant_s)
+            return point_duration_s(
+                settings, time_constant_s or stated_time_constant_s(self._settings), noise
+            )
         return (
             LEVER_S
             + fmean(point.settling_s for point in points)
-            + settings.repetitions * settings.repetition_s
+            + fmean(len(point.repetitions) for point in points) * settings.repetition_s
         )
 
     def _current_attempt(self) -> Attempt | None:
@@ -188,7 +195,10 @@ class TrialStateMachine:
         if not pending:
             self._attempt = None
         elif not self._attempt or self._attempt.order != pending[0]:
-            self._attempt = Attempt(pending[0], self._settings, self._checks, self._void)
+            speed = self._checks.speed
+            knots = expected_knots(pending[0], self.trial.points, speed or "")
+            expectation = Expectation(speed, knots, log_inertia(self.trial))
+            self._attempt, self._said = Attempt(pending[0], self._settings, expectation, self._void), set()
         return self._attempt
 
     def _accept(self, point: Point) -> None:
@@ -217,6 +227,12 @@ class TrialStateMachine:
 
     def _say(self, text: str, severity: Severity) -> None:
         self._outlet.record(event(self._utc(), "trial", text, severity, trial=self.trial.id))
+
+    def _say_once(self, topic: str, text: str | None, severity: Severity) -> None:
+        """Once for each attempt at a point."""
+        if text and topic not in self._said:
+            self._said.add(topic)
+            self._say(f"Point {self.trial.pending[0].number}: {text}", severity)
 
     def _save(self, text: str, severity: Severity = "info") -> None:
         trial = self.trial

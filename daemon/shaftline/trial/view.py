@@ -1,38 +1,15 @@
 """A trial as the API and the commands give it."""
 
-import math
 from collections.abc import Sequence
 from typing import Literal
 
 from shaftline.results import Result
-from shaftline.settings.trial import TrialSettings
 from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.times import iso
 from shaftline.trial.averages import point_means
+from shaftline.trial.levers import LeverState
 from shaftline.trial.record import Order, Remark, State, Trial, TrialConditions
 from shaftline.trial.results import AcceptedPoint, TrialResult, Validity
-from shaftline.trial.steadiness import HOLD
-
-LEVER_S = 30
-"""What a crew takes to reach a setting."""
-USUAL_TIME_CONSTANT_S = 90
-"""Assumed for a forecast until the hull's own has been learnt."""
-USUAL_STEP_KNOTS = 1.5
-
-
-class LeverState(Result):
-    """One shaft's levers against the order. What is not measured is null."""
-
-    shaft: str
-    engine_rpm: float | None
-    pitch_pct: float | None
-    rpm_error: float | None
-    """Measured less ordered."""
-    pitch_error: float | None
-    rpm_ok: bool
-    pitch_ok: bool
-    load: float | None
-    """Power over the engine's limit at this speed."""
 
 
 class Progress(Result):
@@ -52,6 +29,10 @@ class Progress(Result):
     """In words, while an engine is overloaded."""
     offer: Order | None = None
     """A nearer setting, which `take-offer` puts in place of the order."""
+    hindrance: str | None = None
+    """Once a point has taken longer than `patience_s`: what is in the way, and what the engineer can do."""
+    advice: str | None = None
+    """When to turn onto the reciprocal course."""
 
 
 class TrialRemark(Result):
@@ -112,14 +93,6 @@ class TrialView(TrialSummary):
 
 class AnalysedTrial(TrialResult, TrialView):
     """A trial that has ended, with its result."""
-
-
-def point_duration_s(trial: TrialSettings, time_constant_s: float | None) -> float:
-    """How long one point is likely to take."""
-    decays = math.log(max(USUAL_STEP_KNOTS / trial.speed_tolerance_knots, 1))
-    approach_s = (time_constant_s or USUAL_TIME_CONSTANT_S) * decays
-    settling_s = max(trial.steady_s, approach_s + HOLD * trial.steady_s)
-    return LEVER_S + settling_s + trial.repetitions * trial.repetition_s
 
 
 def instruction(order: Order, trial: Trial) -> str:

@@ -1,11 +1,12 @@
 """Starting, commanding and reading trials. "current" stands for the id of the one under way or just ended."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Response
 from pydantic import AwareDatetime, Field
 
+from shaftline.advice.readiness import Readiness
 from shaftline.errors import ConflictError
 from shaftline.reports.jobs import render_trial
 from shaftline.reports.trial_report import MEDIA_TYPES
@@ -39,12 +40,12 @@ class Command(StrictModel):
     reason: Annotated[str, Field(max_length=500)] = ""
 
 
-def router(settings: Settings, manager: TrialManager, readiness: Callable[[], dict[str, Any]]) -> APIRouter:
+def router(settings: Settings, manager: TrialManager, readiness: Callable[[], Readiness]) -> APIRouter:
     routes = APIRouter(prefix="/api", tags=["trials"])
     archive = Archive(settings, manager)
 
     @routes.get("/readiness")
-    def ready() -> dict[str, Any]:
+    def ready() -> Readiness:
         """The plan, its likely duration, and whether the ship is ready to sail it."""
         return readiness()
 
@@ -91,7 +92,7 @@ def router(settings: Settings, manager: TrialManager, readiness: Callable[[], di
     @routes.post("/trials/{id}/conditions")
     def note(id: str, conditions: TrialConditions) -> AnalysedTrial | TrialView:
         """Add to the conditions and notes. What is left out stays as it is."""
-        with manager.conducting(id) as machine:
+        with manager.under_way(id) as machine:
             machine.note(conditions)
         return show(id)
 
@@ -101,9 +102,9 @@ def router(settings: Settings, manager: TrialManager, readiness: Callable[[], di
         action: Literal["pause", "resume", "repeat", "skip", "take-offer", "abort"],
         command: Command | None = None,
     ) -> AnalysedTrial | TrialView:
-        """Command the trial under way. `take-offer` takes the nearer setting offered after an overload."""
+        """Command the trial under way. `take-offer` takes the setting that `progress.offer` gives."""
         number, reason = (command.number, command.reason) if command else (None, "")
-        with manager.conducting(id) as machine:
+        with manager.under_way(id) as machine:
             actions: dict[str, Callable[[], None]] = {
                 "pause": machine.pause,
                 "resume": lambda: manager.resume(id),

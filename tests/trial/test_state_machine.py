@@ -9,8 +9,9 @@ from shaftline.errors import ConflictError, InputError
 from shaftline.settings.root import Channels
 from shaftline.simulator.ships import HoryzontII
 from shaftline.trial.averages import point_means
+from shaftline.trial.forecast import point_duration_s
+from shaftline.trial.noise import Noise
 from shaftline.trial.record import Trial, TrialConditions
-from shaftline.trial.view import point_duration_s
 from tests.support.sailing import Bridge, Voyage, example, sail_trial
 
 
@@ -28,7 +29,7 @@ def until_points(bridge, count):
 
 
 def command(bridge):
-    return bridge.desk.conducting("current")
+    return bridge.manager.under_way("current")
 
 
 def stored(bridge):
@@ -43,7 +44,7 @@ def test_every_point_of_a_quick_or_a_sluggish_hull_is_settled(time_constant_s):
     design.time_constant_s = time_constant_s
     bridge = Bridge(voyage := Voyage(design=design)).start()
     bridge.sail_until(lambda: not bridge.trial.pending)
-    foretold_s = 13 * point_duration_s(voyage.settings.trial, time_constant_s)
+    foretold_s = 13 * point_duration_s(voyage.settings.trial, time_constant_s, Noise(speed_knots=0.01))
     assert foretold_s == pytest.approx(voyage.elapsed_s, rel=0.12)
     assert [point.order.number for point in bridge.trial.points] == list(range(1, 14))
     for point in bridge.trial.points:
@@ -71,7 +72,7 @@ def test_it_waits_for_the_levers_and_says_which(bridge):
 @pytest.mark.parametrize(
     ("overrides", "reason"),
     [
-        ({"rudder": 12}, "the rudder is at 12°"),
+        ({"rudder": 12}, "the rudder averages"),
         ({"heading": 50}, "the ship is turning"),
         ({"engine_speed": 900}, "the setting was left: lower speed"),
         ({"pitch": 70}, "the setting was left: raise pitch"),
@@ -85,7 +86,7 @@ def test_a_disturbance_voids_the_repetition_which_is_then_repeated(bridge, overr
     until_phase(bridge, "recording")
     bridge.sail(70)
     bridge.voyage.overrides = overrides
-    bridge.sail(8)
+    bridge.sail(30)
     disturbed_until = bridge.voyage.utc()
     bridge.voyage.overrides = {}
     until_points(bridge, 1)
@@ -93,7 +94,7 @@ def test_a_disturbance_voids_the_repetition_which_is_then_repeated(bridge, overr
     assert void.reason.startswith(f"repetition 2: {reason}")
     first, second, _ = bridge.trial.points[0].repetitions
     assert first.end < void.time
-    assert second.start > disturbed_until + 120
+    assert second.start > disturbed_until + 50
 
 
 def test_a_gap_in_the_frames_voids_the_repetition(bridge):
@@ -103,13 +104,100 @@ def test_a_gap_in_the_frames_voids_the_repetition(bridge):
     assert "no frames for 41 s" in bridge.trial.voided[0].reason
 
 
-def test_repetitions_that_disagree_are_all_repeated(bridge):
+@pytest.mark.parametrize("overrides", [{"stw": None}, {"torque_bridge": None}, {"rudder": None}])
+def test_a_short_silence_costs_only_its_own_seconds(overrides):
+    took_s = []
+    for silence in ({}, overrides):
+        bridge = Bridge(Voyage()).start()
+        until_phase(bridge, "recording")
+        bridge.voyage.overrides = silence
+        bridge.sail(12)
+        bridge.voyage.overrides = {}
+        until_points(bridge, 1)
+        assert bridge.trial.voided == []
+        took_s.append(bridge.voyage.elapsed_s)
+    assert 0 < took_s[1] - took_s[0] <= 12
+
+
+@pytest.mark.parametrize("overrides", [{"rudder": 14}, {"engine_speed": 850}, {"pitch": 84}])
+def test_one_wild_sample_voids_nothing(bridge, overrides):
+    until_phase(bridge, "recording")
+    bridge.voyage.overrides = overrides
+    bridge.sail(1)
+    bridge.voyage.overrides = {}
+    until_points(bridge, 1)
+    assert bridge.trial.voided == []
+
+
+def test_a_lever_that_moves_within_its_tolerance_voids_the_repetition(bridge):
+    until_phase(bridge, "recording")
+    bridge.sail(70)
+    bridge.crew = None
+    bridge.vessel.set_levers(bridge.vessel.rpm_lever + 8, bridge.vessel.pitch_lever)
+    bridge.sail(45)
+    assert "the setting was left" in bridge.trial.voided[0].reason
+
+
+def test_a_swing_of_fuel_is_recorded_for_longer_and_left_out_of_the_consumption(bridge):
+    until_phase(bridge, "recording")
+    bridge.sail(70)
+    burnt_kg_h = bridge.vessel.fuel_kg_h
+    bridge.voyage.overrides = {"fuel_return": 0.01}
+    bridge.sail(15)
+    bridge.voyage.overrides = {}
+    until_points(bridge, 1)
+    [point] = bridge.trial.points
+    assert (bridge.trial.voided, point.flags) == ([], [])
+    assert len(point.repetitions) > 3
+    measured_kg_h = point_means(point)["fuel_kg_h"]
+    assert measured_kg_h > 1.015 * burnt_kg_h
+    assert measured_kg_h * point.repetitions[0].fuel_factor == pytest.approx(burnt_kg_h, rel=0.005)
+
+
+def test_repetitions_that_plainly_disagree_are_kept_and_flagged(bridge):
     until_phase(bridge, "recording")
     bridge.sail(120)
-    bridge.voyage.overrides = {"stw": 8.5}
-    bridge.sail(60)
-    assert bridge.trial.points == []
-    assert "the repetitions disagree: speed through water differs by" in bridge.trial.voided[0].reason
+    bridge.voyage.overrides = {"stw": 3}
+    until_points(bridge, 1)
+    [flag] = bridge.trial.points[0].flags
+    assert flag.startswith("the repetitions disagree: speed through water differs by")
+
+
+def test_a_pitch_that_a_load_controller_holds_back_is_offered(bridge):
+    bridge.crew = None
+    bridge.vessel.set_levers(830, 70)
+    bridge.sail(20)
+    bridge.vessel.set_levers(830, 76.2)
+    bridge.sail(120)
+    assert (bridge.progress.offer.engine_rpm, bridge.progress.offer.pitch_pct) == (830, 75)
+    with command(bridge) as machine:
+        machine.take_offer()
+    until_points(bridge, 1)
+    assert bridge.trial.points[0].order.pitch_pct == 75
+
+
+@pytest.mark.parametrize(
+    ("overrides", "cause", "remedy"),
+    [
+        ({"rudder": 9}, "the rudder averages 9°", "Ask the bridge"),
+        ({"stw": None}, "speed through water is missing", "Check that instrument"),
+        ({"engine_speed": 800}, "raise speed by 30 rpm", "take the setting that is offered"),
+    ],
+)
+def test_after_a_quarter_of_an_hour_it_says_what_is_in_the_way(bridge, overrides, cause, remedy):
+    bridge.voyage.overrides = overrides
+    bridge.sail(890)
+    assert bridge.progress.hindrance is None
+    bridge.sail(20)
+    assert cause in bridge.progress.hindrance
+    assert remedy in bridge.progress.hindrance
+
+
+def test_half_way_it_advises_the_reciprocal_course(bridge):
+    until_points(bridge, 5)
+    assert bridge.progress.advice is None
+    until_points(bridge, 6)
+    assert f"turn to {round(bridge.vessel.heading_deg + 180) % 360:03d}°" in bridge.progress.advice
 
 
 def test_wind_and_depth_are_flagged_and_a_lost_sounder_is_too(bridge):
@@ -125,7 +213,7 @@ def test_wind_and_depth_are_flagged_and_a_lost_sounder_is_too(bridge):
 
 def test_a_speed_that_never_settles_is_recorded_with_a_flag(bridge):
     while not bridge.trial.points:
-        bridge.voyage.overrides = {"stw": 8 + bridge.voyage.elapsed_s / 3000}
+        bridge.voyage.overrides = {"stw": 4 + bridge.voyage.elapsed_s / 300}
         bridge.sail(1)
     assert bridge.trial.points[0].flags == ["the speed had not settled after 50 min"]
 
@@ -150,7 +238,7 @@ def test_an_overload_is_told_at_once_with_a_setting_that_can_be_sailed():
         update={"shafts": (settings.shaft().model_copy(update={"engine": engine}),)}
     )
     bridge = Bridge(Voyage(settings=settings))
-    bridge.desk.start(TrialConditions(), settings=[(950, 94)])
+    bridge.manager.start(TrialConditions(), settings=[(950, 94)])
     bridge.sail(12)
     assert "overloaded" in bridge.progress.overload
     bridge.sail(600)
@@ -158,64 +246,64 @@ def test_an_overload_is_told_at_once_with_a_setting_that_can_be_sailed():
     offer = bridge.progress.offer
     assert offer.engine_rpm == 950
     assert 0.9 * 950 < HoryzontII().steady(950, offer.pitch_pct)["engine_power_kw"] < 950
-    with command(bridge) as conductor:
-        conductor.take_offer()
+    with command(bridge) as machine:
+        machine.take_offer()
     until_points(bridge, 1)
     assert bridge.trial.points[0].order.pitch_pct == offer.pitch_pct
 
 
 def test_a_pause_records_nothing_until_it_is_resumed(bridge):
     until_phase(bridge, "recording")
-    with command(bridge) as conductor:
-        conductor.pause()
+    with command(bridge) as machine:
+        machine.pause()
     bridge.sail(500)
     assert (bridge.trial.state, bridge.trial.points) == ("paused", [])
-    bridge.desk.resume("current")
+    bridge.manager.resume("current")
     until_points(bridge, 1)
 
 
 def test_a_repeat_replaces_its_point_only_once_it_is_accepted(bridge):
     until_points(bridge, 2)
     first = bridge.trial.points[0]
-    with command(bridge) as conductor:
-        conductor.repeat(1)
-    assert (bridge.desk.view().order.number, len(bridge.trial.points)) == (1, 2)
+    with command(bridge) as machine:
+        machine.repeat(1)
+    assert (bridge.manager.view().order.number, len(bridge.trial.points)) == (1, 2)
     bridge.sail_until(lambda: first not in bridge.trial.points)
     assert sorted(point.order.number for point in bridge.trial.points) == [1, 2]
-    assert bridge.desk.view().order.number == 3
+    assert bridge.manager.view().order.number == 3
 
 
 def test_a_skip_needs_a_reason_and_can_be_undone(bridge):
-    with command(bridge) as conductor:
+    with command(bridge) as machine:
         with pytest.raises(InputError, match="reason"):
-            conductor.skip(None, " ")
-        conductor.skip(None, "traffic")
-        assert bridge.desk.view().order.number == 2
+            machine.skip(None, " ")
+        machine.skip(None, "traffic")
+        assert bridge.manager.view().order.number == 2
         assert [(remark.number, remark.reason) for remark in stored(bridge)[0].skipped] == [(1, "traffic")]
-        conductor.repeat(1)
-        assert bridge.desk.view().order.number == 1
+        machine.repeat(1)
+        assert bridge.manager.view().order.number == 1
         with pytest.raises(InputError, match="no point 14"):
-            conductor.skip(14, "no such point")
+            machine.skip(14, "no such point")
 
 
 def test_an_aborted_trial_keeps_its_points_and_says_why_it_has_no_surfaces(bridge):
     with pytest.raises(ConflictError, match="finish or abort"):
         bridge.start()
     until_points(bridge, 2)
-    with command(bridge) as conductor:
-        conductor.abort("fog")
-    bridge.desk.analyse_ended()
-    view = bridge.desk.view()
+    with command(bridge) as machine:
+        machine.abort("fog")
+    bridge.manager.analyse_ended()
+    view = bridge.manager.view()
     assert (view.state, view.order, len(view.points), view.surfaces) == ("aborted", None, 2, {})
     assert view.refusal
     with pytest.raises(ConflictError, match="is aborted"):
-        bridge.desk.resume("current")
+        bridge.manager.resume("current")
     assert bridge.start().trial.id != view.id
 
 
 def test_after_a_restart_it_goes_on_with_its_accepted_points(bridge):
-    with command(bridge) as conductor:
-        conductor.note(TrialConditions(draught_aft_m=5.4, notes="Overcast"))
+    with command(bridge) as machine:
+        machine.note(TrialConditions(draught_aft_m=5.4, notes="Overcast"))
     until_points(bridge, 2)
     until_phase(bridge, "recording")
     restarted = Bridge(bridge.voyage, stored(bridge))
@@ -227,12 +315,12 @@ def test_after_a_restart_it_goes_on_with_its_accepted_points(bridge):
 def test_one_trial_never_mixes_two_sets_of_constants(bridge):
     before = Setup.of(bridge.voyage.settings)
     regeared = [before.shafts[0].model_copy(update={"gear_ratio": 5})]
-    bridge.desk.use(dataclasses.replace(before, shafts=regeared))
+    bridge.manager.use(dataclasses.replace(before, shafts=regeared))
     assert bridge.trial.state == "paused"
     with pytest.raises(ConflictError, match="constants"):
-        bridge.desk.resume("current")
-    bridge.desk.use(before)
-    bridge.desk.resume("current")
+        bridge.manager.resume("current")
+    bridge.manager.use(before)
+    bridge.manager.resume("current")
     assert bridge.trial.state == "running"
 
 
@@ -240,9 +328,9 @@ def test_one_trial_never_mixes_two_sets_of_constants(bridge):
 def test_a_booking_starts_at_its_time_unless_that_is_long_past(later_s, state):
     bridge = Bridge(Voyage())
     with pytest.raises(InputError, match="has passed"):
-        bridge.desk.start(TrialConditions(), at=bridge.voyage.utc() - 1)
-    bridge.desk.start(TrialConditions(), at=bridge.voyage.utc() + 100)
+        bridge.manager.start(TrialConditions(), at=bridge.voyage.utc() - 1)
+    bridge.manager.start(TrialConditions(), at=bridge.voyage.utc() + 100)
     bridge.voyage.elapsed_s += later_s
     restarted = Bridge(bridge.voyage, stored(bridge))
-    restarted.desk.start_if_due()
+    restarted.manager.start_if_due()
     assert restarted.trial.state == state
