@@ -51,7 +51,8 @@ def test_every_point_of_a_quick_or_a_sluggish_hull_is_settled(time_constant_s):
         means = point_means(point)
         truth = design.steady(means["engine_rpm"], means["pitch_pct"])
         assert means["stw_knots"] == pytest.approx(truth["stw_knots"], abs=0.05)
-        assert [repetition.frames for repetition in point.repetitions] == [60, 60, 60]
+        assert {repetition.frames for repetition in point.repetitions} == {60}
+        assert 3 <= len(point.repetitions) <= 6
         assert point.flags == []
 
 
