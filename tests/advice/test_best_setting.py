@@ -37,12 +37,12 @@ engines = st.fixed_dictionaries(
 )
 def test_the_three_optima_of_horyzont_ii(knots, rpm, pitch, fuel):
     best = horyzont().best(knots)
-    assert best["engine_rpm"] == pytest.approx(rpm, abs=0.5)
-    assert best["pitch_pct"] == pytest.approx(pitch, abs=0.1)
-    assert best["fuel_kg_h"] == pytest.approx(fuel, abs=0.05)
-    assert best["bound_by"] == ["edge of the measured region"]
-    assert not best["load_limit_applied"]
-    assert "No engine is known" in best["notes"][-1]
+    assert best.engine_rpm == pytest.approx(rpm, abs=0.5)
+    assert best.pitch_pct == pytest.approx(pitch, abs=0.1)
+    assert best.fuel_kg_h == pytest.approx(fuel, abs=0.05)
+    assert best.bound_by == ["edge of the measured region"]
+    assert not best.load_limit_applied
+    assert "No engine is known" in best.notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -57,13 +57,16 @@ def test_the_three_optima_of_horyzont_ii(knots, rpm, pitch, fuel):
     ],
 )
 def test_the_optimum_agrees_with_a_brute_force_grid(engine, knots, bound_by):
-    x = RPM / 1000
-    allowed = IN_CIRCLE & (engine.get("rated_power_kw", 1300) * x ** (2 if "lines" in engine else 1) >= POWER)
+    best, x = horyzont(shaft_with(**engine)).best(knots), RPM / 1000
+    # The trial has no scatter, so this margin is the instruments' alone.
+    margin = best.expanded_uncertainty["engine_power_kw"] / best.engine_power_kw
+    assert margin > 0.02
+    limit_kw = engine.get("rated_power_kw", 1300) * x ** (2 if "lines" in engine else 1)
+    allowed = IN_CIRCLE & (limit_kw >= (1 + margin) * POWER)
     for low, high in engine.get("barred_rpm", ()):
         allowed &= (low - 2 > RPM) | (high + 2 < RPM)
-    best = horyzont(shaft_with(**engine)).best(knots)
-    assert best["fuel_kg_h"] == pytest.approx(FUEL[allowed & (abs(SPEED - knots) < 0.002)].min(), rel=2e-3)
-    assert best["bound_by"] == [bound_by]
+    assert best.fuel_kg_h == pytest.approx(FUEL[allowed & (abs(SPEED - knots) < 0.002)].min(), rel=2e-3)
+    assert best.bound_by == [bound_by]
 
 
 @given(engines, st.none() | st.floats(660, 1000))
@@ -74,17 +77,15 @@ def test_no_advice_breaks_a_limit(keys, fixed_rpm):
             horyzont(shaft).at_fixed_rpm(fixed_rpm)
         return
     advice = horyzont(shaft).at_fixed_rpm(fixed_rpm and min(max(fixed_rpm, 660.01), 999.99)).curve()
-    for row in advice["curve"]:
-        rpm, pitch = row["engine_rpm"], row["pitch_pct"]
-        assert paper("stw_knots", rpm, pitch) == pytest.approx(row["stw_knots"], abs=1e-3)
+    for row in advice.curve:
+        rpm, pitch = row.engine_rpm, row.pitch_pct
+        assert paper("stw_knots", rpm, pitch) == pytest.approx(row.stw_knots, abs=1e-3)
         assert paper("engine_power_kw", rpm, pitch) <= engine.power_limit_kw(rpm)
         assert math.hypot((rpm - 830) / 170, (pitch - 80) / 20) <= 1 + 1e-6
         assert not engine.is_barred(rpm)
         assert rpm <= engine.speed_limit_rpm
     # Each end of the stated reach can really be had.
-    assert {end for ends in advice["reach_knots"] for end in ends} <= {
-        r["stw_knots"] for r in advice["curve"]
-    }
+    assert {end for ends in advice.reach_knots for end in ends} <= {r.stw_knots for r in advice.curve}
 
 
 @pytest.mark.parametrize("knots", [6.9, 11.3, 0, -3, math.nan, math.inf])
@@ -97,14 +98,15 @@ def test_a_speed_out_of_reach_is_refused_with_the_range(knots):
 
 def test_at_fixed_rpm_only_the_pitch_moves():
     best = horyzont().at_fixed_rpm(830).best(paper("stw_knots", 830, 80))
-    assert (best["engine_rpm"], best["pitch_pct"]) == pytest.approx((830, 80), abs=0.01)
-    assert best["fuel_kg_h"] == pytest.approx(101.3, abs=0.05)
+    assert (best.engine_rpm, best.pitch_pct) == pytest.approx((830, 80), abs=0.01)
+    assert best.fuel_kg_h == pytest.approx(101.3, abs=0.05)
 
 
 def test_the_weaker_of_two_engines_sets_the_limit():
     twins = [shaft_with("port", rated_power_kw=345), shaft_with("starboard", rated_power_kw=650)]
     best = Optimiser(horyzont().characteristic, PlantLimits(twins)).best(9)
-    assert best["engine_power_kw"] / 2 == pytest.approx(0.345 * best["engine_rpm"], rel=1e-3)
+    highest_kw = best.engine_power_kw + best.expanded_uncertainty["engine_power_kw"]
+    assert highest_kw / 2 == pytest.approx(0.345 * best.engine_rpm, rel=1e-3)
 
 
 def test_an_engine_that_carried_more_than_half_meets_its_limit_first():
@@ -118,7 +120,7 @@ def test_a_barred_range_splits_the_reach_of_a_fixed_pitch():
     expected = [paper("stw_knots", rpm, 80) for rpm in (660, 798, 852, 1000)]
     assert np.ravel(optimiser.reach()) == pytest.approx(expected, abs=0.011)
     best = optimiser.best(paper("stw_knots", 900, 80))
-    assert (best["engine_rpm"], best["pitch_pct"]) == (pytest.approx(900), None)
+    assert (best.engine_rpm, best.pitch_pct) == (pytest.approx(900), None)
 
 
 def test_the_models_optimum_agrees_with_a_brute_force_grid():
@@ -134,13 +136,13 @@ def test_the_models_optimum_agrees_with_a_brute_force_grid():
     ]
     least = min(fuel for n, power, fuel in at_12 if power <= engine.power_limit_kw(n))
     best = Optimiser.of_model(model).best(12)
-    assert best["fuel_kg_h"] == pytest.approx(least, rel=3e-3)
-    assert best["engine_power_kw"] <= engine.power_limit_kw(best["engine_rpm"])
-    assert best["bound_by"] == ["torque/speed limit"]
+    assert best.fuel_kg_h == pytest.approx(least, rel=3e-3)
+    assert best.engine_power_kw <= engine.power_limit_kw(best.engine_rpm)
+    assert best.bound_by == ["torque/speed limit"]
 
 
 def test_a_trial_gives_its_curve_and_an_unfinished_one_none():
-    assert {row["stw_knots"]: round(row["engine_rpm"]) for row in trial_curve(exact_trial())}[9] == 739
+    assert {row.stw_knots: round(row.engine_rpm) for row in trial_curve(exact_trial())}[9] == 739
     assert trial_curve(sail(accepted=4)) == []
 
 

@@ -3,7 +3,7 @@ import pytest
 from shaftline.advice.live_model import LiveModel
 from shaftline.errors import InputError
 from shaftline.ship_model.model import ShipModel
-from shaftline.ship_model.working_point import working_point
+from shaftline.ship_model.working_point import propeller_point
 from tests.support.sailing import Notebook, Voyage
 from tests.support.ship_models import FERRY, bulk_settings, settings_of
 
@@ -30,7 +30,7 @@ def without(name):
 
 
 def test_torque_gives_the_working_point():
-    figures = working_point(MODEL, MEASURED)["figures"]
+    figures = propeller_point(MODEL, MEASURED).figures
     expected = {
         "kq": 0.043433,
         "kt": 0.271033,
@@ -38,21 +38,21 @@ def test_torque_gives_the_working_point():
         "wake_fraction": 0.25,
         "thrust_kn": 640.07,
     }
-    assert {name: figures[name]["value"] for name in expected} == pytest.approx(expected, rel=2e-4)
-    assert [name for name, figure in figures.items() if figure["source"] == "measured"] == ["kq"]
-    assert figures["kq"]["torque_u"] == pytest.approx(0.000434, rel=0.01)
+    assert {name: figures[name].value for name in expected} == pytest.approx(expected, rel=2e-4)
+    assert [name for name, figure in figures.items() if figure.source == "measured"] == ["kq"]
+    assert figures["kq"].torque_u == pytest.approx(0.000434, rel=0.01)
 
 
 def test_an_estimate_below_the_series_pitch_says_so():
-    assert not working_point(MODEL, MEASURED)["warnings"]
-    point = working_point(MODEL, MEASURED | {"pitch_pct": 45, "torque_knm": 90})
-    assert point["warnings"] == ["The B-series covers P/D from 0.5 to 1.4, but here it is 0.45."]
+    assert not propeller_point(MODEL, MEASURED).warnings
+    point = propeller_point(MODEL, MEASURED | {"pitch_pct": 45, "torque_knm": 90})
+    assert point.warnings == ["The B-series covers P/D from 0.5 to 1.4, but here it is 0.45."]
 
 
 def test_a_thrust_meter_makes_thrust_and_kt_measured():
-    figures = working_point(MODEL, MEASURED | {"thrust_kn": 590.4})["figures"]
-    assert (figures["kt"]["value"], figures["kt"]["source"]) == (pytest.approx(0.25), "measured")
-    assert figures["thrust_kn"]["source"] == "measured"
+    figures = propeller_point(MODEL, MEASURED | {"thrust_kn": 590.4}).figures
+    assert (figures["kt"].value, figures["kt"].source) == (pytest.approx(0.25), "measured")
+    assert figures["thrust_kn"].source == "measured"
 
 
 @pytest.mark.parametrize(
@@ -70,8 +70,8 @@ def test_a_thrust_meter_makes_thrust_and_kt_measured():
     ],
 )
 def test_what_cannot_be_known_is_missing_with_its_reason(values, left, reason):
-    point = working_point(MODEL, values)
-    assert (len(point["figures"]), set(point["missing"].values())) == (left, {reason})
+    point = propeller_point(MODEL, values)
+    assert (len(point.figures), set(point.missing.values())) == (left, {reason})
 
 
 def test_a_sailing_ship_gets_a_record_a_minute(tmp_path):
@@ -91,7 +91,7 @@ def test_a_sailing_ship_gets_a_record_a_minute(tmp_path):
     voyage.overrides["torque"] = None
     for _ in range(6):
         live.on_frame(voyage.frame())
-    assert live.propellers()["shafts"]["main"]["figures"] == {}
+    assert live.propellers().shafts["main"].figures == {}
 
 
 def test_a_ship_without_a_model_records_nothing_and_is_told_why(tmp_path):

@@ -33,16 +33,16 @@ def test_the_advised_setting_saves_what_was_promised(stem):
         return knots, len(design.hands) * design.fuel_kg_h(rpm, pitch, design.power_kw(rpm, pitch, knots))
 
     knots_before, fuel_before = truth()
-    watch.vessel.set_levers(advice["best"]["engine_rpm"], advice["best"]["pitch_pct"])
+    watch.vessel.set_levers(advice.best.engine_rpm, advice.best.pitch_pct)
     afterwards = watch.sail(500)
     knots_after, fuel_after = truth()
 
-    saving = advice["saving"]
+    saving = advice.saving
     assert knots_after == pytest.approx(knots_before, rel=0.005)
-    assert 0 < saving["low_kg_h"] < fuel_before - fuel_after < saving["high_kg_h"]
-    assert saving["t_day"] == pytest.approx(saving["kg_h"] * 0.024)
-    assert afterwards["saving"] is None
-    assert "No other setting is better" in afterwards["reason"]
+    assert 0 < saving.low_kg_h < fuel_before - fuel_after < saving.high_kg_h
+    assert saving.t_day == pytest.approx(saving.kg_h * 0.024)
+    assert afterwards.saving is None
+    assert "No other setting is better" in afterwards.reason
 
 
 def test_the_interval_holds_the_true_saving_in_most_trials():
@@ -51,8 +51,8 @@ def test_the_interval_holds_the_true_saving_in_most_trials():
         optimiser = trial_optimiser(sail(seed, frames=10), ())
         measured = optimiser.characteristic
         advice = optimiser.best(float(measured.surfaces["stw_knots"].value(*present)))
-        best = advice["engine_rpm"], advice["pitch_pct"]
-        promised = measured.surfaces["fuel_kg_h"].value(*present) - advice["fuel_kg_h"]
+        best = advice.engine_rpm, advice.pitch_pct
+        promised = measured.surfaces["fuel_kg_h"].value(*present) - advice.fuel_kg_h
         # The truth is at equal speed: at the advised pitch, with the rpm that really gives that speed.
         rpms = np.arange(660, 1000)
         rpm = np.interp(paper("stw_knots", *present), paper("stw_knots", rpms, best[1]), rpms)
@@ -64,11 +64,11 @@ def test_the_interval_holds_the_true_saving_in_most_trials():
 def test_a_saving_within_the_uncertainty_is_not_announced():
     watch = Watch()
     watch.vessel.set_levers(755, 94)
-    assert watch.sail(500)["saving"]
+    assert watch.sail(500).saving
     watch.adviser.use_trial(sail(noise=4))
     advice = watch.adviser.live()
-    assert advice["saving"] is None
-    assert "by more than the uncertainty" in advice["reason"]
+    assert advice.saving is None
+    assert "by more than the uncertainty" in advice.reason
 
 
 class Fouled(HoryzontII):
@@ -91,17 +91,17 @@ class Fouled(HoryzontII):
 )
 def test_silence_has_its_reason(change, seconds, reason):
     watch = Watch()
-    assert "long enough" in watch.sail(60)["reason"]
-    assert watch.sail(70)["saving"]
+    assert "long enough" in watch.sail(60).reason
+    assert watch.sail(70).saving
     change(watch)
     advice = watch.sail(seconds)
-    assert advice["saving"] is None
-    assert reason in advice["reason"]
+    assert advice.saving is None
+    assert reason in advice.reason
 
 
 def test_live_advice_keeps_to_todays_engine_and_not_the_trials():
     watch = Watch(settings=with_engine(example(), barred_rpm=((700, 790),)))
-    assert watch.sail(130)["best"]["engine_rpm"] == pytest.approx(792, abs=0.1)
+    assert watch.sail(130).best.engine_rpm == pytest.approx(792, abs=0.1)
 
 
 def test_advice_is_recorded_every_five_minutes():
@@ -119,4 +119,4 @@ def test_advice_is_recorded_every_five_minutes():
 def test_a_short_trial_leaves_the_characteristic_in_use():
     watch = Watch()
     watch.adviser.use_trial(sail(accepted=3))
-    assert watch.adviser.live()["trial"] == sailed().id
+    assert watch.adviser.live().trial == sailed().id

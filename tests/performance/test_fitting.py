@@ -37,31 +37,31 @@ def runs_of(state, **more):
 
 
 def test_the_papers_torque_law_and_speed_bound_are_recovered(tmp_path):
-    law = fit_laws(read(sea_trial_table(tmp_path)))["torque_law"]
-    assert law["coefficients"] == pytest.approx({"a": 6.1374, "b": 6.0041}, abs=1e-5)
-    assert law["speed_bound"] == pytest.approx({"per_omega": 1.0222, "per_torque": 0.1666}, abs=5e-5)
-    assert law["f_critical"] == pytest.approx(18.0, abs=0.005)
-    assert law["accepted"]
+    law = fit_laws(read(sea_trial_table(tmp_path))).torque_law
+    assert law.coefficients == pytest.approx({"a": 6.1374, "b": 6.0041}, abs=1e-5)
+    assert dict(law.speed_bound) == pytest.approx({"per_omega": 1.0222, "per_torque": 0.1666}, abs=5e-5)
+    assert law.f_critical == pytest.approx(18.0, abs=0.005)
+    assert law.accepted
 
 
 def test_the_speed_line_agrees_with_statsmodels(tmp_path):
-    line = fit_laws(read(sea_trial_table(tmp_path)))["speed_line"]
+    line = fit_laws(read(sea_trial_table(tmp_path))).speed_line
     rpm, knots = np.array(SEA_TRIAL_RUNS).T
     other = sm.OLS(knots, sm.add_constant(rpm)).fit()
-    assert list(line["coefficients"].values()) == pytest.approx(other.params)
-    assert list(line["u95"].values()) == pytest.approx(np.ptp(other.conf_int(), axis=1) / 2, rel=1e-3)
+    assert list(line.coefficients.values()) == pytest.approx(other.params)
+    assert list(line.u95.values()) == pytest.approx(np.ptp(other.conf_int(), axis=1) / 2, rel=1e-3)
 
 
 def test_speed_in_proportion_to_rpm_gives_no_speed_bound(tmp_path):
-    law = fit_laws(read(sea_trial_table(tmp_path, [(80, 8), (100, 10), (110, 11), (120, 12)])))["torque_law"]
-    assert (law["speed_bound"], law["u95"]) == (None, {"a": None, "b": None})
+    law = fit_laws(read(sea_trial_table(tmp_path, [(80, 8), (100, 10), (110, 11), (120, 12)]))).torque_law
+    assert (law.speed_bound, law.u95) == (None, {"a": None, "b": None})
 
 
 def test_the_laws_of_a_controllable_pitch_use_one_pitch():
     pitch = np.array([80, 80.4, 79.8, 80, 60, 100])
     state = ShipModel(settings_of(FERRY)).steady([450, 550, 650, 750, 600, 600], pitch)
     laws = fit_laws(runs_of(state, pitch_pct=pitch))
-    assert (laws["runs"], laws["pitch_pct"]) == (4, pytest.approx(80.05))
+    assert (laws.runs, laws.pitch_pct) == (4, pytest.approx(80.05))
 
 
 def test_calibration_finds_a_ships_true_wake_and_resistance_through_wind_and_ballast():
@@ -81,7 +81,7 @@ def test_calibration_finds_a_ships_true_wake_and_resistance_through_wind_and_bal
 def test_a_sailed_trial_brings_the_model_within_its_stated_interval_of_the_simulated_ship():
     trial = from_trial(sail_trial("bulk-34000"))
     model = ShipModel(SETTINGS, calibrate(SETTINGS, trial, trial.conditions(9.75, 0)))
-    design, bounds = DESIGNS["bulk-34000"], model.accuracy()["expanded_pct"]
+    design, bounds = DESIGNS["bulk-34000"], model.accuracy().expanded_pct
     for rpm in (85, 100, 118):
         knots = design.steady_knots(rpm, 100)
         power_kw = design.power_kw(rpm, 100, knots)
@@ -103,15 +103,15 @@ def test_a_kept_calibration_is_named_until_the_particulars_change(tmp_path):
     kept = stored_calibration(settings)
 
     model = ShipModel(settings, kept)
-    assert model.accuracy()["calibration"] == "yard.csv"
-    assert "The error in fuel is unknown" in model.accuracy()["statement"]
-    assert "allowing for waves is unknown" in model.accuracy(Conditions(wave_height_m=2))["statement"]
+    assert model.accuracy().calibration == "yard.csv"
+    assert "The error in fuel is unknown" in model.accuracy().statement
+    assert "allowing for waves is unknown" in model.accuracy(Conditions(wave_height_m=2)).statement
     assert "calibration covers a speed" in model.warnings(model.steady(50), None, CALM)[0]
 
     refitted = ShipModel(bulk_settings(propeller={"pitch_ratio": 0.8}), kept)
-    assert refitted.accuracy()["calibration"] is None
+    assert refitted.accuracy().calibration is None
     assert refitted.correction.wake_shift == 0
-    assert "Calibrate it again" in refitted.accuracy()["statement"]
+    assert "Calibrate it again" in refitted.accuracy().statement
 
     with open_journal(settings) as journal:
         save_calibration(journal, None, 0)
@@ -121,8 +121,8 @@ def test_a_kept_calibration_is_named_until_the_particulars_change(tmp_path):
 
 def test_a_ship_without_a_model_still_gets_its_laws(tmp_path):
     result = fit(bulk_settings(hull=None), read(sea_trial_table(tmp_path)), ShipState(), keep=False)
-    assert result["laws"]["runs"] == 6
-    assert "add to its configuration [hull]" in result["notes"][-1]
+    assert result.laws.runs == 6
+    assert "add to its configuration [hull]" in result.notes[-1]
 
 
 def test_power_in_the_table_gives_the_torque(tmp_path):

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from shaftline.errors import InputError
 from shaftline.physics.restricted_water import Canal
-from shaftline.ship_model.characteristics import characteristics
 from shaftline.ship_model.conditions import CALM, Conditions
+from shaftline.ship_model.curves import model_curves
 from shaftline.ship_model.model import ShipModel
 from shaftline.ship_model.stated import ShipState
 from tests.support.ship_models import FERRY, HOLTROP_SHIP, bulk_carrier, papers_torque_knm, settings_of
@@ -106,8 +106,8 @@ def test_a_model_says_when_it_is_outside_a_range():
 
 def test_an_uncalibrated_model_says_that_its_error_is_unknown():
     accuracy = BULK.accuracy()
-    assert (accuracy["calibration"], accuracy["expanded_pct"]) == (None, None)
-    assert "error is unknown" in accuracy["statement"]
+    assert (accuracy.calibration, accuracy.expanded_pct) == (None, None)
+    assert "error is unknown" in accuracy.statement
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_impossible_conditions_are_refused(conditions, message):
 
 
 def test_the_characteristics_refer_to_one_shaft_at_its_gauge():
-    result = characteristics(ShipModel(settings_of(FERRY)), ShipState(pitch_pct=90))
+    result = model_curves(ShipModel(settings_of(FERRY)), ShipState(pitch_pct=90)).model_dump()
     json.dumps(result, allow_nan=False)
     chart = result["characteristics"]
     rpm = np.array(chart["shaft_rpm"])
@@ -150,4 +150,4 @@ def test_the_characteristics_refer_to_one_shaft_at_its_gauge():
         )
         assert line["thrust_kn"] == pytest.approx(kt * 1.025 * (rpm / 60) ** 2 * 3.8**4)
     assert chart["engine_limit"]["shaft_power_kw"][-1] == pytest.approx(4000, rel=0.001)
-    assert chart["barred_shaft_rpm"] == [[480 / 4.2, 520 / 4.2]]
+    assert chart["barred_shaft_rpm"] == [(480 / 4.2, 520 / 4.2)]

@@ -3,26 +3,25 @@
 import math
 import threading
 from collections import deque
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
-from shaftline.advice.best_setting import Optimiser
+from shaftline.advice.best_setting import BestSetting, Optimiser
 from shaftline.advice.combinator import chart, latest_advising_trial, trial_optimiser
-from shaftline.advice.load_diagram import load_diagram, working_point
-from shaftline.advice.load_up.guide import Guide
-from shaftline.advice.load_up.programme import Planner, usual_range
-from shaftline.advice.load_up.surge import ship_surge
+from shaftline.advice.live import ChartedCurve, LiveAdvice, LiveDiagram, LiveDiagrams
+from shaftline.advice.load_diagram import EnginePoint, engine_point, load_diagram
+from shaftline.advice.load_up.guide import LoadUpGuide, LoadUpProgress
+from shaftline.advice.load_up.plan import LoadUpPlan, ship_planner
+from shaftline.advice.load_up.programme import LoadUpPlanner, usual_range
 from shaftline.advice.load_up.time_constant import TimeConstantLearner, recorded_time_constants
-from shaftline.advice.saving import live_saving
+from shaftline.advice.saving import SavingAdvice, live_saving
 from shaftline.errors import ConflictError, InputError
 from shaftline.frame import Frame
-from shaftline.records import Outlet, Record
+from shaftline.records import Outlet
 from shaftline.settings.root import Settings
 from shaftline.ship_model.calibration import load_model
-from shaftline.ship_model.limits import PlantLimits
 from shaftline.ship_model.model import ShipModel
-from shaftline.ship_model.stated import LEAST_PITCH_PCT
+from shaftline.ship_model.stated import LEAST_PITCH_PCT, MOST_PITCH_PCT, ShipState
 from shaftline.storage.journal import Journal
 from shaftline.trial import store
 from shaftline.trial.record import Trial
@@ -38,7 +37,6 @@ LONGEST_GAP_S = 30
 class Adviser:
     def __init__(self, settings: Settings, outlet: Outlet) -> None:
         self._settings, self._outlet = settings, outlet
-        self._limits = PlantLimits(settings.shafts) if settings.shafts else None
         self._lock = threading.Lock()
         self._window: deque[Frame] = deque()
         self._trails = {
@@ -48,26 +46,26 @@ class Adviser:
         self._frame: Frame | None = None
         self._trailed_s = self._recorded_s = -math.inf
         self._learner = TimeConstantLearner(settings, outlet)
-        self._guide: Guide | None = None
+        self._guide: LoadUpGuide | None = None
         self._trial_keys: list[str] = []
-        # Each is what it says, or else the reason why there is none.
+        # The trial or model, or a string saying why it is unavailable.
         self._trial: tuple[Trial, Optimiser] | str = "No full trial has been completed yet."
         self._model = self._read_model(None)
 
     def load(self, journal: Journal) -> None:
-        """Take up the last trial, the model's calibration and the recorded changes of speed."""
+        """Read the last trial, the model's calibration and the recorded changes of speed."""
         self._model = self._read_model(journal)
         known_s = recorded_time_constants(journal)
         with self._lock:
             self._learner.remember(known_s)
-        # Trials are long documents, and one that ends in this daemon comes through `use_trial`.
+        # Trials are slow to read, so they are read only when their list has changed.
         if (keys := journal.document_keys(store.KIND)) != self._trial_keys:
             if trial := latest_advising_trial(journal):
                 self.use_trial(trial)
             self._trial_keys = keys
 
     def use_trial(self, trial: Trial) -> None:
-        """One that gives no characteristic, such as a short trial, leaves the one before it in use."""
+        """Advise from this trial. If it has no characteristic, the previous one stays in use."""
         try:
             self._trial = trial, trial_optimiser(trial, self._settings.shafts)
         except InputError as error:
@@ -86,55 +84,66 @@ class Adviser:
                 self._guide.on_frame(frame)
         if frame.elapsed_s - self._recorded_s >= RECORD_EVERY_S:
             self._recorded_s = frame.elapsed_s
-            self._outlet.record(*_records(frame.time, self.live()))
+            self._outlet.record(*self.live().records(frame.time))
 
-    def live(self) -> dict[str, Any]:
+    def live(self) -> LiveAdvice:
         with self._lock:
             frame, window = self._frame, list(self._window)
-            guide = self._guide.view() if self._guide else None
+            progress = self._guide.progress() if self._guide else None
         if isinstance(in_use := self._trial, str):
-            saving = {"saving": None, "reason": in_use, "present": None, "best": None}
+            saving = SavingAdvice(reason=in_use)
         else:
             trial, optimiser = in_use
             saving = live_saving(self._settings, self._today(optimiser), window, trial.conditions.draught_m)
-        return {
-            "time": frame and frame.time,
-            "trial": None if isinstance(in_use, str) else in_use[0].id,
-            **saving,
-            "working_points": self._working_points(frame),
-            "load_up": guide,
-        }
+        return LiveAdvice(
+            **dict(saving),
+            time=frame.time if frame else None,
+            trial=None if isinstance(in_use, str) else in_use[0].id,
+            working_points=self._working_points(frame),
+            load_up=progress,
+        )
 
     def best_setting(
-        self, speed_knots: float, engine_rpm: float | None = None, source: Source | None = None
-    ) -> dict[str, Any]:
-        return self._optimiser(source).at_fixed_rpm(engine_rpm).best(speed_knots)
+        self,
+        speed_knots: float,
+        engine_rpm: float | None = None,
+        source: Source | None = None,
+        generator_kw: float | None = None,
+    ) -> BestSetting:
+        return self._optimiser(source, generator_kw).at_fixed_rpm(engine_rpm).best(speed_knots)
 
-    def curve(self, engine_rpm: float | None = None, source: Source | None = None) -> dict[str, Any]:
-        optimiser = self._optimiser(source).at_fixed_rpm(engine_rpm)
-        return optimiser.curve() | {"chart": chart(optimiser)}
+    def curve(
+        self, engine_rpm: float | None = None, source: Source | None = None, generator_kw: float | None = None
+    ) -> ChartedCurve:
+        optimiser = self._optimiser(source, generator_kw).at_fixed_rpm(engine_rpm)
+        return ChartedCurve(**dict(optimiser.curve()), chart=chart(optimiser))
 
-    def diagrams(self) -> dict[str, Any]:
+    def diagrams(self) -> LiveDiagrams:
         with self._lock:
             frame, trails = self._frame, {name: list(trail) for name, trail in self._trails.items()}
-        points = self._working_points(frame)
-        return {
-            shaft.name: load_diagram(shaft.engine, frame.ship.values if frame else {})
-            | {"working_point": points[shaft.name], "trail": trails[shaft.name]}
-            for shaft in self._settings.shafts
-        }
+        points, air = self._working_points(frame), frame.ship.values if frame else {}
+        return LiveDiagrams(
+            shafts={
+                shaft.name: LiveDiagram(
+                    **dict(load_diagram(shaft, air, points[shaft.name])), trail=trails[shaft.name]
+                )
+                for shaft in self._settings.shafts
+            }
+        )
 
-    def plan_load_up(self, from_rpm: float | None = None, to_rpm: float | None = None) -> dict[str, Any]:
+    def plan_load_up(
+        self, from_rpm: float | None = None, to_rpm: float | None = None, generator_kw: float | None = None
+    ) -> LoadUpPlan:
         """By default from the present engine speed, if that is below the target."""
         frame, (start, end) = self._frame, usual_range(self._settings)
         present = round(frame.plant().get("engine_rpm", 0), 1) if frame else 0
         target = end if to_rpm is None else to_rpm
         if from_rpm is None:
             from_rpm = present if 1 <= present < target else start
-        programme = self._planner(frame).quickest(from_rpm, target, or_nearest=to_rpm is None)
-        return programme.as_json() | {"time_constant_s": self.time_constant_s()}
+        programme = self._planner(frame, generator_kw).quickest(from_rpm, target, or_nearest=to_rpm is None)
+        return LoadUpPlan(**dict(programme), time_constant_s=self.time_constant_s())
 
-    def start_load_up(self, to_rpm: float | None = None) -> dict[str, Any]:
+    def start_load_up(self, to_rpm: float | None = None) -> LoadUpProgress:
         frame = self._frame
         planner, plant = self._planner(frame), frame.plant() if frame else {}
         if not (frame and plant.get("engine_rpm", 0) >= 1 and {"engine_power_kw", "stw_knots"} <= set(plant)):
@@ -146,15 +155,15 @@ class Adviser:
         with self._lock:
             if self._guide and self._guide.state == "running":
                 raise ConflictError("a load-up is under way; stop it first")
-            self._guide = Guide(planner, programme, self._outlet, self._frame or frame)
-            return self._guide.view()
+            self._guide = LoadUpGuide(planner, programme, self._outlet, self._frame or frame)
+            return self._guide.progress()
 
-    def stop_load_up(self) -> dict[str, Any]:
+    def stop_load_up(self) -> LoadUpProgress:
         with self._lock:
             if not (self._frame and self._guide and self._guide.state == "running"):
                 raise ConflictError("no load-up is under way")
             self._guide.stop(self._frame.time)
-            return self._guide.view()
+            return self._guide.progress()
 
     def _read_model(self, journal: Journal | None) -> ShipModel | str:
         try:
@@ -177,43 +186,40 @@ class Adviser:
                 if "engine_rpm" in values and "engine_power_kw" in values:
                     trail.append((frame.time, abs(values["engine_rpm"]), values["engine_power_kw"]))
 
-    def _working_points(self, frame: Frame | None) -> dict[str, Any]:
+    def _working_points(self, frame: Frame | None) -> dict[str, EnginePoint | None]:
         return {
-            shaft.name: frame
-            and working_point(shaft.engine, frame.shafts[shaft.name].values, frame.ship.values)
+            shaft.name: engine_point(shaft, frame.shafts[shaft.name].values, frame.ship.values)
+            if frame
+            else None
             for shaft in self._settings.shafts
         }
 
-    def _today(self, optimiser: Optimiser) -> Optimiser:
-        frame, limits = self._frame, optimiser.limits
-        return replace(optimiser, limits=limits.in_air(frame.ship.values)) if frame and limits else optimiser
+    def _recent_frames(self) -> list[Frame]:
+        with self._lock:
+            return list(self._window)
 
-    def _optimiser(self, source: Source | None) -> Optimiser:
+    def _today(self, optimiser: Optimiser, generator_kw: float | None = None) -> Optimiser:
+        """With the present air, and the given or else the present load of the shaft generator."""
+        frames = self._recent_frames()
+        optimiser = optimiser.with_generator(generator_kw, frames)
+        if frames and optimiser.limits:
+            return replace(optimiser, limits=optimiser.limits.in_air(frames[-1].ship.values))
+        return optimiser
+
+    def _optimiser(self, source: Source | None, generator_kw: float | None) -> Optimiser:
         trial, model = self._trial, self._model
         if source != "model" and not isinstance(trial, str):
-            return self._today(trial[1])
+            return self._today(trial[1], generator_kw)
         if source != "trial" and not isinstance(model, str):
-            return self._today(Optimiser.of_model(model))
+            return self._today(Optimiser.of_model(model), generator_kw)
         reasons = {"trial": trial, "model": model, None: f"{str(trial).rstrip('.')}, and {model}"}
         raise ConflictError(reasons[source])
 
-    def _planner(self, frame: Frame | None) -> Planner:
+    def _planner(self, frame: Frame | None, generator_kw: float | None = None) -> LoadUpPlanner:
         model = None if isinstance(self._model, str) else self._model
         # Alongside, the pitch is near zero; the programme is then the one for full pitch, and says so.
-        pitch_pct = frame.plant().get("pitch_pct", 0) if frame else 0
-        surge = ship_surge(self._settings, model, pitch_pct if pitch_pct >= LEAST_PITCH_PCT else None)
-        limits = self._limits.in_air(frame.ship.values) if frame and self._limits else self._limits
-        return Planner(surge, limits, self._settings.load_up)
-
-
-def _records(time: float, live: Mapping[str, Any]) -> Iterator[Record]:
-    fields = {"reason": live["reason"] or "There is a better setting."}
-    if saving := live["saving"]:
-        fields |= {f"saving_{name}": value for name, value in saving.items()}
-        fields |= {f"best_{name}": live["best"][name] for name in ("engine_rpm", "pitch_pct", "fuel_kg_h")}
-    if live["trial"]:
-        yield Record("advice", time, {"topic": "saving"}, fields)
-    for shaft, point in live["working_points"].items():
-        if point:
-            numbers = {name: float(value) for name, value in point.items() if name != "limit"}
-            yield Record("advice", time, {"topic": "working_point", "shaft": shaft}, numbers)
+        pitch_pct = min(frame.plant().get("pitch_pct", 0), MOST_PITCH_PCT) if frame else 0
+        ship = ShipState(
+            pitch_pct=pitch_pct if pitch_pct >= LEAST_PITCH_PCT else None, generator_power_kw=generator_kw
+        )
+        return ship_planner(self._settings, model, ship, self._recent_frames())

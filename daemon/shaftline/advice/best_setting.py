@@ -7,37 +7,91 @@ barred ranges cut the line into pieces, and then twice more around the best allo
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
+from shaftline import wording
 from shaftline.advice.characteristic import FIXED_PITCH, OUTPUTS, Characteristic, Measured, Modelled, States
 from shaftline.errors import InputError
+from shaftline.frame import Frame
+from shaftline.results import Result
 from shaftline.settings.shaft import Shaft
+from shaftline.ship_model.generators import GeneratorLoad, generator_notes
 from shaftline.ship_model.limits import PlantLimits
 from shaftline.ship_model.model import ShipModel
-from shaftline.stats.arrays import Floats, floats, round_step
+from shaftline.stats.arrays import Floats, Mask, floats, round_step
 from shaftline.trial.results import TrialResult
 
 PITCHES = 161
 ZOOM = np.linspace(-1, 1, 21)
 CLEARANCE = 0.002
-"""Of the rated speed, kept from a barred range so that a rounded order is still outside it."""
+"""Distance from a barred range, as a share of the rated speed, so that a rounded order stays outside."""
 MOST_ROWS = 25
+
+
+class AdvisedSetting(Result):
+    """The setting of least fuel for one speed. What is not known is null."""
+
+    engine_rpm: float
+    pitch_pct: float | None
+    """Null for a fixed pitch."""
+    stw_knots: float
+    engine_power_kw: float | None
+    """Of the whole plant, shaft generators included."""
+    fuel_kg_h: float | None
+    fuel_kg_nm: float | None
+    load_pct: float | None
+    """Of the load limit at this rpm, for the engine that is nearest to it."""
+    expanded_uncertainty: dict[str, float | None]
+    """Half the 95 % interval of `stw_knots`, `engine_power_kw` and `fuel_kg_h`."""
+    text: dict[str, str]
+    """The same three as they are shown, with their intervals."""
+    bound_by: list[str]
+    """The limits that keep it from a better setting."""
+
+
+class AdviceBasis(Result):
+    """What advice rests on."""
+
+    source: str
+    """The trial, table or model."""
+    load_limit_applied: bool
+    generator: GeneratorLoad | None
+    notes: list[str]
+
+
+class BestSetting(AdviceBasis, AdvisedSetting):
+    """The setting of least fuel for one speed, and what that rests on."""
+
+
+class CombinatorCurve(AdviceBasis):
+    """The setting of least fuel for every speed."""
+
+    curve: list[AdvisedSetting]
+    """Rising in speed."""
+    reach_knots: list[tuple[float, float]]
+    """The ranges of speed that can be had within the limits."""
 
 
 @dataclass(frozen=True)
 class Optimiser:
+    """Searches a characteristic within the plant's limits."""
+
     characteristic: Characteristic
     limits: PlantLimits | None
     fixed_rpm: float | None = None
+    heavy_running: float = 1
+    """Today's propulsion power over the characteristic's. It counts towards the load limit only."""
 
     @classmethod
     def of_result(cls, result: TrialResult, source: str, shafts: Sequence[Shaft]) -> Self:
         """For a trial's result, with the limits of these shafts in the trial's own air."""
-        measured = Measured(result, source)
-        limits = PlantLimits(shafts, measured.power_shares).in_air(measured.conditions) if shafts else None
-        return cls(measured, limits)
+        measured = Measured(result, source, shafts)
+        if not shafts:
+            return cls(measured, None)
+        limits = PlantLimits(shafts, measured.power_shares).in_air(measured.conditions)
+        return cls(measured, limits.with_generator(measured.generator))
 
     @classmethod
     def of_model(cls, model: ShipModel) -> Self:
@@ -46,6 +100,18 @@ class Optimiser:
     @property
     def fixed_pitch(self) -> bool:
         return self.characteristic.pitch_range == FIXED_PITCH
+
+    @property
+    def drive_kw(self) -> float:
+        """The engine power that the shaft generators take."""
+        return float(self.limits.drives_kw.sum()) if self.limits else 0
+
+    def with_generator(self, given_kw: float | None = None, frames: Sequence[Frame] = ()) -> Self:
+        """With a given electrical load on the shaft generators, or else that in recent frames."""
+        plant = self.characteristic.with_generator(given_kw, frames)
+        return replace(
+            self, characteristic=plant, limits=self.limits and self.limits.with_generator(plant.generator)
+        )
 
     def at_fixed_rpm(self, rpm: float | None) -> Self:
         """With only the pitch to choose, as under a shaft generator."""
@@ -60,20 +126,22 @@ class Optimiser:
             raise InputError(f"{objection}; choose another")
         return replace(self, fixed_rpm=rpm)
 
-    def best(self, knots: float) -> dict[str, Any]:
-        """One row with its notes. A speed out of reach is refused, with the range."""
+    def best(self, knots: float) -> BestSetting:
+        """A speed out of reach is refused, with the range."""
         states = self.solve(floats([knots if 0 < knots < 100 else math.nan]))
         if not (rows := self._rows(states)):
             ranges = " and ".join(f"{low:.2f} to {high:.2f}" for low, high in self.reach())
             held = f" at {self.fixed_rpm:g} rpm" if self.fixed_rpm else ""
             within = " within the engine's limits" if self.limits else ""
+            if self.drive_kw and (load := self.characteristic.generator):
+                within += f", with {load.power_kw:.0f} kW on the shaft generator"
             covered = f"covers {ranges} knots" if ranges else "has no setting"
             raise InputError(
                 f"{knots:g} knots is out of reach{held}: {self.characteristic.source} {covered}{within}"
             )
-        return rows[0] | self._remarks(states)
+        return BestSetting(**dict(rows[0]), **dict(self._basis(states)))
 
-    def curve(self) -> dict[str, Any]:
+    def curve(self) -> CombinatorCurve:
         """The best setting at round speeds, and at the ends of each range of speeds that can be had."""
         reach = self.reach()
         speeds = {end for ends in reach for end in ends}
@@ -82,7 +150,7 @@ class Optimiser:
             step = round_step(max((fastest - slowest) / MOST_ROWS, 0.05))
             speeds.update((step * np.arange(math.ceil(slowest / step), fastest / step)).round(2).tolist())
         states = self.solve(floats(sorted(speeds)))
-        return {"curve": self._rows(states), "reach_knots": reach} | self._remarks(states)
+        return CombinatorCurve(curve=self._rows(states), reach_knots=reach, **dict(self._basis(states)))
 
     def reach(self) -> list[tuple[float, float]]:
         """The ranges of speed that can be had, rounded inward to 0.01 knots."""
@@ -93,10 +161,10 @@ class Optimiser:
         slowest = max(float(np.nanmin(corners.stw_knots)) - 0.2, 0.01)
         hundredths = np.arange(math.floor(100 * slowest), 100 * fastest).round()
         # Every tenth speed first, and the others only where the answer changes.
-        coarse = self._can(hundredths[::10] / 100)
+        coarse = self._reachable(hundredths[::10] / 100)
         can = np.repeat(coarse, 10)[: len(hundredths)]
         unsure = np.repeat(np.diff(coarse, append=False), 10)[: len(hundredths)]
-        can[unsure] = self._can(hundredths[unsure] / 100)
+        can[unsure] = self._reachable(hundredths[unsure] / 100)
         starts, ends = np.flatnonzero(np.diff(can, prepend=False, append=False)).reshape(-1, 2).T
         return list(
             zip((hundredths[starts] / 100).tolist(), (hundredths[ends - 1] / 100).tolist(), strict=True)
@@ -113,7 +181,7 @@ class Optimiser:
             best = self._cheapest(self.characteristic.at_speed(knots[:, None], nearby))
         return best
 
-    def breaches(self, states: States) -> dict[str, Any]:
+    def breaches(self, states: States) -> dict[str, Mask]:
         """By limit, which states break it."""
         breaches = {self.characteristic.edge: ~self.characteristic.holds(states)}
         if limits := self.limits:
@@ -123,19 +191,21 @@ class Optimiser:
             breaches |= {
                 "speed limit": too_fast,
                 "barred range": np.isfinite(rpm) & ~too_fast & ~limits.may_rest(rpm, clearance),
-                "load limit": self.load_pct(states) > 100,
+                "load limit": self.load_pct(states, self.characteristic.power_margin_kw(states)) > 100,
             }
         return breaches
 
-    def load_pct(self, states: States) -> Floats:
-        """Of the limit of the engine that is nearest to its own. NaN without an engine or a power."""
-        limit_kw = self.limits.power_limit_kw(states.engine_rpm) if self.limits else math.nan
-        return floats(100 * states.engine_power_kw / np.maximum(limit_kw, 1e-9))
+    def load_pct(self, states: States, margin_kw: Floats | float = 0) -> Floats:
+        """The most loaded engine's power over its limit. NaN without an engine or a power."""
+        if not self.limits:
+            return np.full_like(states.engine_power_kw, math.nan)
+        propulsion_kw = self.heavy_running * (states.engine_power_kw - self.drive_kw) + margin_kw
+        return 100 * self.limits.load(states.engine_rpm, propulsion_kw)
 
     def _pitches(self, count: int) -> Floats:
         return np.linspace(*self.characteristic.pitch_range, 1 if self.fixed_pitch else count)
 
-    def _can(self, knots: Floats) -> Any:
+    def _reachable(self, knots: Floats) -> Mask:
         return np.isfinite(self.solve(knots, zooms=0).engine_rpm)
 
     def _on_pitch_alone(self, rpm: Floats, knots: Floats) -> States:
@@ -153,7 +223,7 @@ class Optimiser:
         choice = np.arange(len(cost)), np.where(allowed, cost, np.inf).argmin(axis=1)
         return States(*(np.where(allowed[choice], column[choice], math.nan) for column in states))
 
-    def _rows(self, states: States) -> list[dict[str, Any]]:
+    def _rows(self, states: States) -> list[AdvisedSetting]:
         nudged = states.pitch_pct[:, None] + floats([-0.01, 0.01])
         free = not (self.fixed_rpm or self.fixed_pitch)
         near = self.breaches(self.characteristic.at_speed(states.stw_knots[:, None], nudged)) if free else {}
@@ -164,18 +234,25 @@ class Optimiser:
         }
         rows = []
         for index in np.flatnonzero(np.isfinite(states.engine_rpm)):
-            row: dict[str, Any] = {name: _known(column[index]) for name, column in columns.items()}
-            expanded = self.characteristic.expanded_u(row["engine_rpm"], row["pitch_pct"])
-            row["expanded_uncertainty"] = {name: _known(expanded.get(name, math.nan)) for name in OUTPUTS}
-            row["bound_by"] = [
-                self.limits.binding_limit(row["engine_rpm"]) if self.limits and name == "load limit" else name
-                for name, broken in near.items()
-                if broken[index].any()
-            ]
-            rows.append(row | ({"pitch_pct": None} if self.fixed_pitch else {}))
+            row = {name: _known(column[index]) for name, column in columns.items()}
+            rpm, pitch = float(states.engine_rpm[index]), float(states.pitch_pct[index])
+            expanded = self.characteristic.expanded_u(rpm, pitch)
+            u95 = {name: _known(expanded.get(name, math.nan)) for name in OUTPUTS}
+            rows.append(
+                AdvisedSetting(
+                    **row | {"pitch_pct": None if self.fixed_pitch else pitch},
+                    expanded_uncertainty=u95,
+                    text={name: wording.plus_minus(row[name], u95[name], name) for name in OUTPUTS},
+                    bound_by=[
+                        self.limits.binding_limit(rpm) if self.limits and name == "load limit" else name
+                        for name, broken in near.items()
+                        if broken[index].any()
+                    ],
+                )
+            )
         return rows
 
-    def _remarks(self, states: States) -> dict[str, Any]:
+    def _basis(self, states: States) -> AdviceBasis:
         found = np.isfinite(states.engine_rpm)
         plant = self.characteristic
         notes = plant.notes(States(*(column[found] for column in states))) if found.any() else []
@@ -185,11 +262,12 @@ class Optimiser:
             notes.append("The engine's power was not measured, so no load limit was applied.")
         if not plant.has_fuel:
             notes.append("The fuel is not known, so this is the setting of least power.")
-        return {
-            "source": plant.source,
-            "load_limit_applied": bool(self.limits) and plant.has_power,
-            "notes": notes,
-        }
+        return AdviceBasis(
+            source=plant.source,
+            load_limit_applied=bool(self.limits) and plant.has_power,
+            generator=plant.generator,
+            notes=generator_notes(plant.generator) + notes,
+        )
 
 
 def _known(value: float) -> float | None:

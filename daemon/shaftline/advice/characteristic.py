@@ -1,23 +1,35 @@
-"""What the plant does at any setting: as a trial measured it, or as the ship's model has it."""
+"""Speed, power and fuel at any setting of the levers: from a trial, or from the ship's model."""
 
+import copy
+from collections.abc import Sequence
 from statistics import fmean
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from shaftline.errors import InputError
-from shaftline.quantities import QUANTITIES
+from shaftline.frame import Frame
+from shaftline.quantities import GENERATOR, QUANTITIES
+from shaftline.settings.shaft import Shaft
+from shaftline.ship_model.generators import GeneratorLoad, drive_kw, generator_load
 from shaftline.ship_model.model import ShipModel, State
-from shaftline.stats.arrays import Floats, floats
+from shaftline.stats.arrays import Floats, Mask, floats
 from shaftline.stats.surface import Surface
 from shaftline.trial.results import TrialResult
 
 OUTPUTS = ("stw_knots", "engine_power_kw", "fuel_kg_h")
 FIXED_PITCH = (100.0, 100.0)
+MOST_NEWTON_STEPS = 10
+RPM_SETTLED = 1e-4
+"""The last step of Newton's method, as a share of the rpm. The error that it leaves is about its square."""
+ADDED_DRIVE_U95 = 0.03
+"""The assumed error of the engine power for a generator load other than the trial's, as a share."""
+MARGINAL_FUEL_U95 = 0.15
+"""The assumed error of the fuel that is added for a generator load other than the trial's, as a share."""
 
 
 class States(NamedTuple):
-    """Arrays of one shape, NaN where unknown. Power and fuel are those of the whole plant."""
+    """Arrays of one shape, NaN where unknown. Power and fuel are the whole plant's, generators included."""
 
     engine_rpm: Floats
     pitch_pct: Floats
@@ -29,18 +41,26 @@ class States(NamedTuple):
 class Characteristic(Protocol):
     source: str
     edge: str
-    """What to call the end of the settings for which it holds."""
+    """The name of the boundary of the settings for which it holds."""
     rpm_range: tuple[float, float]
     pitch_range: tuple[float, float]
     """`FIXED_PITCH` where there is no pitch to set."""
     has_fuel: bool
     has_power: bool
+    generator: GeneratorLoad | None
+    """The shaft generators' load that its power and fuel include."""
+
+    def with_generator(self, given_kw: float | None, frames: Sequence[Frame]) -> Self:
+        """With a given electrical load on the shaft generators, or else that in recent frames."""
 
     def at_rpm(self, rpm: Floats, pitch: Floats) -> States: ...
 
     def at_speed(self, knots: Floats, pitch: Floats) -> States: ...
 
-    def holds(self, states: States) -> Any: ...
+    def holds(self, states: States) -> Mask: ...
+
+    def power_margin_kw(self, states: States) -> Floats:
+        """How far below the load limit the power must stay, for the uncertainty of the characteristic."""
 
     def expanded_u(self, rpm: float, pitch: float) -> dict[str, float]:
         """Half the 95 % interval of each output, where it is known."""
@@ -49,12 +69,12 @@ class Characteristic(Protocol):
 
 
 class Measured:
-    """The surfaces of a trial's result."""
+    """A trial's surfaces, with power and fuel shifted from the trial's generator load to the present one."""
 
     edge = "edge of the measured region"
 
-    def __init__(self, result: TrialResult, source: str) -> None:
-        self.result, self.source = result, source
+    def __init__(self, result: TrialResult, source: str, shafts: Sequence[Shaft] = ()) -> None:
+        self.result, self.source, self._shafts = result, source, shafts
         fitted = result.surfaces
         self.surfaces = {name: Surface.of(fitted[name]) for name in OUTPUTS if name in fitted}
         self.has_fuel, self.has_power = "fuel_kg_h" in fitted, "engine_power_kw" in fitted
@@ -66,51 +86,107 @@ class Measured:
         self.region = self.surfaces["stw_knots"].region
         self.rpm_range = self.region.bounds[0]
         self.pitch_range = FIXED_PITCH if self.region.fixed_pitch else self.region.bounds[1]
+        self._set_generator(None, ())
+
+    def with_generator(self, given_kw: float | None, frames: Sequence[Frame]) -> Self:
+        if given_kw is not None and not self._shafts:
+            raise InputError("a generator's load needs the ship's configuration; give --config")
+        loaded = copy.copy(self)
+        loaded._set_generator(given_kw, frames)
+        return loaded
+
+    def _set_generator(self, given_kw: float | None, frames: Sequence[Frame]) -> None:
+        shafts, recorded = self._shafts, self.recorded_generator_kw
+        self.generator = generator_load(shafts, given_kw, frames, recorded)
+        self._added = dict.fromkeys(OUTPUTS, 0.0)
+        if self.generator:
+            added_kw = float(np.sum(drive_kw(shafts, self.generator.shafts) - drive_kw(shafts, recorded)))
+            self._added["engine_power_kw"] = added_kw
+            # A generator that the trial did not record may have been running, and then its fuel is included.
+            if recorded and self.has_fuel and self.has_power:
+                self._added["fuel_kg_h"] = added_kw * self._marginal_kg_kwh()
+
+    def _marginal_kg_kwh(self) -> float:
+        """The fuel for one more kW at the centre of the trial: at constant rpm, unless the pitch is fixed."""
+        lever, centre = 0 if self.region.fixed_pitch else 1, np.mean(self.region.bounds, axis=1)
+        fuel, power = (self.surfaces[name].gradient(*centre) for name in ("fuel_kg_h", "engine_power_kw"))
+        return float(fuel[lever] / power[lever])
 
     def at_rpm(self, rpm: Floats, pitch: Floats) -> States:
         outputs = (
-            self.surfaces[name].value(rpm, pitch) if name in self.surfaces else np.nan for name in OUTPUTS
+            self.surfaces[name].value(rpm, pitch) + self._added[name] if name in self.surfaces else np.nan
+            for name in OUTPUTS
         )
         return States(*np.broadcast_arrays(rpm, pitch, *outputs))
 
     def at_speed(self, knots: Floats, pitch: Floats) -> States:
-        """Of the parabola's two roots, the one at which more rpm gives more speed."""
-        speed, centre, step = self.surfaces["stw_knots"], self.region.centre[0], self.region.step[0]
-        excess = speed.value(centre, pitch) - knots
-        slope = speed.gradient(centre, pitch)[0] * step
-        with np.errstate(invalid="ignore", divide="ignore"):
-            coded = -2 * excess / (slope + np.sqrt(slope**2 - 4 * speed.coded_coefficients[4] * excess))
-        return self.at_rpm(np.where(np.isfinite(coded), centre + step * coded, np.nan), pitch)
+        """Solves for the rpm by Newton's method. NaN unless it finds one at which speed rises with rpm."""
+        speed, (low, high) = self.surfaces["stw_knots"], self.rpm_range
+        rpm = floats((low + high) / 2)
+        for _ in range(MOST_NEWTON_STEPS):
+            slope = speed.gradient(rpm, pitch)[0]
+            step = (knots - speed.value(rpm, pitch)) / np.where(slope > 0, slope, np.nan)
+            rpm = np.clip(rpm + step, low / 2, 1.5 * high)
+            unsettled = abs(step) > RPM_SETTLED * high
+            if not (unsettled & (rpm > low / 2) & (rpm < 1.5 * high)).any():
+                break
+        return self.at_rpm(np.where(unsettled, np.nan, rpm), pitch)
 
-    def holds(self, states: States) -> Any:
+    def holds(self, states: States) -> Mask:
         inside = [
             each.region.contains(states.engine_rpm, states.pitch_pct) for each in self.surfaces.values()
         ]
-        return np.all(inside, axis=0) & ~(states.fuel_kg_h <= 0) & ~(states.engine_power_kw <= 0)
+        holds: Mask = np.all(inside, axis=0) & ~(states.fuel_kg_h <= 0) & ~(states.engine_power_kw <= 0)
+        return holds
+
+    def power_margin_kw(self, states: States) -> Floats:
+        """Half the 95 % interval of the power, from scatter and the instruments together."""
+        if not self.has_power:
+            return floats(0)
+        return self._expanded_u("engine_power_kw", states.engine_rpm, states.pitch_pct)
 
     def expanded_u(self, rpm: float, pitch: float) -> dict[str, float]:
-        return {name: float(each.uncertainty(rpm, pitch).expanded) for name, each in self.surfaces.items()}
+        return {name: float(self._expanded_u(name, floats(rpm), floats(pitch))) for name in self.surfaces}
+
+    def _expanded_u(self, name: str, rpm: Floats, pitch: Floats) -> Floats:
+        added_u95 = self._added[name] * (MARGINAL_FUEL_U95 if name == "fuel_kg_h" else ADDED_DRIVE_U95)
+        return floats(np.hypot(self.surfaces[name].uncertainty(rpm, pitch).expanded, added_u95))
 
     def notes(self, states: States) -> list[str]:
         validity = self.result.validity
-        doubts = f"The trial is {validity.verdict}. {' '.join(validity.reasons)}"
-        return [doubts] if validity.reasons else []
+        notes = [f"The trial is {validity.verdict}. {' '.join(validity.reasons)}"] if validity.reasons else []
+        if self._added["engine_power_kw"] and not self._added["fuel_kg_h"] and self.has_fuel:
+            notes.append(
+                "The trial recorded no generator load, so its fuel figures are not corrected for it."
+            )
+        return notes
+
+    @property
+    def recorded_generator_kw(self) -> dict[str, float]:
+        """By shaft, the mean electrical load that the surfaces of power and fuel include."""
+        points = self.result.points
+        return {
+            name: fmean(point.shafts[name][GENERATOR] for point in points)
+            for name in points[0].shafts
+            if all(GENERATOR in point.shafts[name] for point in points)
+        }
 
     @property
     def conditions(self) -> dict[str, float]:
-        """The mean over the points of whatever they all have, such as the air and the wind."""
+        """The mean of each quantity that all points have, such as the air and the wind."""
         points = self.result.points
         shared = [name for name in QUANTITIES if all(name in point.means for point in points)]
         return {name: fmean(point.means[name] for point in points) for name in shared}
 
     @property
     def power_shares(self) -> dict[str, float]:
-        """The largest part of the plant's power that each engine carried at any point."""
+        """The largest part of the propulsion power that each shaft carried at any point."""
         shares: dict[str, float] = {}
         for point in self.result.points:
+            power = "shaft_power_kw" if "shaft_power_kw" in point.means else "engine_power_kw"
             for name, means in point.shafts.items():
-                if (total := point.means.get("engine_power_kw") or 0) > 0:
-                    shares[name] = max(shares.get(name, 0), means["engine_power_kw"] / total)
+                if (total := point.means.get(power) or 0) > 0:
+                    shares[name] = max(shares.get(name, 0), means[power] / total)
         return shares
 
 
@@ -125,7 +201,10 @@ class Modelled:
         self._model, engine, trial = model, model.engine, model.settings.trial
         self.rpm_range = (model.limits.lowest_rpm, 1.2 * engine.rated_rpm)
         self.pitch_range = (trial.pitch_pct or (50, 100)) if model.controllable else FIXED_PITCH
-        self.has_fuel = engine.sfoc is not None
+        self.has_fuel, self.generator = engine.sfoc is not None, model.generator
+
+    def with_generator(self, given_kw: float | None, frames: Sequence[Frame]) -> Self:
+        return type(self)(self._model.with_generator(given_kw, frames))
 
     def at_rpm(self, rpm: Floats, pitch: Floats) -> States:
         return self._states(self._model.steady(rpm, pitch), pitch)
@@ -133,14 +212,17 @@ class Modelled:
     def at_speed(self, knots: Floats, pitch: Floats) -> States:
         return self._states(self._model.at(self._model.rpm_for(knots, pitch), knots, pitch), pitch)
 
-    def holds(self, states: States) -> Any:
+    def holds(self, states: States) -> Mask:
         (lowest, highest), (finest, coarsest) = self.rpm_range, self.pitch_range
         rpm, pitch = states.engine_rpm, states.pitch_pct
         levers = (lowest <= rpm) & (rpm <= highest) & (finest <= pitch) & (pitch <= coarsest)
-        return levers & (states.engine_power_kw > 0)
+        return levers & (states.engine_power_kw > float(self._model.limits.drives_kw.sum()))
+
+    def power_margin_kw(self, states: States) -> Floats:
+        return self._model.power_margin * states.engine_power_kw
 
     def expanded_u(self, rpm: float, pitch: float) -> dict[str, float]:
-        if not (pct := self._model.accuracy()["expanded_pct"]):
+        if not (pct := self._model.accuracy().expanded_pct):
             return {}
         state = self._model.steady(rpm, pitch)
         return {name: float(state[name]) * pct[name] / 100 for name in OUTPUTS if pct.get(name) is not None}
@@ -148,7 +230,7 @@ class Modelled:
     def notes(self, states: States) -> list[str]:
         pitch = states.pitch_pct if self._model.controllable else None
         left = self._model.warnings(self._model.at(states.engine_rpm, states.stw_knots, pitch), pitch)
-        return ["For calm, deep water at the usual draught.", self._model.accuracy()["statement"], *left]
+        return ["For calm, deep water at the usual draught.", self._model.accuracy().statement, *left]
 
     @staticmethod
     def _states(state: State, pitch: Floats) -> States:

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
-from shaftline.advice.best_setting import Optimiser
+from shaftline.advice.best_setting import AdvisedSetting, Optimiser
 from shaftline.advice.characteristic import OUTPUTS, Measured
 from shaftline.errors import InputError
 from shaftline.settings.shaft import Shaft
@@ -34,14 +33,13 @@ def latest_advising_trial(journal: Journal) -> Trial | None:
     return None
 
 
-def trial_curve(trial: Trial) -> list[dict[str, Any]]:
+def trial_curve(trial: Trial) -> list[AdvisedSetting]:
     """Rising in speed, within the limits that held at the trial. Empty where it gives no advice."""
     try:
         optimiser = trial_optimiser(trial, trial.basis.shafts)
     except InputError:
         return []
-    rows: list[dict[str, Any]] = optimiser.curve()["curve"]
-    return rows
+    return optimiser.curve().curve
 
 
 def chart(optimiser: Optimiser) -> ContourChart | None:

@@ -1,39 +1,42 @@
 """The rpm to order in given conditions, after Luu, Nho and Tu.
 
 Every setting that the levers have is tried, so the advice is one that can be ordered, and each limit is
-checked on the very figures that are shown.
+checked on the figures that are shown.
 """
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from shaftline import wording
 from shaftline.errors import InputError
 from shaftline.physics.restricted_water import USABLE_SHARE_OF_CRITICAL
 from shaftline.physics.validity import M_S_PER_KNOT
 from shaftline.physics.wageningen import PITCH_RATIOS
 from shaftline.physics.waves import developed_period_s
+from shaftline.results import Result
 from shaftline.ship_model.conditions import Conditions
+from shaftline.ship_model.curves import Series
+from shaftline.ship_model.generators import GeneratorLoad, generator_notes
 from shaftline.ship_model.limits import PlantLimits
-from shaftline.ship_model.model import ShipModel, State
-from shaftline.ship_model.stated import LEAST_PITCH_PCT, Stated
-from shaftline.stats.arrays import Floats, floats, listed, round_step
+from shaftline.ship_model.model import ModelAccuracy, ShipModel, State
+from shaftline.ship_model.stated import LEAST_PITCH_PCT, StatedConditions
+from shaftline.stats.arrays import Floats, Mask, floats, listed, round_step
 
 Goal = Literal["fuel", "sfoc", "speed"]
-Mask = NDArray[np.bool]
 
 MOST_RPM_STEPS = 300
+LOAD_LIMIT = "load limit"
 SHOWN = (
     *("engine_rpm", "stw_knots", "engine_power_kw", "torque_knm", "thrust_kn"),
     *("fuel_kg_h", "sfoc_g_kwh", "propeller_efficiency"),
 )
 
 
-class Question(Stated):
+class RegimeRequest(StatedConditions):
     """By default the goal is least fuel where a speed or an arrival is required, and otherwise speed."""
 
     goal: Goal | None = None
@@ -59,16 +62,95 @@ class Question(Stated):
         return self.speed_knots
 
 
-def advise(
-    model: ShipModel, question: Question, recent: Sequence[Mapping[str, float]] = ()
-) -> dict[str, Any]:
-    """`recent` holds the ship's values of the last minutes, for a question about measured conditions."""
+class RegimeConditions(Result):
+    """The conditions that were used, with defaults filled in. Angles are off the bow."""
+
+    draught_m: float
+    months_since_docking: float
+    pitch_pct: float | None
+    """Only if it was held."""
+    wind_m_s: float | None
+    wind_from_deg: float
+    wave_height_m: float
+    wave_period_s: float | None
+    wave_from_deg: float
+    depth_m: float | None
+    canal_width_m: float | None
+    canal_bottom_m: float | None
+    current_knots: float
+
+
+class RegimeCurves(Result):
+    """The steady state against engine speed, at the advised pitch."""
+
+    engine_rpm: list[float]
+    stw_knots: Series
+    engine_power_kw: Series
+    torque_knm: Series
+    thrust_kn: Series
+    fuel_kg_h: Series
+    sfoc_g_kwh: Series
+    propeller_efficiency: Series
+    power_limit_kw: Series
+    calm_stw_knots: Series
+    """For the same ship with a clean hull in calm, deep water."""
+    calm_engine_power_kw: Series
+    ruled_out_by: list[str | None]
+    """The limit that each engine speed breaks, if any."""
+
+
+class Regime(Result):
+    """The setting to order, and what the ship's model expects there."""
+
+    goal: Goal
+    required_knots: float | None
+    """Through the water."""
+    engine_rpm: float
+    pitch_pct: float | None
+    """Null for a fixed pitch."""
+    stw_knots: float
+    engine_power_kw: float
+    """Of the whole plant, shaft generators included."""
+    torque_knm: float
+    """Of one shaft."""
+    thrust_kn: float
+    fuel_kg_h: float | None
+    sfoc_g_kwh: float | None
+    propeller_efficiency: float | None
+    power_limit_kw: float
+    load_pct: float
+    """Of the rated power."""
+    fuel_kg_nm: float | None
+    """For a mile over ground."""
+    hours: float | None
+    """For the given distance."""
+    fuel_t: float | None
+    """For the given distance."""
+    text: dict[str, str]
+    """Speed, power, fuel and SFOC as they are shown, with their 95 % intervals where those are known."""
+    bound_by: str | None
+    """What rules out the next better setting."""
+    resistance_kn: dict[str, float]
+    """By cause."""
+    conditions: RegimeConditions
+    generator: GeneratorLoad | None
+    curves: RegimeCurves
+    barred_rpm: list[tuple[float, float]]
+    accuracy: ModelAccuracy
+    warnings: list[str]
+    """Where the model is outside the range of its methods or its calibration."""
+    notes: list[str]
+
+
+def advise(model: ShipModel, request: RegimeRequest, recent: Sequence[Mapping[str, float]] = ()) -> Regime:
+    """`recent` holds the ship's values of the last minutes, for a request about measured conditions."""
+    model = model.with_generator(request.generator_power_kw)
     notes: list[str] = []
     limits = model.limits
-    if question.measured:
-        question, notes = question.with_measured(recent, model.usual_draught_m)
+    if request.measured:
+        request, notes = request.with_measured(recent, model.usual_draught_m)
         limits = limits.in_air(recent[-1])
-    goal = question.goal or ("speed" if question.required_knots is None else "fuel")
+    goal = request.goal or ("speed" if request.required_knots is None else "fuel")
     if not model.engine.sfoc and goal == "sfoc":
         raise InputError("least SFOC needs the maker's curve: add [shaft.engine.sfoc] to the configuration")
     if not model.engine.sfoc and goal == "fuel":
@@ -76,63 +158,73 @@ def advise(
     if goal == "speed":
         notes.append("Safe means within the engine's limits; seakeeping is not judged.")
 
-    levers = _Levers(model, question, limits)
-    best, bound_by = levers.choose(goal)
-    conditions, pitch = levers.conditions, levers.pitch_at(best)
-    chosen = {name: floats(values[best]) for name, values in levers.state.items()}
+    grid = _SettingGrid(model, request, limits)
+    best, bound_by = grid.choose(goal)
+    conditions, pitch = grid.conditions, grid.pitch_at(best)
+    chosen = {name: floats(values[best]) for name, values in grid.state.items()}
     parts = model.loaded(conditions).resistance_parts(chosen["stw_knots"] * M_S_PER_KNOT, conditions)
+    figures, accuracy = grid.figures(best), model.accuracy(conditions)
+    return Regime(
+        goal=goal,
+        required_knots=request.required_knots,
+        **figures,
+        text=_with_intervals(figures, accuracy.expanded_pct or {}),
+        bound_by=bound_by,
+        resistance_kn={cause: float(newtons) / 1000 for cause, newtons in parts.items()},
+        conditions=_as_used(request, conditions, model),
+        generator=model.generator,
+        curves=grid.curves(best),
+        barred_rpm=limits.barred_ranges,
+        accuracy=accuracy,
+        warnings=model.warnings(chosen, pitch, conditions),
+        notes=generator_notes(model.generator) + notes,
+    )
+
+
+def _with_intervals(figures: Mapping[str, float | None], expanded_pct: Mapping[str, float]) -> dict[str, str]:
     return {
-        "goal": goal,
-        "required_knots": question.required_knots,
-        **levers.figures(best),
-        "bound_by": bound_by,
-        "resistance_kn": {cause: float(newtons) / 1000 for cause, newtons in parts.items()},
-        "conditions": _as_used(question, conditions, model),
-        "curves": levers.curves(best),
-        "barred_rpm": limits.barred_ranges,
-        "accuracy": model.accuracy(conditions),
-        "warnings": model.warnings(chosen, pitch, conditions),
-        "notes": notes,
+        name: wording.plus_minus(value, value * expanded_pct.get(name, 0) / 100, name)
+        for name in ("stw_knots", "engine_power_kw", "fuel_kg_h", "sfoc_g_kwh")
+        if (value := figures[name]) is not None
     }
 
 
-def _as_used(question: Question, conditions: Conditions, model: ShipModel) -> dict[str, Any]:
-    """The conditions with their defaults filled in."""
-    developed_s = float(developed_period_s(question.wave_height_m)) or None
-    return question.model_dump(include={*Stated.model_fields, "current_knots"}) | {
+def _as_used(request: RegimeRequest, conditions: Conditions, model: ShipModel) -> RegimeConditions:
+    defaults = {
         "draught_m": model.loaded(conditions).form.draught_m,
         "wind_from_deg": conditions.wind_from_deg,
         "wave_from_deg": conditions.wave_from_deg,
-        "wave_period_s": question.wave_period_s or developed_s,
+        "wave_period_s": request.wave_period_s or float(developed_period_s(request.wave_height_m)) or None,
     }
+    return RegimeConditions.model_validate(request.model_dump() | defaults)
 
 
 Place = tuple[int, int]
 
 
-class _Levers:
+class _SettingGrid:
     """The steady state at every setting: rpm in rows and pitch in columns."""
 
-    def __init__(self, model: ShipModel, question: Question, limits: PlantLimits) -> None:
-        self._model, self._question, self._limits = model, question, limits
-        self.conditions: Conditions = question.conditions()
+    def __init__(self, model: ShipModel, request: RegimeRequest, limits: PlantLimits) -> None:
+        self._model, self._request, self._limits = model, request, limits
+        self.conditions: Conditions = request.conditions()
         step = max(round_step(model.engine.rated_rpm / MOST_RPM_STEPS), model.settings.trial.rpm_step or 0)
-        # One step past each end, so that the end can be named as what binds.
+        # One step past each end, so that `bound_by` can name that end.
         ends = math.ceil(limits.lowest_rpm / step) - 1, math.floor(limits.speed_limit_rpm / step) + 2
         self._rpm = floats(np.round(np.arange(*ends) * step, 6))
         self._pitch = self._pitches()
         self.state: State = model.steady(self._rpm[:, None], self._pitch, self.conditions)
         self._limit_kw = limits.power_limit_kw(self._rpm)
-        self._over_ground_knots = self.state["stw_knots"] + question.current_knots
+        self._over_ground_knots = self.state["stw_knots"] + request.current_knots
         self._breaches = self._find_breaches()
         self._allowed: Mask = ~np.any(list(self._breaches.values()), axis=0)
 
     def _pitches(self) -> Floats:
         model, trial = self._model, self._model.settings.trial
-        if self._question.pitch_pct and not model.controllable:
+        if self._request.pitch_pct and not model.controllable:
             raise InputError("this ship's pitch is fixed, so none can be stated")
-        if self._question.pitch_pct or not model.controllable:
-            return floats([self._question.pitch_pct or 100])
+        if self._request.pitch_pct or not model.controllable:
+            return floats([self._request.pitch_pct or 100])
         low, high = trial.pitch_pct or (min(100 * PITCH_RATIOS[0] / model.propeller.pitch_ratio, 100), 100)
         step = max(trial.pitch_step_pct, 1)
         return floats(np.arange(high, max(low, LEAST_PITCH_PCT) - 1e-9, -step))
@@ -144,13 +236,13 @@ class _Levers:
             self.state["engine_rpm"],
             self.state["stw_knots"],
         )
-        doubt = model.calibration.expanded_pct.get("engine_power_kw", 0) / 100 if model.calibration else 0
+        propulsion_kw = self.state["propulsion_kw"] + model.power_margin * self.state["engine_power_kw"]
         critical_knots = model.loaded(self.conditions).critical_m_s(self.conditions) / M_S_PER_KNOT
         return {
             **{f"barred range of {a:g}–{b:g} rpm": (rpm >= a) & (rpm <= b) for a, b in limits.barred_ranges},
             "engine's speed limit": rpm > limits.speed_limit_rpm,
             "engine's lowest speed": rpm < limits.lowest_rpm,
-            "": ~(self.state["engine_power_kw"] * (1 + doubt) <= self._limit_kw[:, None]),
+            LOAD_LIMIT: ~(limits.load(rpm, propulsion_kw) <= 1),
             "critical speed of the channel": knots > USABLE_SHARE_OF_CRITICAL * critical_knots,
             "loss of headway": (knots <= 0) | (self._over_ground_knots <= 0),
         }
@@ -158,13 +250,13 @@ class _Levers:
     def _breach_at(self, place: Place) -> str | None:
         """The power limit is named for the line that sets it at this rpm."""
         name = next((name for name, breached in self._breaches.items() if breached[place]), None)
-        return self._limits.binding_limit(float(self._rpm[place[0]])) if name == "" else name
+        return self._limits.binding_limit(float(self._rpm[place[0]])) if name == LOAD_LIMIT else name
 
     def choose(self, goal: Goal) -> tuple[Place, str | None]:
         """The best setting, and what rules out the next better one."""
         if not self._allowed.any():
             raise InputError("in these conditions no rpm makes headway within the engine's limits")
-        required = self._question.required_knots if goal != "speed" else None
+        required = self._request.required_knots if goal != "speed" else None
         fast_enough = self.state["stw_knots"] >= (required or 0)
         cost = self._cost(goal)
         if not (self._allowed & fast_enough).any():
@@ -196,7 +288,7 @@ class _Levers:
     def figures(self, place: Place) -> dict[str, float | None]:
         at = {name: float(self.state[name][place]) for name in SHOWN}
         over_ground_knots = float(self._over_ground_knots[place])
-        hours = (self._question.distance_nm or math.nan) / over_ground_knots
+        hours = (self._request.distance_nm or math.nan) / over_ground_knots
         at |= {
             "power_limit_kw": float(self._limit_kw[place[0]]),
             "load_pct": 100 * at["engine_power_kw"] / self._limits.rated_power_kw,
@@ -206,16 +298,16 @@ class _Levers:
         }
         return dict(zip(at, listed(list(at.values())), strict=True)) | {"pitch_pct": self.pitch_at(place)}
 
-    def curves(self, place: Place) -> dict[str, Any]:
-        """Against rpm at the chosen pitch, beside the same ship in calm, deep water."""
+    def curves(self, place: Place) -> RegimeCurves:
         column, rows = place[1], range(1, len(self._rpm) - 1)
         calm = self._model.steady(self._rpm[1:-1], self._pitch[column], Conditions(self.conditions.draught_m))
-        return {name: listed(self.state[name][1:-1, column]) for name in SHOWN} | {
-            "power_limit_kw": listed(self._limit_kw[1:-1]),
-            "calm_stw_knots": listed(calm["stw_knots"]),
-            "calm_engine_power_kw": listed(calm["engine_power_kw"]),
-            "ruled_out_by": [self._breach_at((row, column)) for row in rows],
-        }
+        return RegimeCurves(
+            **{name: listed(self.state[name][1:-1, column]) for name in SHOWN},
+            power_limit_kw=listed(self._limit_kw[1:-1]),
+            calm_stw_knots=listed(calm["stw_knots"]),
+            calm_engine_power_kw=listed(calm["engine_power_kw"]),
+            ruled_out_by=[self._breach_at((row, column)) for row in rows],
+        )
 
 
 def _least(cost: Floats, among: Mask) -> Place:

@@ -1,76 +1,147 @@
-"""What the present setting costs against the best one, said only where the trial can tell."""
+"""The fuel that the best setting would save against the present one, at the same speed."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
+from shaftline import wording
 from shaftline.advice.best_setting import Optimiser
-from shaftline.advice.characteristic import Measured
+from shaftline.advice.characteristic import Measured, States
 from shaftline.advice.steady_running import NoAdviceError, steady_means
 from shaftline.frame import Frame
 from shaftline.physics.validity import least_depth_m
 from shaftline.quantities import QUANTITIES
+from shaftline.results import Result
 from shaftline.settings.root import Settings
 from shaftline.stats.arrays import floats
 from shaftline.stats.surface import Uncertainty
 
-Setting = tuple[float, float]
+RpmAndPitch = tuple[float, float]
 
 ALIKE = {"stw_knots": 0.03, "engine_power_kw": 0.06, "fuel_kg_h": 0.08}
-"""How far beyond the trial's own scatter the ship may be, as a share, in conditions that count as alike."""
+"""How far the ship may be from the characteristic, as a share, beyond the trial's own scatter."""
 DRAUGHT_ALIKE = 0.1
 WIND_ALIKE_M_S = 3
 
 
+class RunningState(Result):
+    """A setting of the levers, and what the plant does there."""
+
+    engine_rpm: float
+    pitch_pct: float
+    stw_knots: float
+    engine_power_kw: float | None = None
+    fuel_kg_h: float
+
+
+class Saving(Result):
+    """The fuel saved at the same speed. `low_` and `high_` are the ends of the 95 % interval."""
+
+    pct: float
+    """Of the present consumption."""
+    kg_h: float
+    low_kg_h: float
+    high_kg_h: float
+    t_day: float
+    low_t_day: float
+    high_t_day: float
+    text: dict[str, str]
+    """The intervals as they are shown, under `kg_h` and `t_day`."""
+
+
+class SavingAdvice(Result):
+    """What the present setting costs, or why that cannot be said."""
+
+    saving: Saving | None = None
+    reason: str | None = None
+    """Why there is no saving."""
+    present: RunningState | None = None
+    """The measured means."""
+    best: RunningState | None = None
+    """The setting of least fuel for the same speed, with the characteristic's figures for it."""
+
+
 def live_saving(
     settings: Settings, optimiser: Optimiser, frames: Sequence[Frame], trial_draught_m: float | None = None
-) -> dict[str, Any]:
-    """`saving` or else `reason`, from the frames of the last `trial.steady_s`."""
-    answer: dict[str, Any] = {"saving": None, "reason": None, "present": None, "best": None}
+) -> SavingAdvice:
+    """From the frames of the last `trial.steady_s`.
+
+    Both settings are read off the characteristic, so that the day's offset in speed or fuel cancels.
+    """
+    present = best = None
     try:
         measured = _usable(optimiser)
         tolerances = _tolerances(settings, measured)
         means = steady_means(frames, (*tolerances, *measured.surfaces), tolerances, settings.trial)
-        present = means["engine_rpm"], means["pitch_pct"]
-        answer["present"] = {name: means[name] for name in ("engine_rpm", "pitch_pct", *measured.surfaces)}
-        state = measured.at_rpm(*map(floats, present))
-        # Both settings are read off the surfaces, so that the day's offset in speed or fuel cancels.
-        best = optimiser.solve(floats([state.stw_knots]))
-        misses = abs(floats([best.engine_rpm[0], best.pitch_pct[0]]) - present)
-        # The best setting often lies on the region's edge, and no hand sets it exactly.
-        arrived = np.all(misses <= floats([*_tolerances(settings, measured).values()]))
+        present, setting = RunningState.model_validate(means), (means["engine_rpm"], means["pitch_pct"])
+        state = measured.at_rpm(*map(floats, setting))
+        optimiser = replace(optimiser, heavy_running=_heavy_running(optimiser, state, means))
+        solved = optimiser.solve(floats([state.stw_knots]))
+        found = {
+            name: float(column[0]) for name, column in solved._asdict().items() if np.isfinite(column[0])
+        }
+        # The best setting often lies on the region's edge, so one within tolerance of it may be just outside.
+        arrived = all(
+            abs(found.get(name, math.inf) - means[name]) <= most for name, most in tolerances.items()
+        )
         if not (arrived or measured.holds(state)):
             raise NoAdviceError("The setting is outside the region that the trial measured.")
         if differences := list(_differences(settings, measured, means, trial_draught_m)):
             raise NoAdviceError(f"The conditions are not those of the trial: {'; '.join(differences)}.")
-        if np.isnan(best.engine_rpm[0]):
+        if not found:
             raise NoAdviceError("No setting within the engine's limits gives this speed.")
-        answer["best"] = {name: float(v[0]) for name, v in best._asdict().items() if np.isfinite(v[0])}
-        saving = float(state.fuel_kg_h - best.fuel_kg_h[0])
-        expanded = saving_u(measured, present, (float(best.engine_rpm[0]), float(best.pitch_pct[0])))
-        if arrived or not saving > expanded:
-            breaches = optimiser.breaches(state)
-            broken = [name for name, breaks in breaches.items() if breaks and name != measured.edge]
-            raise NoAdviceError(
-                f"The setting does not keep to the {broken[0]}."
-                if broken
-                else "No other setting is better by more than the uncertainty."
-            )
-    except NoAdviceError as silence:
-        return answer | {"reason": str(silence)}
-    interval = {"": saving, "low_": saving - expanded, "high_": saving + expanded}
-    answer["saving"] = {"pct": 100 * saving / float(state.fuel_kg_h)}
-    for end, kg_h in interval.items():
-        answer["saving"] |= {f"{end}kg_h": kg_h, f"{end}t_day": kg_h * 24 / 1000}
-    return answer
+        best = RunningState.model_validate(found)
+        kg_h = float(state.fuel_kg_h) - best.fuel_kg_h
+        expanded = saving_u(measured, setting, (best.engine_rpm, best.pitch_pct))
+        if arrived or not kg_h > expanded:
+            raise NoAdviceError(_why_no_saving(optimiser, state, arrived))
+    except NoAdviceError as refusal:
+        return SavingAdvice(reason=str(refusal), present=present, best=best)
+    return SavingAdvice(saving=_saving(kg_h, expanded, float(state.fuel_kg_h)), present=present, best=best)
 
 
-def saving_u(measured: Measured, present: Setting, best: Setting) -> float:
+def _heavy_running(optimiser: Optimiser, state: States, means: Mapping[str, float]) -> float:
+    """The propulsion power measured now over the characteristic's, if that is above 1."""
+    if not optimiser.characteristic.has_power:
+        return 1.0
+    expected_kw = float(state.engine_power_kw) - optimiser.drive_kw
+    return max(1 + (means["engine_power_kw"] - float(state.engine_power_kw)) / max(expected_kw, 1), 1)
+
+
+def _why_no_saving(optimiser: Optimiser, state: States, arrived: bool) -> str:
+    breaches = optimiser.breaches(state)
+    # Within the levers' tolerance of the best setting, only the limit itself counts, and not its margin.
+    if arrived:
+        breaches["load limit"] = optimiser.load_pct(state) > 100
+    broken = [name for name, breaks in breaches.items() if breaks and name != optimiser.characteristic.edge]
+    if broken:
+        return f"The setting does not keep to the {broken[0]}."
+    return "No other setting is better by more than the uncertainty."
+
+
+def _saving(kg_h: float, expanded: float, present_kg_h: float) -> Saving:
+    low, high, t_day = kg_h - expanded, kg_h + expanded, 24 / 1000
+    return Saving(
+        pct=100 * kg_h / present_kg_h,
+        kg_h=kg_h,
+        low_kg_h=low,
+        high_kg_h=high,
+        t_day=t_day * kg_h,
+        low_t_day=t_day * low,
+        high_t_day=t_day * high,
+        text={
+            "kg_h": f"{wording.fixed(low, 1)} to {wording.fixed(high, 1)}",
+            "t_day": f"{wording.fixed(t_day * low, 2)} to {wording.fixed(t_day * high, 2)}",
+        },
+    )
+
+
+def saving_u(measured: Measured, present: RpmAndPitch, best: RpmAndPitch) -> float:
     """Half the 95 % interval of the fuel saved at equal speed.
 
-    That the two speeds are equal is itself uncertain, and speed that turns out to lack is bought with rpm.
+    The equality of the two speeds is uncertain too; that is converted to fuel along the engine speed.
     """
     fuel, speed = measured.surfaces["fuel_kg_h"], measured.surfaces["stw_knots"]
     of_fuel = fuel.difference_u(present, best)
@@ -114,8 +185,9 @@ def _differences(
     settings: Settings, measured: Measured, means: Mapping[str, float], trial_draught_m: float | None
 ) -> Iterator[str]:
     setting, then = (means["engine_rpm"], means["pitch_pct"]), measured.conditions
+    state = measured.at_rpm(*map(floats, setting))
     for name, surface in measured.surfaces.items():
-        expected = surface.value(*setting)
+        expected = float(getattr(state, name))
         if abs(means[name] - expected) > surface.prediction_u(*setting) + ALIKE[name] * expected:
             pct = 100 * (means[name] / expected - 1)
             yield f"{QUANTITIES[name].label.lower()} is {abs(pct):.0f} % {'higher' if pct > 0 else 'lower'}"

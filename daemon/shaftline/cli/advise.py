@@ -2,24 +2,24 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from shaftline.advice.best_setting import Optimiser
+from shaftline.advice.best_setting import AdvisedSetting, BestSetting, CombinatorCurve, Optimiser
 from shaftline.advice.characteristic import OUTPUTS
-from shaftline.advice.combinator import latest_advising_trial, trial_optimiser
+from shaftline.advice.live import LiveAdvice
+from shaftline.advice.sources import stored_optimiser, table_optimiser
 from shaftline.cli.advice_options import MisfireOption, advice_settings, cell
 from shaftline.cli.client import DaemonClient
 from shaftline.cli.common import JsonOption, console, print_json, print_table
+from shaftline.cli.model_options import GeneratorOption
 from shaftline.cli.table_options import print_notes, with_table_options
-from shaftline.errors import InputError, NotFoundError
+from shaftline.errors import InputError
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.root import Settings
-from shaftline.ship_model.calibration import load_model
-from shaftline.storage.ship_journal import journal_if_any
+from shaftline.ship_model.stated import ShipState
 from shaftline.tables.options import TableOptions
-from shaftline.trial.store import load_trial
 
 
 @with_table_options
@@ -40,71 +40,66 @@ def command(
     live: Annotated[
         bool, typer.Option("--live", help="Ask the daemon what the present setting costs.")
     ] = False,
+    generator_power_kw: GeneratorOption = None,
     misfire: MisfireOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Find the rpm and pitch that burn least fuel: by default from the last trial, or else the model."""
     if sum(map(bool, (table, trial, model, live))) > 1:
         raise InputError("give only one of --table, --trial, --model and --live")
-    if live and (misfire or speed_knots is not None or engine_rpm is not None):
-        raise InputError("--live tells of the ship as she runs now, so it takes no speed, rpm or --misfire")
+    if live and (misfire or (speed_knots, engine_rpm, generator_power_kw) != (None, None, None)):
+        raise InputError(
+            "--live tells of the ship as she runs now, so it takes no speed, rpm, load or --misfire"
+        )
     if not config and (misfire or not table):
         raise InputError("give --config with the ship's configuration" + ("" if table else ", or --table"))
     settings = advice_settings(config, misfire) if config else None
 
-    if live and settings:
-        answer, show = DaemonClient(settings).get("/api/advice"), _show_live
+    generator_kw = ShipState.from_options(generator_power_kw=generator_power_kw).generator_power_kw
+
+    if table:
+        optimiser = _from_table(table, settings, table_options, generator_kw)
+    elif live:
+        assert settings
+        advice = LiveAdvice.model_validate(DaemonClient(settings).get("/api/advice"))
+        (print_json if as_json else _show_live)(advice)
+        return
     else:
-        optimiser = _from_table(table, settings, table_options) if table else _stored(settings, trial, model)
-        optimiser = optimiser.at_fixed_rpm(engine_rpm)
-        if speed_knots is None:
-            answer, show = optimiser.curve(), _show_curve
-        else:
-            answer, show = optimiser.best(speed_knots), _show_setting
-    (print_json if as_json else show)(answer)
+        assert settings
+        optimiser = stored_optimiser(settings, trial, from_model=model, generator_kw=generator_kw)
+    optimiser = optimiser.at_fixed_rpm(engine_rpm)
+    if speed_knots is None:
+        (print_json if as_json else _show_curve)(optimiser.curve())
+    else:
+        (print_json if as_json else _show_setting)(optimiser.best(speed_knots))
 
 
-def _from_table(table: Path, settings: Settings | None, options: TableOptions) -> Optimiser:
+def _from_table(
+    table: Path, settings: Settings | None, options: TableOptions, generator_kw: float | None
+) -> Optimiser:
     # Only a table needs SciPy, which takes a second to import.
     from shaftline.trial.table import analyse_table
 
     result = analyse_table(table, settings, options)
     print_notes(result.notes)
-    return Optimiser.of_result(result, table.name, settings.shafts if settings else ())
+    return table_optimiser(result, table.name, settings, generator_kw)
 
 
-def _stored(settings: Settings | None, trial_id: str | None, from_model: bool) -> Optimiser:
-    assert settings
-    with journal_if_any(settings) as journal:
-        if trial_id and not journal:
-            raise NotFoundError(f"there is no trial yet, as {settings.storage.directory} holds no journal")
-        if journal and not from_model:
-            last = latest_advising_trial(journal) if trial_id in (None, "latest") else None
-            if trial := last or (trial_id and load_trial(journal, trial_id)):
-                return trial_optimiser(trial, settings.shafts)
-        try:
-            return Optimiser.of_model(load_model(settings, journal))
-        except InputError as error:
-            if from_model:
-                raise
-            raise InputError(f"no full trial has been completed, and {error}; or give --table") from None
-
-
-def _show_setting(advice: dict[str, Any]) -> None:
-    console.print(f"Best setting for {advice['stw_knots']:g} knots, from {advice['source']}\n", style="bold")
+def _show_setting(advice: BestSetting) -> None:
+    console.print(f"Best setting for {advice.stw_knots:g} knots, from {advice.source}\n", style="bold")
     for name in ("engine_rpm", "pitch_pct", "stw_knots", "fuel_kg_h", "engine_power_kw"):
-        if advice[name] is not None:
+        if (value := getattr(advice, name)) is not None:
             label, unit, decimals, *_ = QUANTITIES[name]
-            expanded = advice["expanded_uncertainty"].get(name)
+            expanded = advice.expanded_uncertainty.get(name)
             interval = "" if expanded is None else f" ± {expanded:.{decimals}f} (95 %)"
-            console.print(f"  {label:<20}{advice[name]:>9.{decimals}f} {unit}{interval}")
-    if advice["load_pct"] is not None:
-        console.print(f"  {'Load':<20}{advice['load_pct']:>9.0f} % of the engine's limit")
+            console.print(f"  {label:<20}{value:>9.{decimals}f} {unit}{interval}")
+    if advice.load_pct is not None:
+        console.print(f"  {'Load':<20}{advice.load_pct:>9.0f} % of the engine's limit")
     console.print()
-    _print_lines([*(f"It is bound by the {limit}." for limit in advice["bound_by"]), *advice["notes"]])
+    _print_lines([*(f"It is bound by the {limit}." for limit in advice.bound_by), *advice.notes])
 
 
-def _show_curve(advice: dict[str, Any]) -> None:
+def _show_curve(advice: CombinatorCurve) -> None:
     columns = {
         "stw_knots": ("Speed\nkn", 2),
         "engine_rpm": ("Engine\nrpm", 1),
@@ -114,23 +109,23 @@ def _show_curve(advice: dict[str, Any]) -> None:
         "engine_power_kw": ("Power\nkW", 0),
         "load_pct": ("Load\n%", 0),
     }
-    if not (curve := advice["curve"]):
-        raise InputError(f"no setting of {advice['source']} lies within the engine's limits; try --model")
-    shown = {name: column for name, column in columns.items() if curve[0][name] is not None}
+    if not (curve := advice.curve):
+        raise InputError(f"no setting of {advice.source} lies within the engine's limits; try --model")
+    shown = {name: column for name, column in columns.items() if getattr(curve[0], name) is not None}
     rows = [
-        [*(cell(row[name], decimals) for name, (_, decimals) in shown.items()), _bound(row["bound_by"])]
+        [*(cell(getattr(row, name), decimals) for name, (_, decimals) in shown.items()), _bound(row.bound_by)]
         for row in curve
     ]
     headers = [header for header, _ in shown.values()] + ["Bound by"] * any(row[-1] for row in rows)
-    print_table(f"Lever table, from {advice['source']}", headers, (row[: len(headers)] for row in rows))
-    reach = " and ".join(f"{low:.2f} to {high:.2f}" for low, high in advice["reach_knots"])
-    _print_lines([f"Within reach: {reach} knots.", *_widest_intervals(curve), *advice["notes"]])
+    print_table(f"Lever table, from {advice.source}", headers, (row[: len(headers)] for row in rows))
+    reach = " and ".join(f"{low:.2f} to {high:.2f}" for low, high in advice.reach_knots)
+    _print_lines([f"Within reach: {reach} knots.", *_widest_intervals(curve), *advice.notes])
 
 
-def _widest_intervals(curve: Sequence[dict[str, Any]]) -> list[str]:
+def _widest_intervals(curve: Sequence[AdvisedSetting]) -> list[str]:
     widest = []
     for name in OUTPUTS:
-        if known := [value for row in curve if (value := row["expanded_uncertainty"][name]) is not None]:
+        if known := [value for row in curve if (value := row.expanded_uncertainty[name]) is not None]:
             widest.append(f"± {max(known):.{QUANTITIES[name].decimals}f} {QUANTITIES[name].unit}")
     return [f"The widest 95 % intervals are {', '.join(widest)}."] if widest else []
 
@@ -147,18 +142,18 @@ def _bound(limits: Sequence[str]) -> str:
     return name
 
 
-def _show_live(advice: dict[str, Any]) -> None:
-    if not (saving := advice["saving"]):
-        console.print(f"No advice. {advice['reason']}")
+def _show_live(advice: LiveAdvice) -> None:
+    saving, present, best = advice.saving, advice.present, advice.best
+    if not (saving and present and best):
+        console.print(f"No advice. {advice.reason}")
         return
-    present, best = advice["present"], advice["best"]
     _print_lines(
         [
-            f"Now:  {present['engine_rpm']:.0f} rpm and {present['pitch_pct']:.1f} % pitch.",
-            f"Best: {best['engine_rpm']:.0f} rpm and {best['pitch_pct']:.1f} % pitch, for the same speed.",
-            f"That saves {saving['kg_h']:.1f} kg/h ({saving['low_kg_h']:.1f} to {saving['high_kg_h']:.1f}), "
-            f"or {saving['t_day']:.2f} t a day ({saving['low_t_day']:.2f} to {saving['high_t_day']:.2f}).",
-            f"The intervals hold 95 %. From trial {advice['trial']}.",
+            f"Now:  {present.engine_rpm:.0f} rpm and {present.pitch_pct:.1f} % pitch.",
+            f"Best: {best.engine_rpm:.0f} rpm and {best.pitch_pct:.1f} % pitch, for the same speed.",
+            f"That saves {saving.kg_h:.1f} kg/h ({saving.low_kg_h:.1f} to {saving.high_kg_h:.1f}), "
+            f"or {saving.t_day:.2f} t a day ({saving.low_t_day:.2f} to {saving.high_t_day:.2f}).",
+            f"The intervals hold 95 %. From trial {advice.trial}.",
         ]
     )
 

@@ -4,22 +4,13 @@ from typing import Annotated
 
 import typer
 
-from shaftline.advice.load_up.programme import Planner, Programme, usual_range
-from shaftline.advice.load_up.surge import ship_surge
-from shaftline.advice.load_up.time_constant import (
-    learn_from_journal,
-    recorded_time_constant_s,
-    recorded_time_constants,
-)
+from shaftline.advice.load_up.plan import LoadUpPlan, plan_load_up
+from shaftline.advice.load_up.time_constant import LearntTimeConstant, learn_time_constant
 from shaftline.cli.advice_options import MisfireOption, advice_settings, cell
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
-from shaftline.cli.model_options import PitchOption
-from shaftline.errors import InputError, NotFoundError
-from shaftline.settings.root import Settings
-from shaftline.ship_model.calibration import load_model
-from shaftline.ship_model.limits import PlantLimits
+from shaftline.cli.model_options import GeneratorOption, PitchOption
+from shaftline.errors import InputError
 from shaftline.ship_model.stated import ShipState
-from shaftline.storage.ship_journal import journal_if_any
 from shaftline.times import duration
 
 
@@ -34,6 +25,7 @@ def command(
         bool, typer.Option("--learn", help="Only learn the hull's time constant, from the recorded frames.")
     ] = False,
     pitch_pct: PitchOption = None,
+    generator_power_kw: GeneratorOption = None,
     misfire: MisfireOption = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -42,36 +34,14 @@ def command(
         raise InputError("give only one of --steps, --learn, and --from-rpm with --to-rpm")
     settings = advice_settings(config, misfire)
     if learn:
-        _learn(settings, as_json)
+        (print_json if as_json else _show_learnt)(learn_time_constant(settings))
         return
-    with journal_if_any(settings) as journal:
-        model = load_model(settings, journal) if settings.hull and not settings.load_up.laws else None
-        time_constant_s = recorded_time_constant_s(journal) if journal else None
-    if pitch_pct is not None and not (model and model.controllable):
-        raise InputError(
-            "--pitch-pct needs a controllable pitch, and the ship's model in place of [load_up.laws]"
-        )
-    limits = PlantLimits(settings.shafts) if settings.shafts else None
-    planner = Planner(
-        ship_surge(settings, model, ShipState.from_options(pitch_pct=pitch_pct).pitch_pct),
-        limits,
-        settings.load_up,
-    )
-    if steps is not None:
-        programme = planner.timed(_speeds(steps))
-    else:
-        start, end = usual_range(settings)
-        programme = planner.quickest(
-            start if from_rpm is None else from_rpm,
-            end if to_rpm is None else to_rpm,
-            or_nearest=to_rpm is None,
-        )
+    ship = ShipState.from_options(pitch_pct=pitch_pct, generator_power_kw=generator_power_kw)
+    plan = plan_load_up(settings, ship, None if steps is None else _speeds(steps), from_rpm, to_rpm)
     if as_json:
-        print_json(programme.as_json() | {"time_constant_s": time_constant_s})
-        return
-    _show(programme, "Given steps" if steps else "Quickest load-up")
-    if time_constant_s:
-        console.print(f"Her recorded changes of speed have a time constant of {time_constant_s:.0f} s.")
+        print_json(plan)
+    else:
+        _show(plan, "Given steps" if steps else "Quickest load-up")
 
 
 def _speeds(steps: str) -> list[float]:
@@ -83,23 +53,18 @@ def _speeds(steps: str) -> list[float]:
         ) from None
 
 
-def _learn(settings: Settings, as_json: bool) -> None:
-    with journal_if_any(settings) as journal:
-        if not journal:
-            raise NotFoundError(f"there are no frames yet, as {settings.storage.directory} holds no journal")
-        learn_from_journal(settings, journal)
-        time_constant_s, changes = recorded_time_constant_s(journal), len(recorded_time_constants(journal))
-    if as_json:
-        print_json({"time_constant_s": time_constant_s, "speed_changes": changes})
-    elif time_constant_s:
-        console.print(f"The hull's time constant is {time_constant_s:.0f} s. Changes of speed: {changes}.")
+def _show_learnt(learnt: LearntTimeConstant) -> None:
+    if seconds := learnt.time_constant_s:
+        console.print(
+            f"The hull's time constant is {seconds:.0f} s. Changes of speed: {learnt.speed_changes}."
+        )
     else:
         console.print(
             "The frames hold no clean change of speed: one move of the levers, then a steady course."
         )
 
 
-def _show(programme: Programme, title: str) -> None:
+def _show(programme: LoadUpPlan, title: str) -> None:
     rows, start_s = [], 0.0
     for number, step in enumerate(programme.steps, 1):
         times = (cell(start_s / 60, 1), cell(step.time_s / 60, 1))
@@ -116,3 +81,5 @@ def _show(programme: Programme, title: str) -> None:
             console.print(f"Warning: {warning}.")
     for note in programme.notes:
         console.print(note)
+    if seconds := programme.time_constant_s:
+        console.print(f"Her recorded changes of speed have a time constant of {seconds:.0f} s.")

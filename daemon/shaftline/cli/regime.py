@@ -1,26 +1,22 @@
 """`shaftline regime`: the rpm to order in given conditions."""
 
-import time
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from shaftline.advice.regime import Goal, Question, advise
+from shaftline.advice.regime import Goal, Regime, RegimeConditions, RegimeRequest, advise
 from shaftline.cli.advice_options import MisfireOption, advice_settings, cell
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
 from shaftline.cli.model_options import (
     DraughtOption,
+    GeneratorOption,
     MonthsOption,
     PitchOption,
     condition,
     print_caveats,
 )
 from shaftline.history.logged_draught import with_logged_draught
-from shaftline.settings.root import Settings
-from shaftline.ship_model.calibration import stored_calibration
-from shaftline.ship_model.model import ShipModel
-from shaftline.ship_model.stated import MEASURED_OVER_S
-from shaftline.storage.ship_journal import open_journal
+from shaftline.ship_model.calibration import recent_frames, stored_model
 from shaftline.times import duration
 
 GOALS = {"fuel": "least fuel a mile", "sfoc": "least SFOC", "speed": "the highest safe speed"}
@@ -59,60 +55,54 @@ def command(
     draught_m: DraughtOption = None,
     months_since_docking: MonthsOption = None,
     pitch_pct: PitchOption = None,
+    generator_power_kw: GeneratorOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find the rpm to order for least fuel, least SFOC or the highest safe speed."""
-    question = Question.from_options(
-        **{name: given for name, given in locals().items() if name in Question.model_fields}
+    request = RegimeRequest.from_options(
+        **{name: given for name, given in locals().items() if name in RegimeRequest.model_fields}
     )
     settings = advice_settings(config, misfire)
-    model = ShipModel(settings, stored_calibration(settings))
-    result = advise(model, question, _recent(settings) if question.measured else ())
+    recent = with_logged_draught(settings, recent_frames(settings)) if measured else []
+    result = advise(stored_model(settings), request, recent)
     if as_json:
         print_json(result)
     else:
         _show(result)
-        print_caveats(result)
+        print_caveats(result.accuracy, result.warnings, result.notes)
 
 
-def _recent(settings: Settings) -> list[dict[str, float]]:
-    with open_journal(settings) as journal:
-        last = journal.last_frame()
-        if not last or last.time < time.time() - MEASURED_OVER_S:
-            return []
-        recent = [frame.ship.values for frame in journal.frames(last.time - MEASURED_OVER_S)]
-        return with_logged_draught(recent, journal, last.time)
-
-
-def _show(result: dict[str, Any]) -> None:
-    console.print(f"Conditions: {_in_words(result['conditions'])}.")
-    required = result["required_knots"] if result["goal"] != "speed" else None
+def _show(result: Regime) -> None:
+    console.print(f"Conditions: {_in_words(result.conditions)}.")
+    required = result.required_knots if result.goal != "speed" else None
     at_least = f" at {required:.2f} knots or more" if required else ""
-    pitch = f" and {result['pitch_pct']:g} % pitch" if result["pitch_pct"] else ""
+    pitch = f" and {result.pitch_pct:g} % pitch" if result.pitch_pct else ""
     console.print(
-        f"\nFor {GOALS[result['goal']]}{at_least}, order {result['engine_rpm']:g} rpm{pitch}.", style="bold"
+        f"\nFor {GOALS[result.goal]}{at_least}, order {result.engine_rpm:g} rpm{pitch}.", style="bold"
     )
-    if result["bound_by"]:
-        console.print(f"  Bound by the {result['bound_by']}.")
+    if result.bound_by:
+        console.print(f"  Bound by the {result.bound_by}.")
     console.print(
         "  {stw_knots:.2f} knots on {engine_power_kw:.0f} kW, {load_pct:.0f} % of the rating; "
-        "the limit is {power_limit_kw:.0f} kW.".format(**result)
+        "the limit is {power_limit_kw:.0f} kW.".format(**dict(result))
     )
-    if result["fuel_kg_h"]:
+    if result.fuel_kg_h:
         console.print(
-            "  {fuel_kg_h:.0f} kg/h, {fuel_kg_nm:.1f} kg a mile, {sfoc_g_kwh:.1f} g/kWh.".format(**result)
+            "  {fuel_kg_h:.0f} kg/h, {fuel_kg_nm:.1f} kg a mile, {sfoc_g_kwh:.1f} g/kWh.".format(
+                **dict(result)
+            )
         )
-    if result["hours"]:
-        fuel = f" and {result['fuel_t']:.1f} t of fuel" if result["fuel_t"] else ""
-        console.print(f"  The passage takes {duration(3600 * result['hours'])}{fuel}.")
-    causes = (f"{cause.replace('_', ' ')} {kn:.0f}" for cause, kn in result["resistance_kn"].items())
+    if result.hours:
+        fuel = f" and {result.fuel_t:.1f} t of fuel" if result.fuel_t else ""
+        console.print(f"  The passage takes {duration(3600 * result.hours)}{fuel}.")
+    causes = (f"{cause.replace('_', ' ')} {kn:.0f}" for cause, kn in result.resistance_kn.items())
     console.print(f"  Resistance in kN: {', '.join(causes)}.\n")
 
-    curves = result["curves"]
-    count, chosen = len(curves["engine_rpm"]), curves["engine_rpm"].index(result["engine_rpm"])
+    curves = result.curves
+    count, chosen = len(curves.engine_rpm), curves.engine_rpm.index(result.engine_rpm)
     rows = (
-        [cell(curves[name][index], decimals) for name, (_, decimals) in CURVE_COLUMNS.items()]
-        + ["← order this" if index == chosen else curves["ruled_out_by"][index] or " "]
+        [cell(getattr(curves, name)[index], decimals) for name, (_, decimals) in CURVE_COLUMNS.items()]
+        + ["← order this" if index == chosen else curves.ruled_out_by[index] or " "]
         for index in sorted({*range(count - 1, -1, -max(count // CURVE_ROWS, 1)), chosen})
     )
     print_table(
@@ -120,7 +110,8 @@ def _show(result: dict[str, Any]) -> None:
     )
 
 
-def _in_words(conditions: dict[str, Any]) -> str:
+def _in_words(used: RegimeConditions) -> str:
+    conditions = dict(used)
     phrases = {
         "draught_m": "draught {draught_m:g} m",
         "wind_m_s": "wind {wind_m_s:g} m/s from {wind_from_deg:g}°",

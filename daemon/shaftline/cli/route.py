@@ -7,13 +7,18 @@ from typing import Annotated
 import typer
 
 from shaftline.advice.routes.prediction import predict_file
-from shaftline.advice.routes.sailing import Rule, Sailing, example_routes
+from shaftline.advice.routes.request import RouteRequest, Rule, example_routes
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json
-from shaftline.cli.model_options import DraughtOption, MonthsOption, PitchOption, print_caveats
+from shaftline.cli.model_options import (
+    DraughtOption,
+    GeneratorOption,
+    MonthsOption,
+    PitchOption,
+    print_caveats,
+)
 from shaftline.cli.service_tables import print_service_parameters
 from shaftline.cli.table_options import with_table_options
 from shaftline.history.publish import publish_route
-from shaftline.performance.service_parameters import ServiceParameters
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
 from shaftline.tables.options import TableOptions
@@ -37,27 +42,28 @@ def command(
     draught_m: DraughtOption = None,
     months_since_docking: MonthsOption = None,
     pitch_pct: PitchOption = None,
+    generator_power_kw: GeneratorOption = None,
     keep: Annotated[bool, typer.Option("--keep", help="Also record it, for Grafana.")] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Predict thrust, rpm, efficiency, power and speed on a route, from its wave statistics."""
-    sailing = Sailing.from_options(
+    request = RouteRequest.from_options(
         rule=rule,
         speed_knots=speed_knots,
         draught_m=draught_m,
         months_since_docking=months_since_docking,
         pitch_pct=pitch_pct,
+        generator_power_kw=generator_power_kw,
     )
     path = table if table.exists() else example_routes().get(str(table), table)
     settings = load_settings(config)
-    result = predict_file(settings, path, sailing, table_options)
-    parameters = ServiceParameters.model_validate(result)
+    result = predict_file(settings, path, request, table_options)
     if keep:
         with open_journal(settings, create=True) as journal:
-            publish_route(journal, f"{result['route']}, {result['rule']}", parameters, time.time())
+            publish_route(journal, f"{result.route}, {result.rule}", result, time.time())
     if as_json:
         print_json(result)
         return
-    console.print(f"{result['route']}: {result['situations']:,} situations, {RULES[rule]}.\n")
-    print_service_parameters(parameters)
-    print_caveats(result)
+    console.print(f"{result.route}: {result.situations:,} situations, {RULES[rule]}.\n")
+    print_service_parameters(result)
+    print_caveats(result.accuracy, result.warnings, result.notes)

@@ -1,17 +1,20 @@
 """The logbook's draught, for advice on a ship that does not measure it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
+from shaftline.frame import Frame
 from shaftline.history.logbook import Logbook
-from shaftline.storage.journal import Journal
+from shaftline.settings.root import Settings
+from shaftline.storage.ship_journal import open_journal
 
 
-def with_logged_draught(
-    recent: Sequence[Mapping[str, float]], journal: Journal, now: float
-) -> list[dict[str, float]]:
-    """The ship's recent values, with the draught that was last entered where they have none."""
-    (draught_m,) = Logbook(journal).draught_m(np.array([now]), np.zeros(1), None).tolist()
+def with_logged_draught(settings: Settings, frames: Sequence[Frame]) -> list[dict[str, float]]:
+    """The ship's values in these frames, with the draught that was last entered where they have none."""
+    if not frames:
+        return []
+    with open_journal(settings) as journal:
+        (draught_m,) = Logbook(journal).draught_m(np.array([frames[-1].time]), np.zeros(1), None).tolist()
     entered = {"draught_m": draught_m} if draught_m > 0 else {}
-    return [{**entered, **values} for values in recent]
+    return [entered | frame.ship.values for frame in frames]

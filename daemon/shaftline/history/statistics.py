@@ -186,7 +186,7 @@ def _add_derived(
                 columns[name] = values
                 estimated += [name] if name != "calm_power_kw" else []
         calm, calm_name = model.calm_curve(pitch_pct=usual_pitch), "the ship's model"
-        notes += [model.accuracy()["statement"]]
+        notes += [model.accuracy().statement]
 
     if reference := find_reference(journal, settings, logbook):
         efficiency = settings.shaft().transmission_efficiency.value
@@ -221,5 +221,5 @@ def _modelled(model: ShipModel, given: BlockArrays, draught_m: Floats) -> BlockA
         found["thrust_kn"][rows] = point["thrust_kn"] * model.shafts
         found["propeller_efficiency"][rows] = point["propeller_efficiency"]
         calm = model.at(model.rpm_for(knots, pitch_pct, conditions), knots, pitch_pct, conditions)
-        found["calm_power_kw"][rows] = calm["engine_power_kw"]
+        found["calm_power_kw"][rows] = calm["propulsion_kw"]
     return found

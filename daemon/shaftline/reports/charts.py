@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from shaftline.advice.best_setting import AdvisedSetting
 from shaftline.reports.result_tables import named
 from shaftline.stats.contours import ContourChart, contour_chart
 from shaftline.stats.region import Region
@@ -60,7 +61,7 @@ def image(figure: Figure, form: str, dpi: int = 220) -> bytes:
 
 @rc_context(STYLE)
 def characteristic_chart(
-    surfaces: Mapping[str, SurfaceFit], points: Sequence[MeasuredPoint], combinator: Sequence[Json]
+    surfaces: Mapping[str, SurfaceFit], points: Sequence[MeasuredPoint], combinator: Sequence[AdvisedSetting]
 ) -> Figure:
     """Lines of equal speed, power and fuel over rpm and pitch, drawn only where they hold."""
     figure = _figure(5.6)
@@ -80,7 +81,7 @@ def characteristic_chart(
         key.append(Line2D([], [], color=colour, linestyle=line, label=named(name)))
     key += _measured_settings(axes, points, region)
     if combinator:
-        settings = ([row[factor] for row in combinator] for factor in ("engine_rpm", "pitch_pct"))
+        settings = ([getattr(row, factor) for row in combinator] for factor in ("engine_rpm", "pitch_pct"))
         key += axes.plot(*settings, color=PURPLE, linewidth=2.6, zorder=3, label="Least fuel for a speed")
     key.append(Patch(facecolor=OUTSIDE, edgecolor=FAINT, linewidth=0.8, label="Outside the valid region"))
     axes.set(xlabel=named("engine_rpm"), ylabel=named("pitch_pct"))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from shaftline.acquisition.reduction import REDUCED
+from shaftline.advice.best_setting import AdvisedSetting
 from shaftline.advice.combinator import trial_curve
 from shaftline.reports import charts, result_tables
 from shaftline.reports.document import (
@@ -93,7 +94,7 @@ def _distinct(surfaces: Mapping[str, SurfaceFit]) -> dict[str, SurfaceFit]:
     }
 
 
-def _performance(surfaces: Mapping[str, SurfaceFit], curve: Sequence[Json]) -> Iterator[Part]:
+def _performance(surfaces: Mapping[str, SurfaceFit], curve: Sequence[AdvisedSetting]) -> Iterator[Part]:
     if not (shown := {name: Surface.of(surfaces[name]) for name in charts.CURVES if name in surfaces}):
         return
     centre = result_tables.middle(surfaces)
@@ -112,16 +113,16 @@ def _performance(surfaces: Mapping[str, SurfaceFit], curve: Sequence[Json]) -> I
         yield from _settings(shown, _roundest(curve))
 
 
-def _lever_table(surfaces: Mapping[str, SurfaceFit], curve: Sequence[Json]) -> Iterator[Part]:
+def _lever_table(surfaces: Mapping[str, SurfaceFit], curve: Sequence[AdvisedSetting]) -> Iterator[Part]:
     """The whole optimal combinator curve, to keep by the levers."""
     if curve:
         shown = {name: Surface.of(surfaces[name]) for name in charts.CURVES if name in surfaces}
         yield Group("", list(_settings(shown, curve)))
 
 
-def _settings(surfaces: Mapping[str, Surface], curve: Sequence[Json]) -> Iterator[Part]:
+def _settings(surfaces: Mapping[str, Surface], curve: Sequence[AdvisedSetting]) -> Iterator[Part]:
     yield _speed_table(surfaces, curve)
-    bounds = dict.fromkeys(bound for row in curve for bound in row["bound_by"])
+    bounds = dict.fromkeys(bound for row in curve for bound in row.bound_by)
     held = f" The settings are bounded by the {' and the '.join(bounds)}." if bounds else ""
     yield Text(
         f"Each ± is for that setting, and not for that exact speed. "
@@ -130,31 +131,31 @@ def _settings(surfaces: Mapping[str, Surface], curve: Sequence[Json]) -> Iterato
     )
 
 
-def _roundest(curve: Sequence[Json]) -> Sequence[Json]:
+def _roundest(curve: Sequence[AdvisedSetting]) -> Sequence[AdvisedSetting]:
     """Up to six rows of the least-fuel curve, at the roundest speeds that it has."""
     for step in (0.25, 0.5, 1, 2, 5):
-        chosen = [row for row in curve if abs((row["stw_knots"] + step / 2) % step - step / 2) < 1e-6]
+        chosen = [row for row in curve if abs((row.stw_knots + step / 2) % step - step / 2) < 1e-6]
         if len(chosen) <= 6:
             break
     return chosen or curve[:: len(curve) // 6 + 1]
 
 
-def _speed_table(surfaces: Mapping[str, Surface], curve: Sequence[Json]) -> ReportTable:
-    levers = ["engine_rpm"] if curve[0]["pitch_pct"] is None else ["engine_rpm", "pitch_pct"]
+def _speed_table(surfaces: Mapping[str, Surface], curve: Sequence[AdvisedSetting]) -> ReportTable:
+    levers = ["engine_rpm"] if curve[0].pitch_pct is None else ["engine_rpm", "pitch_pct"]
     outputs = [name for name in surfaces if name != "stw_knots"]
 
-    def cell(name: str, row: Json) -> str:
-        at = row["engine_rpm"], row["pitch_pct"]
+    def cell(name: str, row: AdvisedSetting) -> str:
+        at = row.engine_rpm, row.pitch_pct
         return plus_minus(surfaces[name].value(*at), surfaces[name].uncertainty(*at).expanded, name)
 
     rows = [
         [
             cell("stw_knots", row),
-            fixed(row["engine_rpm"], 0 if curve[0]["engine_rpm"] > 300 else 1),
-            *(fixed(row[lever], 1) for lever in levers[1:]),
+            fixed(row.engine_rpm, 0 if curve[0].engine_rpm > 300 else 1),
+            *(fixed(row.pitch_pct, 1) for _ in levers[1:]),
             *(cell(name, row) for name in outputs),
-            significant(row["fuel_kg_nm"], 3),
-            fixed(row["load_pct"], 0),
+            significant(row.fuel_kg_nm, 3),
+            fixed(row.load_pct, 0),
         ]
         for row in curve
     ]
@@ -195,7 +196,7 @@ def _validity(trial: Trial, result: TrialResult) -> Iterator[Part]:
         )
 
 
-def _characteristic(result: TrialResult, curve: Sequence[Json]) -> Iterator[Part]:
+def _characteristic(result: TrialResult, curve: Sequence[AdvisedSetting]) -> Iterator[Part]:
     surfaces = result.surfaces
     if not (shown := [surfaces[name] for name in charts.CURVES if name in surfaces]):
         return

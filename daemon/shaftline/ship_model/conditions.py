@@ -1,4 +1,4 @@
-"""What the ship sails in."""
+"""The loading, weather and water for which the model is evaluated."""
 
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,7 @@ from shaftline.stats.arrays import Floats
 class Conditions:
     """By default calm, deep water, the usual draught, and a hull fresh from dock.
 
-    Wind and waves may be arrays, one entry a situation. They come from their angle: 0° is dead ahead.
+    Wind and waves may be arrays, one entry a situation. Angles are those they come from; 0° is ahead.
     """
 
     draught_m: float | None = None
@@ -30,7 +30,7 @@ class Conditions:
     months_since_docking: float = 0.0
 
     def among(self, chosen: slice | NDArray[np.bool]) -> "Conditions":
-        """Some of the situations."""
+        """The conditions of the chosen situations only."""
         arrays = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         return replace(self, **{name: value[chosen] for name, value in arrays.items()})  # type: ignore[arg-type]
 

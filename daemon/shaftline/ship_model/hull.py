@@ -1,4 +1,4 @@
-"""The hull at one draught: what it takes to push it, and what it does to the propeller's inflow."""
+"""The hull at one draught: its resistance, wake fraction and thrust deduction. Units are SI."""
 
 import math
 from functools import cached_property
@@ -19,7 +19,7 @@ MOST_THRUST_DEDUCTION = 0.4
 WAKE_GAIN_WHEN_LIGHT = 0.23
 """Luu, Nho and Tu put the wake 5 to 15 % higher in ballast. This gives 10 % at their ballast draught."""
 DRAUGHT_SHARES = (0.3, 1.3)
-"""Of the design draught: how far its particulars can be carried."""
+"""The range of draughts that the model covers, as shares of the design draught."""
 
 
 def design_form(hull: Hull, beam_m: float, usual_draught_m: float) -> HullForm:
@@ -46,7 +46,7 @@ def design_form(hull: Hull, beam_m: float, usual_draught_m: float) -> HullForm:
 def _tank_factors(hull: Hull, design: HullForm) -> Floats:
     """Rows of knots and the ship's own resistance over Holtrop's, which gives the shape beyond the table.
 
-    Between its rows the table follows a power of speed. The factors lie close, or Holtrop's humps would show.
+    Between its rows the table follows a power of speed. The factors are dense, to cancel Holtrop's humps.
     """
     if not hull.resistance:
         return floats([(0, 1)])
@@ -110,7 +110,7 @@ class LoadedHull:
         return waves.Seaway(self.form)
 
     def critical_m_s(self, conditions: Conditions) -> float:
-        """The speed that the water's depth or width forbids; infinite in the open sea."""
+        """The critical speed: √(g·h) in shallow water, Schijf's limit in a canal, else infinite."""
         canal, form = conditions.canal, self.form
         depth_m = canal.depth_m if canal else conditions.depth_m or math.inf
         if depth_m <= form.draught_m:
@@ -125,13 +125,13 @@ class LoadedHull:
         return restricted_water.schijf_limit_m_s(form, canal)
 
     def flow_m_s(self, speed_m_s: Floats, conditions: Conditions) -> Floats:
-        """Of the water past the hull. In a canal the return current adds to the ship's speed."""
+        """The water's speed past the hull. In a canal the return current adds to the ship's speed."""
         if conditions.canal:
             return restricted_water.schijf_flow_m_s(self.form, speed_m_s, conditions.canal)
         return speed_m_s
 
     def resistance_parts(self, speed_m_s: Floats, conditions: Conditions) -> dict[str, Floats]:
-        """In newtons, by cause. Only those that the conditions have are there."""
+        """Resistance in newtons, by cause. Causes that are absent from the conditions are left out."""
         hull, form = self._hull, self.form
         calm, viscous = self._calm(speed_m_s)
         parts = {"calm_water": calm}

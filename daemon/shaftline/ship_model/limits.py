@@ -1,4 +1,4 @@
-"""The limits of a plant's engines, for many settings at once. Its engines all turn at one speed."""
+"""The load and speed limits of a plant whose engines all turn at one speed, for arrays of settings."""
 
 import copy
 from collections.abc import Mapping, Sequence
@@ -9,18 +9,21 @@ import numpy as np
 from shaftline.acquisition.reduction import ambient_needs, derating
 from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
-from shaftline.stats.arrays import Floats
+from shaftline.ship_model.generators import GeneratorLoad, drive_kw, generator_load
+from shaftline.stats.arrays import Floats, Mask, floats
 
 TABLE_SAFETY = 1 - 1e-4
-"""Between the rows of a table, a chord lies a little above a curved line."""
+"""Linear interpolation in the table lies slightly above a convex limit line; this keeps it below."""
 
 TWO_STROKE_LOWEST_SHARE = 0.25
 OTHERS_LOWEST_SHARE = 0.5
 
 
 class PlantLimits:
+    """Each engine carries its share of the propulsion power, and its own shaft generator."""
+
     def __init__(self, shafts: Sequence[Shaft], shares: Mapping[str, float] | None = None) -> None:
-        """`shares` is the part of the plant's power that each engine carries; by default an equal one."""
+        """`shares` are the engines' parts of the propulsion power, by shaft; by default they are equal."""
         self.shafts = shafts
         self.engines = [shaft.engine for shaft in shafts]
         self.speed_limit_rpm = min(engine.speed_limit_rpm for engine in self.engines)
@@ -33,17 +36,28 @@ class PlantLimits:
         self._tables = np.array([[e.power_limit_kw(n) for n in self._rpm.tolist()] for e in self.engines])
         self._shares = np.array([(shares or {}).get(shaft.name, 1 / len(shafts)) for shaft in shafts])
         self._deratings = np.ones(len(shafts))
+        self.generator = generator_load(shafts)
+
+    @property
+    def drives_kw(self) -> Floats:
+        """The power that each engine gives to its shaft generator."""
+        return drive_kw(self.shafts, self.generator.shafts if self.generator else {})
+
+    def with_generator(self, load: GeneratorLoad | None) -> Self:
+        loaded = copy.copy(self)
+        loaded.generator = load
+        return loaded
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
-        """The configuration states no least speed, but a trial's range shows one at which the engines run."""
+        """With the lowest engine speed widened to the trial's range, as the configuration states none."""
         limits = cls(settings.shafts)
         if settings.trial.rpm:
             limits.lowest_rpm = min(limits.lowest_rpm, *settings.trial.rpm)
         return limits
 
     def in_air(self, air: Mapping[str, float]) -> Self:
-        """The same limits, derated for that air. An engine that it says too little for stays as it was."""
+        """The limits derated for that air. An engine keeps its derating if a quantity it needs is absent."""
         derated = copy.copy(self)
         derated._deratings = np.array(
             [
@@ -58,16 +72,31 @@ class PlantLimits:
         tables = self._tables * self._deratings[:, None] * TABLE_SAFETY
         return np.array([np.interp(rpm, self._rpm, table) for table in tables])
 
-    def power_limit_kw(self, rpm: Floats) -> Floats:
-        """The plant's power at which the first engine meets its limit."""
-        limit: Floats = np.min(self.engine_limits_kw(rpm).T / self._shares, axis=-1).T
+    def propulsion_limit_kw(self, rpm: Floats) -> Floats:
+        """The engine power left for all propellers together, when the first engine meets its limit."""
+        limit: Floats = np.min(self._propulsion_limits_kw(rpm), axis=-1).T
         return limit
 
-    def binding_limit(self, rpm: float) -> str:
-        first = np.argmin(self.engine_limits_kw(np.array(rpm)) / self._shares)
-        return self.engines[first].binding_limit(rpm)
+    def power_limit_kw(self, rpm: Floats) -> Floats:
+        """The plant's engine power, generators included, at which the first engine meets its limit."""
+        return self.propulsion_limit_kw(rpm) + float(self.drives_kw.sum())
 
-    def may_rest(self, rpm: Floats, clearance_rpm: float = 0) -> np.ndarray:
+    def load(self, rpm: Floats, propulsion_kw: Floats) -> Floats:
+        """The most loaded engine's power over its limit. `propulsion_kw` is without the generators."""
+        rpm, propulsion_kw = np.broadcast_arrays(rpm, propulsion_kw)
+        powers = propulsion_kw.T[..., None] * self._shares + self.drives_kw
+        load: Floats = np.max(powers / np.maximum(self.engine_limits_kw(rpm).T, 1e-9), axis=-1).T
+        return load
+
+    def binding_limit(self, rpm: float) -> str:
+        """The name of the line that sets the limit at this speed."""
+        return self.engines[np.argmin(self._propulsion_limits_kw(np.array(rpm)))].binding_limit(rpm)
+
+    def _propulsion_limits_kw(self, rpm: Floats) -> Floats:
+        """Transposed, so that the engines lie along the last axis."""
+        return floats((self.engine_limits_kw(rpm).T - self.drives_kw) / self._shares)
+
+    def may_rest(self, rpm: Floats, clearance_rpm: float = 0) -> Mask:
         """Whether an engine speed is within the speed limit and clear of every barred range."""
         allowed = (rpm > 0) & (rpm <= self.speed_limit_rpm)
         for low, high in self.barred_ranges:
@@ -75,7 +104,7 @@ class PlantLimits:
         return allowed
 
     def out_of_barred(self, rpm: Floats) -> Floats:
-        """Just below each barred range, or just above one that the engine cannot run below."""
+        """Moves barred speeds to just below their range, or just above it if the engine cannot run lower."""
         clearance, lowest = 0.001 * self.rated_rpm, self.lowest_rpm
         for low, high in self.barred_ranges:
             if low - clearance < lowest <= high:

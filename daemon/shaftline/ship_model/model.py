@@ -1,29 +1,52 @@
-"""Hull, propellers and engines together. Every argument may be an array, and they broadcast."""
+"""Hull, propellers and engines together. Every argument may be an array, and they broadcast.
 
+With n in rev/s and SI units: J = V·(1 − w)/(n·D), T = K_T·ρ·n²·D⁴ and Q = K_Q·ρ·n²·D⁵/(η_R·η_S). The ship is
+steady where T·(1 − t), summed over the shafts, equals her resistance. `warnings` checks the ranges.
+"""
+
+import copy
 import math
+from collections.abc import Sequence
 from functools import lru_cache, partial
-from typing import Any
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from shaftline.errors import InputError
+from shaftline.frame import Frame
 from shaftline.physics.propeller import Curves, OpenWater
 from shaftline.physics.validity import GRAVITY_M_S2, M_S_PER_KNOT, SEA_WATER_KG_M3
+from shaftline.results import Result
 from shaftline.settings.model import Hull, Propeller
 from shaftline.settings.root import Settings
 from shaftline.ship_model import ranges
 from shaftline.ship_model.calm_curve import CalmCurve
 from shaftline.ship_model.conditions import CALM, Conditions
 from shaftline.ship_model.correction import Correction, ModelCalibration, particulars
+from shaftline.ship_model.generators import generator_load
 from shaftline.ship_model.hull import LoadedHull, design_form
 from shaftline.ship_model.limits import PlantLimits
-from shaftline.stats.arrays import Floats, floats, last_true
+from shaftline.stats.arrays import Floats, Mask, floats, last_true
 
 State = dict[str, Floats]
-"""By quantity. Thrust, power and fuel are summed over the shafts; torque is that of one, at its gauge."""
+"""By quantity. Thrust, power and fuel are summed over the shafts; torque is that of one, at its gauge.
+
+`engine_power_kw` includes the shaft generators, and `propulsion_kw` is the same without them.
+"""
 
 HIGHEST_FROUDE = 0.6
+
+
+class ModelAccuracy(Result):
+    """How far the ship's model can be trusted."""
+
+    calibration: str | None
+    """The trial or table that it is calibrated with."""
+    expanded_pct: dict[str, float] | None
+    """Half the 95 % interval at a given rpm, by quantity. Null without a calibration."""
+    statement: str
+    """The same in words, with what it does not cover."""
 
 
 def _required(settings: Settings) -> tuple[Hull, Propeller, float, float]:
@@ -48,7 +71,7 @@ class ShipModel:
         self.settings = settings
         self.hull, self.propeller, beam_m, self.usual_draught_m = _required(settings)
         self.shaft, self.shafts = settings.shaft(), len(settings.shafts)
-        self.engine, self.limits = self.shaft.engine, PlantLimits.of(settings)
+        self.engine = self.shaft.engine
         self.controllable = bool(self.shaft.channels.pitch or settings.trial.pitch_pct)
 
         self.calibration = correction if isinstance(correction, ModelCalibration) else None
@@ -56,6 +79,9 @@ class ShipModel:
         if self.calibration and self.calibration.particulars != particulars(settings):
             self._outdated, self.calibration, correction = self.calibration, None, None
         self.correction = correction or Correction()
+        self._trial_generator_kw = self.calibration.generator_kw if self.calibration else None
+        self.generator = generator_load(settings.shafts, trial_kw=self._trial_generator_kw)
+        self.limits = PlantLimits.of(settings).with_generator(self.generator)
 
         screw = self.propeller
         self._open_water = OpenWater.b_series(screw.diameter_m, screw.blades, screw.area_ratio)
@@ -65,6 +91,20 @@ class ShipModel:
         at_draught = partial(LoadedHull, self.hull, screw, self.shafts, self.correction, design)
         self._at_draught = lru_cache(maxsize=4)(at_draught)
         self.loaded()
+
+    def with_generator(self, given_kw: float | None = None, frames: Sequence[Frame] = ()) -> Self:
+        """The model with a given electrical load on the shaft generators, or else that in recent frames."""
+        if given_kw is None and not frames:
+            return self
+        model = copy.copy(self)
+        model.generator = generator_load(self.settings.shafts, given_kw, frames, self._trial_generator_kw)
+        model.limits = self.limits.with_generator(model.generator)
+        return model
+
+    @property
+    def power_margin(self) -> float:
+        """Half the 95 % interval of the power, as a share. Advice stays this far below the load limit."""
+        return self.calibration.expanded_pct.get("engine_power_kw", 0) / 100 if self.calibration else 0
 
     def loaded(self, conditions: Conditions = CALM) -> LoadedHull:
         return self._at_draught(conditions.draught_m or self.usual_draught_m)
@@ -82,7 +122,7 @@ class ShipModel:
         return self.loaded(conditions).form.volume_m3 * SEA_WATER_KG_M3 / 1000
 
     def highest_knots(self, conditions: Conditions = CALM) -> float:
-        """No steady speed is looked for above this."""
+        """The upper bound of the search for a steady speed."""
         hull = self.loaded(conditions)
         planing_m_s = HIGHEST_FROUDE * math.sqrt(GRAVITY_M_S2 * hull.form.length_m)
         return min(planing_m_s, hull.critical_m_s(conditions)) / M_S_PER_KNOT
@@ -103,8 +143,7 @@ class ShipModel:
         thrust_kn = self.shafts * curves.kt(j) * self._kn_per_kt(shaft_rpm)
         torque_knm = curves.kq(j) * self._knm_per_kq(shaft_rpm)
         shaft_power_kw = self.shafts * torque_knm * shaft_rpm * math.tau / 60
-        engine_power_kw = shaft_power_kw / self.shaft.transmission_efficiency.value
-        sfoc_g_kwh = self._sfoc_g_kwh(rpm, engine_power_kw / self.shafts)
+        propulsion_kw = shaft_power_kw / self.shaft.transmission_efficiency.value
         state = {
             "engine_rpm": rpm,
             "shaft_rpm": shaft_rpm,
@@ -112,9 +151,8 @@ class ShipModel:
             "thrust_kn": thrust_kn,
             "torque_knm": torque_knm,
             "shaft_power_kw": shaft_power_kw,
-            "engine_power_kw": engine_power_kw,
-            "fuel_kg_h": sfoc_g_kwh * engine_power_kw / 1000,
-            "sfoc_g_kwh": sfoc_g_kwh,
+            "propulsion_kw": propulsion_kw,
+            **self.engines_at(rpm, propulsion_kw, self.limits.drives_kw),
             "advance_ratio": j,
             "propeller_efficiency": curves.efficiency(j),
             "net_thrust_kn": thrust_kn * (1 - self.loaded(conditions).thrust_deduction),
@@ -122,13 +160,21 @@ class ShipModel:
         }
         return dict(zip(state, np.broadcast_arrays(*state.values()), strict=True))
 
+    def engines_at(self, rpm: Floats, propulsion_kw: Floats, drives_kw: Floats) -> State:
+        """Engine power, fuel and SFOC. `drives_kw` has each engine's generator along its first axis."""
+        powers = [propulsion_kw / self.shafts + drive for drive in drives_kw]
+        power_kw = floats(sum(powers))
+        fuel_kg_h = floats(sum(self._sfoc_g_kwh(rpm, power) * power / 1000 for power in powers))
+        sfoc_g_kwh = 1000 * fuel_kg_h / np.where(power_kw > 0, power_kw, np.nan)
+        return {"engine_power_kw": power_kw, "fuel_kg_h": fuel_kg_h, "sfoc_g_kwh": sfoc_g_kwh}
+
     def steady(
         self, engine_rpm: ArrayLike, pitch_pct: ArrayLike | None = None, conditions: Conditions = CALM
     ) -> State:
-        """Where thrust meets resistance. The speed is 0 where the ship makes no headway."""
+        """The state in which thrust meets resistance. The speed is 0 where the ship makes no headway."""
         rpm, curves = floats(engine_rpm), self.curves(pitch_pct, conditions)
 
-        def gaining(knots: Floats) -> Any:
+        def gaining(knots: Floats) -> Mask:
             return self._net_thrust_kn(curves, rpm, knots, conditions) > self.resistance_kn(knots, conditions)
 
         knots = last_true(gaining, 0, self.highest_knots(conditions))
@@ -142,8 +188,8 @@ class ShipModel:
         knots, curves = floats(stw_knots), self.curves(pitch_pct, conditions)
         needed_kn, most_rpm = self.resistance_kn(knots, conditions), 4 * self.engine.rated_rpm
 
-        def short(rpm: Floats) -> Any:
-            # A following gale can make the need negative; the propeller then just stops pushing.
+        def short(rpm: Floats) -> Mask:
+            # In a following gale the resistance can be negative; the answer is then zero thrust.
             return self._net_thrust_kn(curves, rpm, knots, conditions) <= np.maximum(needed_kn, 0)
 
         found = np.isfinite(needed_kn + curves.last_j) & ~short(floats(most_rpm))
@@ -152,7 +198,7 @@ class ShipModel:
     def calm_curve(self, draught_m: float | None = None, pitch_pct: float | None = None) -> CalmCurve:
         conditions = Conditions(draught_m)
         state = self.steady(np.linspace(0.1, 1.2, 111) * self.engine.rated_rpm, pitch_pct, conditions)
-        return CalmCurve(state["stw_knots"], state["engine_power_kw"])
+        return CalmCurve(state["stw_knots"], state["propulsion_kw"])
 
     def from_torque(
         self,
@@ -192,7 +238,7 @@ class ShipModel:
         *,
         fuel: bool = True,
     ) -> list[str]:
-        """The ranges of validity that any of the states leaves. Without `fuel`, but for the SFOC curve's."""
+        """A sentence for each range of validity that a state leaves. `fuel` includes the SFOC curve's."""
         one_engine = state["engine_rpm"], state["engine_power_kw"] / self.shafts
         hull, knots, pitch_ratio = self.loaded(conditions), state["stw_knots"], self.pitch_ratio(pitch_pct)
         return [
@@ -204,8 +250,7 @@ class ShipModel:
             *ranges.of_calibration(self.calibration, knots, pitch_pct),
         ]
 
-    def accuracy(self, conditions: Conditions = CALM) -> dict[str, Any]:
-        """How sure a result in these conditions is, and which calibration is behind it."""
+    def accuracy(self, conditions: Conditions = CALM) -> ModelAccuracy:
         calibration = self.calibration
         if calibration:
             statement = ranges.accuracy_statement(calibration, conditions, self.loaded(conditions).form)
@@ -216,11 +261,11 @@ class ShipModel:
             )
         else:
             statement = "The model is not calibrated with a trial, so its error is unknown."
-        return {
-            "calibration": calibration and calibration.name,
-            "expanded_pct": calibration and calibration.expanded_pct,
-            "statement": statement,
-        }
+        return ModelAccuracy(
+            calibration=calibration.name if calibration else None,
+            expanded_pct=calibration.expanded_pct if calibration else None,
+            statement=statement,
+        )
 
     def _advance_ratio(self, engine_rpm: Floats, knots: Floats, conditions: Conditions) -> Floats:
         hull = self.loaded(conditions)
@@ -241,9 +286,9 @@ class ShipModel:
         losses = self.loaded().rotative_efficiency * self.propeller.shaft_efficiency
         return self._kn_per_kt(shaft_rpm) * self.propeller.diameter_m * self.correction.torque_factor / losses
 
-    def _sfoc_g_kwh(self, rpm: Any, power_kw: Any) -> Floats:
+    def _sfoc_g_kwh(self, rpm: Floats, power_kw: Floats) -> Floats:
         """The engine's curve is plain arithmetic, so it takes arrays."""
-        stated = self.engine.sfoc_g_kwh(rpm, power_kw)
+        stated = self.engine.sfoc_g_kwh(rpm, power_kw)  # type: ignore[arg-type]
         return np.where(
             power_kw > 0, np.nan if stated is None else stated * self.correction.fuel_factor, np.nan
         )

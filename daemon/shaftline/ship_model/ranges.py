@@ -1,8 +1,7 @@
-"""Says, in sentences, where the model is outside the range of a method or of its calibration."""
+"""Warnings for where the model is outside the range of a method or of its calibration."""
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,10 +62,10 @@ def of_propeller(screw: Propeller, pitch_ratio: Floats, j: ArrayLike) -> Iterato
         yield from _beyond("The B-series", "an area ratio", screw.area_ratio, wageningen.AREA_RATIOS)
 
 
-def of_engine(engine: Engine, rpm: Any, power_kw: Any) -> Iterator[str]:
+def of_engine(engine: Engine, rpm: Floats, power_kw: Floats) -> Iterator[str]:
     """For arrays of one engine's speed and power."""
     if curve := engine.sfoc:
-        pct = np.where(power_kw > 0, 100 * engine.sfoc_x(rpm, power_kw), np.nan)
+        pct = np.where(power_kw > 0, 100 * engine.sfoc_x(rpm, power_kw), np.nan)  # type: ignore[arg-type]
         what = f"a {curve.against} in per cent"
         yield from _beyond("The SFOC curve", what, pct, curve.range_pct, SFOC_REACH_PCT)
 

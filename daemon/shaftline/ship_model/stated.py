@@ -1,7 +1,7 @@
-"""Conditions as people state them, in a command or a request, and as the ship's instruments show them."""
+"""Conditions as stated in a command or a request, completed from the ship's instruments on request."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -16,25 +16,29 @@ from shaftline.stats.arrays import floats
 
 MEASURED_OVER_S = 600
 LEAST_PITCH_PCT = 20
-"""Below it the model says nothing of a controllable propeller."""
+"""The model of a controllable propeller does not hold below this."""
+MOST_PITCH_PCT = 120
 Angle = Annotated[float, Field(ge=-360, le=360)]
+GeneratorKw = Annotated[float, Field(ge=-50_000, le=50_000)]
 Metres = Annotated[float, Field(gt=0, le=12_000)]
 
 
 class ShipState(BaseModel):
-    """The ship's own part of the conditions."""
+    """The ship's loading, fouling and pitch, and her shaft generator's load."""
 
-    model_config = ConfigDict(allow_inf_nan=False, extra="forbid", frozen=True)
+    model_config = ConfigDict(allow_inf_nan=False, extra="forbid", frozen=True, use_attribute_docstrings=True)
 
     draught_m: Annotated[float, Field(gt=0, le=35)] | None = None
     months_since_docking: Annotated[float, Field(ge=0, le=120)] = 0
-    pitch_pct: Annotated[float, Field(ge=LEAST_PITCH_PCT, le=120)] | None = None
+    pitch_pct: Annotated[float, Field(ge=LEAST_PITCH_PCT, le=MOST_PITCH_PCT)] | None = None
+    generator_power_kw: GeneratorKw | None = None
+    """Electrical, of all shafts together. By default the present load, or else the usual one."""
 
     @classmethod
-    def from_options(cls, **options: Any) -> Self:
+    def from_options(cls, **options: object) -> Self:
         """From a command, whose options have the fields' names."""
         try:
-            return cls(**{name: value for name, value in options.items() if value is not None})
+            return cls.model_validate({name: value for name, value in options.items() if value is not None})
         except ValidationError as error:
             fault = error.errors()[0]
             text = fault["msg"].removeprefix("Value error, ").replace("Input", "it")
@@ -45,8 +49,8 @@ class ShipState(BaseModel):
         return Conditions(self.draught_m, months_since_docking=self.months_since_docking)
 
 
-class Stated(ShipState):
-    """Wind and waves come from their angle, off the bow. Each takes the other's angle if it has none."""
+class StatedConditions(ShipState):
+    """Angles are off the bow, where wind and waves come from. If only one is given it holds for both."""
 
     wind_m_s: Annotated[float, Field(ge=0, le=60)] | None = None
     wind_from_deg: Angle | None = None
@@ -85,7 +89,7 @@ class Stated(ShipState):
     def with_measured(
         self, recent: Sequence[Mapping[str, float]], usual_draught_m: float
     ) -> tuple[Self, list[str]]:
-        """With the means of the ship's recent values wherever nothing is stated, and notes on what lacks."""
+        """Fills what is not stated with the means of recent values. Also returns notes on assumptions."""
         if not recent:
             raise ConflictError("nothing was measured in the last ten minutes; state the conditions instead")
         measured, notes = _mean_wind(recent), []

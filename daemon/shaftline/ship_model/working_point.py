@@ -1,10 +1,12 @@
-"""Where a propeller works on its curves, from what is measured on its shaft."""
+"""A propeller's working point on its open-water curves, from the measurements on its shaft."""
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Literal
 
+from shaftline import wording
 from shaftline.quantities import QUANTITIES
+from shaftline.results import Result
 from shaftline.ship_model import ranges
 from shaftline.ship_model.model import ShipModel
 from shaftline.stats.arrays import floats
@@ -14,47 +16,84 @@ LEAST_RPM_SHARE = 0.15
 LEAST_KNOTS = 2.0
 
 
-def working_point(model: ShipModel, values: Mapping[str, float]) -> dict[str, Any]:
-    """`values` are one shaft's and the ship's. A figure is measured, estimated, or missing for a reason.
+class PropellerFigure(Result):
+    """One figure of a propeller's working point."""
 
-    A figure's `torque_u` is the standard uncertainty that it gets from the torque. An estimated figure also
-    has the error of the open-water curves, which is unknown.
-    """
-    rpm, knots = values.get("shaft_rpm", math.nan), values.get("stw_knots", math.nan)
-    if rpm * model.shaft.gear_ratio < LEAST_RPM_SHARE * model.engine.rated_rpm:
-        return {
-            "figures": {},
-            "missing": dict.fromkeys(FIGURES, "the shaft is not turning ahead"),
-            "warnings": [],
+    value: float
+    source: Literal["measured", "estimated"]
+    """An estimate is read off the open-water curves at the measured torque, and has their unknown error."""
+    torque_u: float | None = None
+    """The standard uncertainty that follows from the torque's."""
+
+
+class PropellerPoint(Result):
+    """Where one propeller works."""
+
+    shaft_rpm: float | None
+    torque_knm: float | None
+    shaft_power_kw: float | None
+    pitch_pct: float | None
+    figures: dict[str, PropellerFigure]
+    """Of `kq`, `kt`, `advance_ratio`, `propeller_efficiency`, `wake_fraction` and `thrust_kn`."""
+    missing: dict[str, str]
+    """For each figure that is absent, the reason."""
+    text: dict[str, str]
+    """Each figure as it is shown, with twice its `torque_u`."""
+    warnings: list[str]
+    """Where the point is outside the range of the open-water curves."""
+
+
+def propeller_point(model: ShipModel, values: Mapping[str, float]) -> PropellerPoint:
+    """By torque identity. `values` are the quantities of one shaft and of the ship."""
+    figures: dict[str, PropellerFigure] = {}
+    missing, warnings = dict.fromkeys(FIGURES, "the shaft is not turning ahead"), []
+    engine_rpm = values.get("shaft_rpm", math.nan) * model.shaft.gear_ratio
+    if not engine_rpm < LEAST_RPM_SHARE * model.engine.rated_rpm:
+        figures = _figures(model, values)
+        on_curve = figures.get("advance_ratio")
+        missing = {
+            name: _reason(name, model, values, bool(on_curve)) for name in FIGURES if name not in figures
         }
+        pitch_ratio = model.pitch_ratio(values.get("pitch_pct"))
+        warnings = list(ranges.of_propeller(model.propeller, pitch_ratio, on_curve.value if on_curve else []))
+    return PropellerPoint(
+        shaft_rpm=values.get("shaft_rpm"),
+        torque_knm=values.get("torque_knm"),
+        shaft_power_kw=values.get("shaft_power_kw"),
+        pitch_pct=values.get("pitch_pct"),
+        figures=figures,
+        missing=missing,
+        text={
+            name: wording.plus_minus(figure.value, figure.torque_u and 2 * figure.torque_u, name)
+            for name, figure in figures.items()
+        },
+        warnings=warnings,
+    )
+
+
+def _figures(model: ShipModel, values: Mapping[str, float]) -> dict[str, PropellerFigure]:
+    rpm, knots = values.get("shaft_rpm", math.nan), values.get("stw_knots", math.nan)
     torque_knm = values.get("torque_knm", math.nan) + floats([0, values.get("torque_u_knm", math.nan)])
-    under_way = knots if knots >= LEAST_KNOTS else math.nan
-    found = model.from_torque(torque_knm, rpm, under_way, values.get("pitch_pct"))
+    found = model.from_torque(
+        torque_knm, rpm, knots if knots >= LEAST_KNOTS else math.nan, values.get("pitch_pct")
+    )
     figures = {
-        name: _figure(value, "measured" if name == "kq" else "estimated", abs(shifted - value))
+        name: PropellerFigure(
+            value=value,
+            source="measured" if name == "kq" else "estimated",
+            torque_u=abs(shifted - value) if math.isfinite(shifted) else None,
+        )
         for name, (value, shifted) in found.items()
     }
-    if "thrust_kn" in values:
-        figures["thrust_kn"] = _figure(values["thrust_kn"], "measured")
-        figures["kt"] = _figure(model.kt_from_thrust(values["thrust_kn"], rpm), "measured")
-    known = {name: figure for name, figure in figures.items() if math.isfinite(figure["value"])}
-    missing = {name: _reason(name, model, values, known) for name in FIGURES if name not in known}
-    pitch_ratio = model.pitch_ratio(values.get("pitch_pct"))
-    warnings = list(ranges.of_propeller(model.propeller, pitch_ratio, found["advance_ratio"][0]))
-    return {"figures": known, "missing": missing, "warnings": warnings}
+    if (thrust_kn := values.get("thrust_kn")) is not None:
+        figures["thrust_kn"] = PropellerFigure(value=thrust_kn, source="measured")
+        figures["kt"] = PropellerFigure(value=float(model.kt_from_thrust(thrust_kn, rpm)), source="measured")
+    return {name: figure for name, figure in figures.items() if math.isfinite(figure.value)}
 
 
-def _figure(value: Any, source: str, torque_u: float = math.nan) -> dict[str, Any]:
-    return {"value": float(value), "source": source, "torque_u": float(torque_u) if torque_u >= 0 else None}
-
-
-def _reason(name: str, model: ShipModel, values: Mapping[str, float], known: Mapping[str, Any]) -> str:
+def _reason(name: str, model: ShipModel, values: Mapping[str, float], on_curve: bool) -> str:
     needed = ["shaft_rpm", "torque_knm"]
     needed += ["pitch_pct"] * model.controllable + ["stw_knots"] * (name == "wake_fraction")
     if absent := [quantity for quantity in needed if quantity not in values]:
         return f"{QUANTITIES[absent[0]].label.lower()} is missing"
-    return (
-        "the ship is hardly under way"
-        if "advance_ratio" in known
-        else "the torque is off the propeller's curve"
-    )
+    return "the ship is hardly under way" if on_curve else "the torque is off the propeller's curve"

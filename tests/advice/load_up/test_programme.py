@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shaftline.advice.load_up.programme import Planner
+from shaftline.advice.load_up.programme import LoadUpPlanner
 from shaftline.advice.load_up.surge import ship_surge
 from shaftline.errors import InputError
 from shaftline.ship_model.limits import PlantLimits
@@ -19,16 +19,16 @@ CARGO_SHIP, DESIGN = example("cargo-ship"), DESIGNS["cargo-ship"]
 
 def planner(settings=CARGO_SHIP, model=None, **rules):
     rules = settings.load_up.model_copy(update=rules)
-    return Planner(ship_surge(settings, model), PlantLimits(settings.shafts), rules)
+    return LoadUpPlanner(ship_surge(settings, model), PlantLimits(settings.shafts), rules)
 
 
 def test_the_papers_steps_take_the_papers_time():
-    programme = planner().timed(PAPER_STEPS).as_json()
-    assert programme["total_s"] == pytest.approx(3324.4, abs=0.05)
-    assert programme["total_s"] == pytest.approx(3044, rel=0.1)  # Measured at sea.
+    programme = planner().timed(PAPER_STEPS)
+    assert programme.total_s == pytest.approx(3324.4, abs=0.05)
+    assert programme.total_s == pytest.approx(3044, rel=0.1)  # Measured at sea.
     bounds = [9.85, 10.29, 10.89, 11.38, 12.21, 12.59, 13.19, 13.85, 14.40, 14.89]
-    assert [step["stw_knots"] for step in programme["steps"]] == pytest.approx(bounds, abs=0.01)
-    assert programme["integrated_total_s"] == pytest.approx(1951, abs=1)
+    assert [step.stw_knots for step in programme.steps] == pytest.approx(bounds, abs=0.01)
+    assert programme.integrated_total_s == pytest.approx(1951, abs=1)
 
 
 def test_the_dwell_lengthens_a_short_step():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from shaftline.advice.routes.prediction import predict_file, sail
-from shaftline.advice.routes.sailing import Sailing, example_routes
+from shaftline.advice.routes.request import RouteRequest, example_routes
 from shaftline.errors import InputError
 from shaftline.history.blocks import update_blocks
 from shaftline.history.statistics import Selection, statistics
@@ -127,16 +127,14 @@ def test_predicted_and_simulated_statistics_agree_within_2_per_cent(tmp_path, ru
         update_blocks(journal, settings)
         sailed = statistics(journal, settings, Selection())
 
-    predicted = predict_file(settings, route_table(tmp_path), Sailing(rule=rule))
-    assert len(predicted["means"]) == 10
-    assert {name: sailed.means[name] for name in predicted["means"]} == pytest.approx(
-        predicted["means"], rel=0.02
-    )
-    assert 0.5 < predicted["ordered_speed_share"] < 0.95, "the route has both easy and heavy weather"
-    assert sailed.ordered_speed_share == pytest.approx(predicted["ordered_speed_share"], rel=0.02)
+    predicted = predict_file(settings, route_table(tmp_path), RouteRequest(rule=rule))
+    assert len(predicted.means) == 10
+    assert {name: sailed.means[name] for name in predicted.means} == pytest.approx(predicted.means, rel=0.02)
+    assert 0.5 < predicted.ordered_speed_share < 0.95, "the route has both easy and heavy weather"
+    assert sailed.ordered_speed_share == pytest.approx(predicted.ordered_speed_share, rel=0.02)
     for name in ("stw_knots", "engine_power_kw", "calm_power_kw", "sea_margin_pct"):
         assert getattr(sailed.working_point, name) == pytest.approx(
-            predicted["working_point"][name], rel=0.02
+            getattr(predicted.working_point, name), rel=0.02
         )
 
 
@@ -162,19 +160,19 @@ def test_j_in_weather_from_ahead_of_the_beam_never_exceeds_its_calm_water_value(
 
 def test_the_harder_example_has_the_greater_margin(tmp_path):
     easy, hard = (
-        predict_file(bulk_settings(tmp_path), path, Sailing()) for path in example_routes().values()
+        predict_file(bulk_settings(tmp_path), path, RouteRequest()) for path in example_routes().values()
     )
-    json.dumps(hard, allow_nan=False)
-    assert 0 < easy["working_point"]["sea_margin_pct"] < hard["working_point"]["sea_margin_pct"]
-    assert easy["ordered_speed_share"] > hard["ordered_speed_share"]
-    assert any("makes no headway" in warning for warning in hard["warnings"])
+    json.dumps(hard.model_dump(), allow_nan=False)
+    assert 0 < easy.working_point.sea_margin_pct < hard.working_point.sea_margin_pct
+    assert easy.ordered_speed_share > hard.ordered_speed_share
+    assert any("makes no headway" in warning for warning in hard.warnings)
 
 
 def test_holding_a_speed_needs_one(tmp_path):
     (path := tmp_path / "calm.csv").write_text("course_deg,wave_from_deg,wave_height_m,probability\n0,0,0,1")
     with pytest.raises(InputError, match="ordered speed"):
-        predict_file(bulk_settings(tmp_path), path, Sailing())
-    result = predict_file(bulk_settings(tmp_path), path, Sailing(rule="full-power"))
-    assert result["means"]["engine_power_kw"] == pytest.approx(0.9 * 7860, rel=0.001)
-    assert result["working_point"]["sea_margin_pct"] == pytest.approx(0, abs=0.05)
-    assert result["ordered_speed_share"] is None
+        predict_file(bulk_settings(tmp_path), path, RouteRequest())
+    result = predict_file(bulk_settings(tmp_path), path, RouteRequest(rule="full-power"))
+    assert result.means["engine_power_kw"] == pytest.approx(0.9 * 7860, rel=0.001)
+    assert result.working_point.sea_margin_pct == pytest.approx(0, abs=0.05)
+    assert result.ordered_speed_share is None

@@ -1,6 +1,6 @@
 import pytest
 
-from shaftline.advice.routes.sailing import example_routes
+from shaftline.advice.routes.request import example_routes
 from shaftline.advice.routes.table import read_route
 from shaftline.errors import InputError
 from shaftline.tables.options import TableOptions
@@ -67,7 +67,7 @@ def test_a_rounded_sum_is_reported_and_left_as_it_is(read):
         ("ocean,winter,,,270", "ocaen,winter,,,270", "line 13: the sea states for ocaen.* are never met"),
         (",,90,,,,1\n", "", "there are no courses for strait, summer"),
         (",,90,,,,1", ",,90,12,,,1", "line 6: speed_knots is out of place"),
-        (",,90,,,,1", ",,,,,,1", "line 6: this probability is of nothing"),
+        (",,90,,,,1", ",,,,,,1", "line 6: this row has only a probability"),
         (",,90,,,,1", ",,90,,0,1,1", "line 2: there is no course_deg"),
         ("0.2", "20", 'line 2: .*20 is outside 0 to 1; for percentages, put "%"'),
         (",,,,,1,1", ",,,,,-1,1", "line 10: .*-1 is outside 0 to 20"),

@@ -1,55 +1,78 @@
 """Leads the engineer through a programme, on the speed and torque that are measured."""
 
 import math
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from shaftline.advice.load_up.programme import Planner, Programme
+from shaftline.advice.load_up.programme import LoadUpPlanner, Programme
 from shaftline.frame import Frame
+from shaftline.quantities import GENERATOR
 from shaftline.records import Outlet, Record, Severity, event
+from shaftline.results import Result
+from shaftline.ship_model.generators import drive_kw
 from shaftline.stats.arrays import Floats
 
-State = Literal["running", "complete", "stopped"]
+GuideState = Literal["running", "complete", "stopped"]
 
 SMOOTHING_S = 8
-"""About one wave, so that a single one neither gives nor withdraws an order."""
+"""The time constant of the smoothing: about one wave period, so that one wave does not change an order."""
 LOOK_AHEAD_S = 3
 RECORD_EVERY_S = 10
 PASSAGE_S = 30
-"""Longer than this in a barred range is resting in it."""
+"""The longest time that counts as passing through a barred range."""
 
 
-class Guide:
-    """Gives the next order once the dwell is over and the load foreseen for it is within the margin.
+class LoadUpProgress(Result):
+    """Where a guided load-up stands."""
 
-    That load is the model's, scaled by what each engine gives now against the model. So wind, fouling and a
-    deep draught delay the orders or make them smaller, and an order that is no longer safe is lowered.
+    state: GuideState
+    order_rpm: float | None
+    """The engine speed to set now."""
+    step: int
+    """Of the programme, from 1; 0 while there is no order."""
+    instruction: str
+    warning: str | None
+    load_pct: float | None
+    """Measured, of the load limit."""
+    safe_rpm: float | None
+    """The highest engine speed that keeps the margin now."""
+    held_s: float
+    elapsed_s: float
+    programme: Programme
+
+
+class LoadUpGuide:
+    """Gives the next order once the dwell is over and the load predicted for it is within the margin.
+
+    That load is the model's, scaled by each propeller's measured power over the model's, plus the shaft
+    generator's. So wind, fouling and a deep draught delay the orders or make them smaller, and an order that
+    is no longer safe is lowered.
     """
 
-    def __init__(self, planner: Planner, programme: Programme, outlet: Outlet, frame: Frame) -> None:
+    def __init__(self, planner: LoadUpPlanner, programme: Programme, outlet: Outlet, frame: Frame) -> None:
         assert planner.limits
-        assert planner.surge.engine_power_kw
-        self._limits, self._power_kw = planner.limits, planner.surge.engine_power_kw
+        assert planner.surge.propulsion_kw
+        self._limits, self._power_kw = planner.limits, planner.surge.propulsion_kw
         self._allowed, self._dwell_s = planner.allowed_load, planner.rules.dwell_s
         self._programme, self._outlet = programme, outlet
         self._target = programme.steps[-1].engine_rpm
         self._stops = planner.lever_stops(self._target)
         self._tolerance = self._limits.rated_rpm / 100
 
-        self.state: State = "running"
+        self.state: GuideState = "running"
         self._order: float | None = None
         self._started_s = self._last_s = frame.elapsed_s
         self._held_s = self._barred_s = 0.0
         self._rpm: Floats | None = None
         self._knots = 0.0
-        self._heaviness = np.ones(len(self._limits.shafts))
+        self._heavy_running = np.ones(len(self._limits.shafts))
         self._load_pct: float | None = None
         self._safe_rpm: float | None = None
         self._instruction = ""
         self._warning: str | None = None
         self._warned_s = self._recorded_s = -math.inf
-        self._say(frame.time, f"Load-up to {self._target:g} rpm started")
+        self._log(frame.time, f"Load-up to {self._target:g} rpm started")
         self.on_frame(frame)
 
     def on_frame(self, frame: Frame) -> None:
@@ -62,48 +85,51 @@ class Guide:
             for name in ("engine_rpm", "engine_power_kw")
         )
         knots = frame.ship.values.get("stw_knots", math.nan)
-        if not self._follow(rpm, power, knots, interval_s):
+        electrical_kw = {name: shaft.values.get(GENERATOR, 0.0) for name, shaft in frame.shafts.items()}
+        drives_kw = drive_kw(self._limits.shafts, electrical_kw)
+        if not self._follow(rpm, power - drives_kw, knots, interval_s):
             self._rpm = self._load_pct = self._safe_rpm = None
             self._instruction = "Do not raise the engine speed"
             self._warn(frame, "The guide needs rpm, torque and speed through water, with the engine driving")
             return
 
-        # Foreseen at every stop of the lever, and last where the lever will be in a moment.
+        # Predicted at every stop of the lever, and last where the lever will be in a moment.
         limits = self._limits.in_air(frame.ship.values)
         rise = float(np.max(rpm - self._rpm)) / interval_s if self._rpm is not None and interval_s else 0.0
         candidates = np.append(self._stops, rpm.max() + max(rise, 0) * LOOK_AHEAD_S)
-        needed = self._heaviness[:, None] * self._power_kw(candidates, np.array(self._knots))
-        foreseen = np.max(needed / np.maximum(limits.engine_limits_kw(candidates), 1e-9), axis=0)
+        needed = self._heavy_running[:, None] * self._power_kw(candidates, np.array(self._knots))
+        needed += drives_kw[:, None]
+        predicted = np.max(needed / np.maximum(limits.engine_limits_kw(candidates), 1e-9), axis=0)
         load = float(np.max(power / np.maximum(limits.engine_limits_kw(rpm).diagonal(), 1e-9)))
-        safe = self._stops[foreseen[:-1] <= self._allowed]
+        safe = self._stops[predicted[:-1] <= self._allowed]
         self._rpm, self._load_pct = rpm, 100 * load
         self._safe_rpm = float(safe[-1]) if len(safe) else None
         self._barred_s = 0 if limits.may_rest(rpm).all() else self._barred_s + interval_s
 
-        self._advance(frame.time, rpm, foreseen[:-1], interval_s)
-        self._warn(frame, self._danger(rpm, load, float(foreseen[-1])))
+        self._advance(frame.time, rpm, predicted[:-1], interval_s)
+        self._warn(frame, self._danger(rpm, load, float(predicted[-1])))
         self._record(frame)
 
     def stop(self, time: float) -> None:
         if self.state == "running":
             self._end("stopped", time)
 
-    def view(self) -> dict[str, Any]:
-        return {
-            "state": self.state,
-            "order_rpm": None if self._rpm is None else self._order,
-            "step": sum(step.from_rpm < (self._order or 0) for step in self._programme.steps),
-            "instruction": self._instruction,
-            "warning": self._warning,
-            "load_pct": self._load_pct,
-            "safe_rpm": self._safe_rpm,
-            "held_s": self._held_s,
-            "elapsed_s": self._last_s - self._started_s,
-            "programme": self._programme.as_json(),
-        }
+    def progress(self) -> LoadUpProgress:
+        return LoadUpProgress(
+            state=self.state,
+            order_rpm=None if self._rpm is None else self._order,
+            step=sum(step.from_rpm < (self._order or 0) for step in self._programme.steps),
+            instruction=self._instruction,
+            warning=self._warning,
+            load_pct=self._load_pct,
+            safe_rpm=self._safe_rpm,
+            held_s=self._held_s,
+            elapsed_s=self._last_s - self._started_s,
+            programme=self._programme,
+        )
 
     def _follow(self, rpm: Floats, power: Floats, knots: float, interval_s: float) -> bool:
-        """Update the smoothed speed and each engine's power over the model's; False if they are unknown."""
+        """Update the smoothed speed and each propeller's power over the model's; False if unknown."""
         if not (np.all(rpm > 0) and np.all(power > 0) and math.isfinite(knots)):
             return False
         modelled = self._power_kw(rpm, np.array(max(knots, 0)))
@@ -111,13 +137,13 @@ class Guide:
             return False
         weight = 1 if self._rpm is None else 1 - math.exp(-interval_s / SMOOTHING_S)
         self._knots += weight * (max(knots, 0) - self._knots)
-        self._heaviness += weight * (power / modelled - self._heaviness)
+        self._heavy_running += weight * (power / modelled - self._heavy_running)
         return True
 
-    def _advance(self, time: float, rpm: Floats, foreseen: Floats, interval_s: float) -> None:
+    def _advance(self, time: float, rpm: Floats, predicted: Floats, interval_s: float) -> None:
         order, safe = self._order, self._safe_rpm
         # Half the margin may go before an order is withdrawn, or each wave would change it.
-        if order and np.interp(order, self._stops, foreseen) > (1 + self._allowed) / 2:
+        if order and np.interp(order, self._stops, predicted) > (1 + self._allowed) / 2:
             self._give(time, None if safe is None else min(safe, order))
         elif order and np.any(abs(rpm - order) > self._tolerance):
             self._held_s = 0
@@ -146,11 +172,11 @@ class Guide:
         else:
             self._instruction = f"Hold {present:g} rpm while the ship gathers speed"
 
-    def _danger(self, rpm: Floats, load: float, foreseen: float) -> str | None:
+    def _danger(self, rpm: Floats, load: float, predicted: float) -> str | None:
         beyond_order = not self._order or rpm.max() > self._order + self._tolerance
         if load > 1:
             return "The engine is overloaded: reduce its speed"
-        if load > (1 + self._allowed) / 2 or (beyond_order and foreseen > 1):
+        if load > (1 + self._allowed) / 2 or (beyond_order and predicted > 1):
             return "An overload is near: do not raise the engine speed"
         if self._barred_s > PASSAGE_S:
             return "The engine rests at a barred speed: move out of it"
@@ -159,18 +185,18 @@ class Guide:
     def _give(self, time: float, order: float | None) -> None:
         self._order, self._held_s = order, 0
         self._instruction = f"Set {order:g} rpm" if order else "Reduce the load"
-        self._say(time, f"Load-up: {self._instruction.lower()}")
+        self._log(time, f"Load-up: {self._instruction.lower()}")
 
     def _warn(self, frame: Frame, warning: str | None) -> None:
         if warning and warning != self._warning and frame.elapsed_s - self._warned_s > 60:
             self._warned_s = frame.elapsed_s
-            self._say(frame.time, warning, "warning")
+            self._log(frame.time, warning, "warning")
         self._warning = warning if self.state == "running" else None
 
-    def _end(self, state: State, time: float) -> None:
+    def _end(self, state: GuideState, time: float) -> None:
         self.state, self._instruction = state, f"Load-up {state}"
         self._order = self._warning = self._load_pct = self._safe_rpm = None
-        self._say(time, self._instruction)
+        self._log(time, self._instruction)
 
     def _record(self, frame: Frame) -> None:
         if self.state == "running" and frame.elapsed_s - self._recorded_s >= RECORD_EVERY_S:
@@ -179,5 +205,5 @@ class Guide:
             fields = {name: float(value) for name, value in figures.items() if value is not None}
             self._outlet.record(Record("advice", frame.time, {"topic": "load_up"}, fields))
 
-    def _say(self, time: float, text: str, severity: Severity = "info") -> None:
+    def _log(self, time: float, text: str, severity: Severity = "info") -> None:
         self._outlet.record(event(time, "load-up", text, severity))

@@ -6,60 +6,57 @@ judged at its start: the new rpm, at the speed which the step before has reached
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from shaftline.advice.load_up.surge import Surge
 from shaftline.errors import InputError
 from shaftline.physics.acceleration import integrated_step_time_s, settled_knots, step_time_s
+from shaftline.results import Result
 from shaftline.settings.load_up import LoadUp
 from shaftline.settings.root import Settings
+from shaftline.ship_model.generators import GeneratorLoad, generator_notes
 from shaftline.ship_model.limits import PlantLimits
-from shaftline.stats.arrays import Floats, floats, last_true, round_step
+from shaftline.stats.arrays import Floats, Mask, floats, last_true, round_step
 
 MOST_STEPS = 200
 
 
-class Step(NamedTuple):
+class LoadUpStep(Result):
+    """One order of a load-up."""
+
     from_rpm: float
     engine_rpm: float
     stw_knots: float
     """The speed at which the step is over."""
     time_s: float
+    """How long it is held."""
     integrated_s: float
-    """The time if the whole surplus of thrust acts at once, which a real ship does not better."""
+    """The same from the equation of motion, with the rpm stepped at once: a lower bound."""
     load_pct: float | None
     """Of the load limit, at the step's start."""
     warnings: list[str]
 
 
-class Programme(NamedTuple):
-    steps: list[Step]
+class Programme(Result):
+    """The steps of a load-up."""
+
+    steps: list[LoadUpStep]
+    total_s: float
+    integrated_total_s: float
+    generator: GeneratorLoad | None
     notes: list[str]
-
-    @property
-    def total_s(self) -> float:
-        return sum(step.time_s for step in self.steps)
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "steps": [step._asdict() for step in self.steps],
-            "total_s": self.total_s,
-            "integrated_total_s": sum(step.integrated_s for step in self.steps),
-            "notes": self.notes,
-        }
 
 
 def usual_range(settings: Settings) -> tuple[float, float]:
-    """Where a load-up starts and ends when nobody says."""
+    """The default start and end of a load-up, in rpm."""
     if stated := settings.load_up.rpm or settings.trial.rpm:
         return stated
     rated = settings.shaft().engine.rated_rpm
     return round(0.5 * rated), round(0.9 * rated)
 
 
-class Planner:
+class LoadUpPlanner:
     def __init__(self, surge: Surge, limits: PlantLimits | None, rules: LoadUp) -> None:
         self.surge, self.limits, self.rules = surge, limits, rules
         self.allowed_load = 1 - rules.margin_pct / 100
@@ -76,23 +73,32 @@ class Planner:
         for index, (before, after) in enumerate(pairwise(rpm.tolist())):
             load = None if loads is None else float(loads[index])
             steps.append(
-                Step(
-                    before,
-                    after,
-                    float(ends[index]),
-                    float(times[index]),
-                    max(self._integrated_s(after, steady[index], steady[index + 1]), self.rules.dwell_s),
-                    None if load is None else 100 * load,
-                    self._warnings(after, load),
+                LoadUpStep(
+                    from_rpm=before,
+                    engine_rpm=after,
+                    stw_knots=ends[index],
+                    time_s=times[index],
+                    integrated_s=max(
+                        self._integrated_s(after, steady[index], steady[index + 1]), self.rules.dwell_s
+                    ),
+                    load_pct=None if load is None else 100 * load,
+                    warnings=self._warnings(after, load),
                 )
             )
+        generator = self.limits.generator if self.limits and loads is not None else None
         unjudged = ["The load was not judged: that needs an engine, and torque_knm in [load_up.laws]."]
-        return Programme(steps, (unjudged if loads is None else []) + self.surge.notes(rpm))
+        return Programme(
+            steps=steps,
+            total_s=sum(step.time_s for step in steps),
+            integrated_total_s=sum(step.integrated_s for step in steps),
+            generator=generator,
+            notes=(unjudged if loads is None else generator_notes(generator)) + self.surge.notes(rpm),
+        )
 
     def quickest(self, from_rpm: float, to_rpm: float, *, or_nearest: bool = False) -> Programme:
         """With `or_nearest`, a target that cannot be reached gives way to the highest one that can."""
         _check_rising([from_rpm, to_rpm])
-        if not self.limits or not self.surge.engine_power_kw:
+        if not self.limits or not self.surge.propulsion_kw:
             raise InputError(
                 "the quickest programme needs a [shaft.engine], and torque_knm in [load_up.laws]; "
                 "without them, give the steps"
@@ -102,6 +108,8 @@ class Planner:
         if path[-1] == to_rpm:
             return self.timed(path)
         margin = f"{self.rules.margin_pct:g} % below the load limit"
+        if (generator := self.limits.generator) and generator.power_kw:
+            margin += f" with {generator.power_kw:.0f} kW on the shaft generator"
         why = self.limits.objection(to_rpm) or f"{to_rpm:g} rpm cannot be reached while staying {margin}"
         if len(path) == 1:
             raise InputError(f"{why}, and no step up from {from_rpm:g} rpm is allowed")
@@ -109,7 +117,7 @@ class Planner:
         if not or_nearest:
             raise InputError(why)
         nearest = self.timed(path)
-        return nearest._replace(notes=[f"{why}.", *nearest.notes])
+        return nearest.model_copy(update={"notes": [f"{why}.", *nearest.notes]})
 
     def lever_stops(self, to_rpm: float) -> Floats:
         """Round engine speeds to rest at, about 0.5 % of the rated one apart, up to the target."""
@@ -145,9 +153,9 @@ class Planner:
         return [float(rpm[index]) for index in reversed(path)]
 
     def _least_knots(self, rpm: Floats, steady: Floats) -> Floats:
-        """The ship's speed from which each rpm may be ordered; her steady speed where it never may."""
+        """The least ship's speed at which each rpm keeps the margin; its steady speed if none does."""
 
-        def light(lacking_knots: Floats) -> Any:
+        def light(lacking_knots: Floats) -> Mask:
             load = self._load(rpm, steady - lacking_knots)
             assert load is not None
             return load <= self.allowed_load
@@ -174,9 +182,9 @@ class Planner:
         return integrated_step_time_s(self.surge.inertia, surplus, before_knots, after_knots)
 
     def _load(self, rpm: Floats, knots: Floats) -> Floats | None:
-        if not self.limits or not self.surge.engine_power_kw:
+        if not self.limits or not self.surge.propulsion_kw:
             return None
-        return self.surge.engine_power_kw(rpm, knots) / np.maximum(self.limits.power_limit_kw(rpm), 1e-9)
+        return self.limits.load(rpm, self.surge.propulsion_kw(rpm, knots))
 
     def _warnings(self, rpm: float, load: float | None) -> list[str]:
         if not self.limits:

@@ -1,4 +1,4 @@
-"""How a ship answers a change of engine speed: from her own laws, or from her hull and propeller."""
+"""The ship's surge dynamics: from fitted laws under [load_up.laws], or from the ship's model."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -26,10 +26,10 @@ class Surge:
     """Of knots."""
     thrust: Callable[[Floats, Floats], Floats]
     """Of rpm and knots."""
-    engine_power_kw: Callable[[Floats, Floats], Floats] | None
-    """Of rpm and knots, for the whole plant."""
+    propulsion_kw: Callable[[Floats, Floats], Floats] | None
+    """Of rpm and knots: the engine power for all propellers, without shaft generators."""
     notes: Callable[[Floats], list[str]] = lambda _: []
-    """Of a programme's engine speeds: how sure its figures are."""
+    """Of a programme's engine speeds: the assumptions and warnings that apply."""
 
 
 def ship_surge(settings: Settings, model: ShipModel | None, pitch_pct: float | None = None) -> Surge:
@@ -62,7 +62,7 @@ def _from_laws(settings: Settings, laws: Laws) -> Surge:
         steady_knots=lambda rpm: offset + knots_per_rpm * rpm,
         resistance=lambda knots: thrust((knots - offset) / knots_per_rpm, knots),
         thrust=thrust,
-        engine_power_kw=power if laws.torque_knm and settings.shafts else None,
+        propulsion_kw=power if laws.torque_knm and settings.shafts else None,
     )
 
 
@@ -70,7 +70,7 @@ def _from_model(model: ShipModel, added_mass_pct: float, pitch_pct: float | None
     def notes(rpm: Floats) -> list[str]:
         pitch = [f"The pitch is held at {pitch_pct or 100:.0f} %."] * model.controllable
         left = model.warnings(model.steady(rpm, pitch_pct), pitch_pct, fuel=False)
-        return ["For calm, deep water at the usual draught.", *pitch, model.accuracy()["statement"], *left]
+        return ["For calm, deep water at the usual draught.", *pitch, model.accuracy().statement, *left]
 
     return Surge(
         source="model",
@@ -78,6 +78,6 @@ def _from_model(model: ShipModel, added_mass_pct: float, pitch_pct: float | None
         steady_knots=lambda rpm: model.steady(rpm, pitch_pct)["stw_knots"],
         resistance=model.resistance_kn,
         thrust=lambda rpm, knots: model.at(rpm, knots, pitch_pct)["net_thrust_kn"],
-        engine_power_kw=lambda rpm, knots: model.at(rpm, knots, pitch_pct)["engine_power_kw"],
+        propulsion_kw=lambda rpm, knots: model.at(rpm, knots, pitch_pct)["propulsion_kw"],
         notes=notes,
     )

@@ -1,15 +1,18 @@
-"""Learns how quickly the hull follows the levers, from the changes of speed that ordinary sailing brings."""
+"""Learns the hull's surge time constant from the changes of speed in ordinary sailing."""
 
 import statistics
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from shaftline.errors import NotFoundError
 from shaftline.frame import Frame
 from shaftline.physics.acceleration import fit_approach
 from shaftline.records import Outlet
+from shaftline.results import Result
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
+from shaftline.storage.ship_journal import journal_if_any
 from shaftline.times import iso
 
 KIND = "speed_change"
@@ -21,7 +24,7 @@ SAMPLE_S = 2
 
 
 def recorded_time_constants(journal: Journal) -> list[float]:
-    """Those of the latest changes of speed, oldest first."""
+    """The time constants of the latest changes of speed, oldest first."""
     documents = (journal.read_document(KIND, key) for key in journal.document_keys(KIND)[-REMEMBERED:])
     return [document["time_constant_s"] for document in documents if document]
 
@@ -80,7 +83,7 @@ class TimeConstantLearner:
         if (
             abs(approach.gain_knots) >= max(LEAST_GAIN_KNOTS, 6 * approach.scatter_knots)
             and 2 * SAMPLE_S <= approach.time_constant_s <= (seconds[-1] - seconds[0]) / 2
-            # Under a lever that creeps, the speed tells of the lever and not of the hull.
+            # While the rpm creeps, the speed follows the lever, and gives no time constant.
             and abs(first_half.mean() - second_half.mean()) < self._rpm_tolerance / 4
         ):
             self.remember([*self._known_s, approach.time_constant_s])
@@ -105,3 +108,20 @@ def learn_from_journal(settings: Settings, journal: Journal) -> None:
     for frame in journal.frames():
         learner.on_frame(frame)
     learner.finish()
+
+
+class LearntTimeConstant(Result):
+    """The hull's time constant, from the recorded changes of speed."""
+
+    time_constant_s: float | None
+    """The median; null where no change was clean enough."""
+    speed_changes: int
+
+
+def learn_time_constant(settings: Settings) -> LearntTimeConstant:
+    with journal_if_any(settings) as journal:
+        if not journal:
+            raise NotFoundError(f"there are no frames yet, as {settings.storage.directory} holds no journal")
+        learn_from_journal(settings, journal)
+        known_s = recorded_time_constants(journal)
+    return LearntTimeConstant(time_constant_s=_typical(known_s), speed_changes=len(known_s))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shaftline.advice.routes.sailing import example_routes
+from shaftline.advice.routes.request import example_routes
 from shaftline.errors import InputError
 from shaftline.physics.waves import PERIODS_S
 from shaftline.stats.arrays import Floats, floats
@@ -51,7 +51,7 @@ _FACTORS = {
     "course_deg": "courses",
     "speed_knots": "speeds",
 }
-"""A row is of the first of these that it has a value for."""
+"""A row belongs to the first of these factors that it has a value for."""
 _SEA_STATE = {"wave_height_m", "wave_period_s", "wind_m_s", "wave_from_deg"}
 
 Columns = dict[str, Floats]
@@ -117,7 +117,7 @@ class _Sums:
             self._off[rows[0].line] = what, total
 
     def report(self) -> list[str]:
-        """Raises the faults, and returns notes on the sums that are only rounded."""
+        """Raises for sums that are wrong, and returns notes on those that are only rounded."""
         faults, notes = [], []
         for line, (what, total) in sorted(self._off.items()):
             text = f"the probabilities of the {what} add up to {total:.6g}, not 1"
@@ -135,7 +135,7 @@ class _Sums:
 
 
 class _Scope(NamedTuple):
-    """Where a row holds. An empty part means everywhere that has no rows of its own."""
+    """The area, season and wave direction that a row applies to. An empty part is the default for all."""
 
     area: str = ""
     season: str = ""
@@ -174,7 +174,7 @@ class _Factors:
             direction = row.numbers.get("wave_from_deg") if column == "wave_height_m" else None
             return _FACTORS[column], _Scope(area, season, direction)
         if not (area or season):
-            raise self._table.error(row.line, "this probability is of nothing; fill in what it belongs to")
+            raise self._table.error(row.line, "this row has only a probability; fill in what it belongs to")
         return ("seasons", _Scope(area)) if season else ("areas", _Scope())
 
     def _rows(self, factor: str, scope: _Scope, needed: bool = True) -> list[Row]:
