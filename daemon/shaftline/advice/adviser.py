@@ -67,7 +67,7 @@ class Adviser:
     def use_trial(self, trial: Trial) -> None:
         """Advise from this trial. If it has no characteristic, the previous one stays in use."""
         try:
-            self._trial = trial, trial_optimiser(trial, self._settings.shafts)
+            self._trial = trial, trial_optimiser(trial, self._settings.shafts, self._settings.trial)
         except InputError as error:
             if isinstance(self._trial, str):
                 self._trial = str(error)

@@ -13,10 +13,12 @@ import numpy as np
 
 from shaftline import wording
 from shaftline.advice.characteristic import FIXED_PITCH, OUTPUTS, Characteristic, Measured, Modelled, States
+from shaftline.advice.further_settings import FurtherSetting, further_settings
 from shaftline.errors import InputError
 from shaftline.frame import Frame
 from shaftline.results import Result
 from shaftline.settings.shaft import Shaft
+from shaftline.settings.trial import TrialSettings
 from shaftline.ship_model.generators import GeneratorLoad, generator_notes
 from shaftline.ship_model.limits import PlantLimits
 from shaftline.ship_model.model import ShipModel
@@ -56,8 +58,12 @@ class AdviceBasis(Result):
 
     source: str
     """The trial, table or model."""
+    trial: str | None
+    """The id of that trial, if it is a stored one."""
     load_limit_applied: bool
     generator: GeneratorLoad | None
+    further_settings: list[FurtherSetting]
+    """Where the edge of the measured region binds: up to three settings to add to the trial, best first."""
     notes: list[str]
 
 
@@ -83,6 +89,9 @@ class Optimiser:
     fixed_rpm: float | None = None
     heavy_running: float = 1
     """Today's propulsion power over the characteristic's. It counts towards the load limit only."""
+    rules: TrialSettings | None = None
+    """The levers' stated ranges and steps. Without them no further settings are proposed."""
+    trial_id: str | None = None
 
     @classmethod
     def of_result(cls, result: TrialResult, source: str, shafts: Sequence[Shaft]) -> Self:
@@ -139,7 +148,7 @@ class Optimiser:
             raise InputError(
                 f"{knots:g} knots is out of reach{held}: {self.characteristic.source} {covered}{within}"
             )
-        return BestSetting(**dict(rows[0]), **dict(self._basis(states)))
+        return BestSetting(**dict(rows[0]), **dict(self._basis(states, rows)))
 
     def curve(self) -> CombinatorCurve:
         """The best setting at round speeds, and at the ends of each range of speeds that can be had."""
@@ -150,7 +159,8 @@ class Optimiser:
             step = round_step(max((fastest - slowest) / MOST_ROWS, 0.05))
             speeds.update((step * np.arange(math.ceil(slowest / step), fastest / step)).round(2).tolist())
         states = self.solve(floats(sorted(speeds)))
-        return CombinatorCurve(curve=self._rows(states), reach_knots=reach, **dict(self._basis(states)))
+        rows = self._rows(states)
+        return CombinatorCurve(curve=rows, reach_knots=reach, **dict(self._basis(states, rows)))
 
     def reach(self) -> list[tuple[float, float]]:
         """The ranges of speed that can be had, rounded inward to 0.01 knots."""
@@ -183,12 +193,15 @@ class Optimiser:
 
     def breaches(self, states: States) -> dict[str, Mask]:
         """By limit, which states break it."""
-        breaches = {self.characteristic.edge: ~self.characteristic.holds(states)}
+        return {self.characteristic.edge: ~self.characteristic.holds(states)} | self._engine_breaches(states)
+
+    def _engine_breaches(self, states: States) -> dict[str, Mask]:
+        breaches = {}
         if limits := self.limits:
             rpm = states.engine_rpm
             too_fast = rpm > limits.speed_limit_rpm
             clearance = 0 if self.fixed_rpm else CLEARANCE * limits.rated_rpm
-            breaches |= {
+            breaches = {
                 "speed limit": too_fast,
                 "barred range": np.isfinite(rpm) & ~too_fast & ~limits.may_rest(rpm, clearance),
                 "load limit": self.load_pct(states, self.characteristic.power_margin_kw(states)) > 100,
@@ -219,7 +232,7 @@ class Optimiser:
     def _cheapest(self, states: States) -> States:
         """The best allowed state of each row."""
         allowed = ~np.any(list(self.breaches(states).values()), axis=0)
-        cost = states.fuel_kg_h if self.characteristic.has_fuel else states.engine_power_kw
+        cost = self.characteristic.cost(states)
         choice = np.arange(len(cost)), np.where(allowed, cost, np.inf).argmin(axis=1)
         return States(*(np.where(allowed[choice], column[choice], math.nan) for column in states))
 
@@ -252,10 +265,23 @@ class Optimiser:
             )
         return rows
 
-    def _basis(self, states: States) -> AdviceBasis:
-        found = np.isfinite(states.engine_rpm)
-        plant = self.characteristic
-        notes = plant.notes(States(*(column[found] for column in states))) if found.any() else []
+    def _further_settings(self, advised: States) -> list[FurtherSetting]:
+        plant, limits = self.characteristic, self.limits
+        if self.fixed_rpm or self.fixed_pitch or not (self.rules and isinstance(plant, Measured)):
+            return []
+
+        def allowed(states: States) -> Mask:
+            within = states.engine_rpm <= (limits.rated_rpm if limits else math.inf)
+            for broken in self._engine_breaches(states).values():
+                within &= ~broken
+            return within
+
+        return further_settings(plant, advised, self.rules, allowed, self.load_pct)
+
+    def _basis(self, states: States, rows: Sequence[AdvisedSetting]) -> AdviceBasis:
+        plant, found = self.characteristic, np.flatnonzero(np.isfinite(states.engine_rpm))
+        on_edge = found[np.array([plant.edge in row.bound_by for row in rows], dtype=bool)]
+        notes = plant.notes(States(*(column[found] for column in states))) if rows else []
         if not self.limits:
             notes.append("No engine is known, so no load limit and no barred range was applied.")
         elif not plant.has_power:
@@ -264,6 +290,8 @@ class Optimiser:
             notes.append("The fuel is not known, so this is the setting of least power.")
         return AdviceBasis(
             source=plant.source,
+            trial=self.trial_id,
+            further_settings=self._further_settings(States(*(column[on_edge] for column in states))),
             load_limit_applied=bool(self.limits) and plant.has_power,
             generator=plant.generator,
             notes=generator_notes(plant.generator) + notes,

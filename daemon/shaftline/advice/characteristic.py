@@ -39,6 +39,8 @@ class States(NamedTuple):
 
 
 class Characteristic(Protocol):
+    """Speed, power and fuel as functions of rpm and pitch. Arguments are arrays, and broadcast."""
+
     source: str
     edge: str
     """The name of the boundary of the settings for which it holds."""
@@ -59,6 +61,10 @@ class Characteristic(Protocol):
 
     def holds(self, states: States) -> Mask: ...
 
+    def cost(self, states: States) -> Floats:
+        """What the best setting minimises: fuel, or power where the fuel is not known."""
+        return states.fuel_kg_h if self.has_fuel else states.engine_power_kw
+
     def power_margin_kw(self, states: States) -> Floats:
         """How far below the load limit the power must stay, for the uncertainty of the characteristic."""
 
@@ -68,7 +74,7 @@ class Characteristic(Protocol):
     def notes(self, states: States) -> list[str]: ...
 
 
-class Measured:
+class Measured(Characteristic):
     """A trial's surfaces, with power and fuel shifted from the trial's generator load to the present one."""
 
     edge = "edge of the measured region"
@@ -190,7 +196,7 @@ class Measured:
         return shares
 
 
-class Modelled:
+class Modelled(Characteristic):
     """The ship's model in calm, deep water at her usual draught."""
 
     source = "the ship's model"

@@ -2,25 +2,27 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from shaftline.advice.best_setting import AdvisedSetting, Optimiser
 from shaftline.advice.characteristic import OUTPUTS, Measured
 from shaftline.errors import InputError
 from shaftline.settings.shaft import Shaft
+from shaftline.settings.trial import TrialSettings
 from shaftline.stats.contours import ContourChart, ContourGrid, Outline
 from shaftline.storage.journal import Journal
 from shaftline.trial.record import Trial
 from shaftline.trial.store import list_trials
 
 
-def trial_optimiser(trial: Trial, shafts: Sequence[Shaft]) -> Optimiser:
-    """With the limits of `shafts`, which may have changed since the trial."""
+def trial_optimiser(trial: Trial, shafts: Sequence[Shaft], rules: TrialSettings | None = None) -> Optimiser:
+    """With the limits of `shafts` and the ranges of `rules`, which may have changed since the trial."""
     source = f"{'simulated ' if trial.simulated else ''}trial {trial.id}"
     if not trial.result:
         raise InputError(f"{source} is {trial.state} and has no result")
     if refusal := trial.result.refusal:
         raise InputError(f"{source} gave no characteristic. {refusal}")
-    return Optimiser.of_result(trial.result, source, shafts)
+    return replace(Optimiser.of_result(trial.result, source, shafts), rules=rules, trial_id=trial.id)
 
 
 def latest_advising_trial(journal: Journal) -> Trial | None:

@@ -1,5 +1,7 @@
 """The optimiser outside the daemon: for a stored trial, a table, or the ship's model."""
 
+from dataclasses import replace
+
 from shaftline.advice.best_setting import Optimiser
 from shaftline.advice.combinator import latest_advising_trial, trial_optimiser
 from shaftline.errors import InputError, NotFoundError
@@ -31,7 +33,8 @@ def table_optimiser(
     result: TrialResult, name: str, settings: Settings | None, generator_kw: float | None = None
 ) -> Optimiser:
     """From the analysis of a table of points. Without `settings` no limit of the engine applies."""
-    return Optimiser.of_result(result, name, settings.shafts if settings else ()).with_generator(generator_kw)
+    optimiser = Optimiser.of_result(result, name, settings.shafts if settings else ())
+    return replace(optimiser, rules=settings.trial if settings else None).with_generator(generator_kw)
 
 
 def _of_journal(
@@ -40,7 +43,7 @@ def _of_journal(
     if journal and not from_model:
         last = latest_advising_trial(journal) if trial_id in (None, "latest") else None
         if trial := last or (trial_id and load_trial(journal, trial_id)):
-            return trial_optimiser(trial, settings.shafts)
+            return trial_optimiser(trial, settings.shafts, settings.trial)
     try:
         return Optimiser.of_model(load_model(settings, journal))
     except InputError as error:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from shaftline.advice.best_setting import AdvisedSetting, BestSetting, CombinatorCurve, Optimiser
+from shaftline.advice.best_setting import AdviceBasis, AdvisedSetting, BestSetting, CombinatorCurve, Optimiser
 from shaftline.advice.characteristic import OUTPUTS
 from shaftline.advice.live import LiveAdvice
 from shaftline.advice.sources import stored_optimiser, table_optimiser
@@ -97,6 +97,7 @@ def _show_setting(advice: BestSetting) -> None:
         console.print(f"  {'Load':<20}{advice.load_pct:>9.0f} % of the engine's limit")
     console.print()
     _print_lines([*(f"It is bound by the {limit}." for limit in advice.bound_by), *advice.notes])
+    _show_further(advice)
 
 
 def _show_curve(advice: CombinatorCurve) -> None:
@@ -120,6 +121,19 @@ def _show_curve(advice: CombinatorCurve) -> None:
     print_table(f"Lever table, from {advice.source}", headers, (row[: len(headers)] for row in rows))
     reach = " and ".join(f"{low:.2f} to {high:.2f}" for low, high in advice.reach_knots)
     _print_lines([f"Within reach: {reach} knots.", *_widest_intervals(curve), *advice.notes])
+    _show_further(advice)
+
+
+def _show_further(advice: AdviceBasis) -> None:
+    if not (settings := advice.further_settings):
+        return
+    console.print("\nBetter settings may lie beyond the measured region. Add to the trial:")
+    for each in settings:
+        load = "" if each.load_pct is None else f" and {each.load_pct:.0f} % load"
+        console.print(
+            f"  {each.engine_rpm:g} rpm and {each.pitch_pct:g} % pitch: "
+            f"about {each.stw_knots:.1f} knots{load}. It could save {each.saving_pct:.1f} %."
+        )
 
 
 def _widest_intervals(curve: Sequence[AdvisedSetting]) -> list[str]:
