@@ -198,6 +198,10 @@ class _FedInstruments:
         self._devices, self._clock = {device.name: device for device in settings.devices}, clock
         self._known: dict[tuple[str, str], tuple[str, str, str]] = {}
         self._heard_s = dict.fromkeys(self._devices, -math.inf)
+        self._patience_s = {
+            name: device.silence_s + (1 / device.poll_hz if device.polled else 0)
+            for name, device in self._devices.items()
+        }
         self._states = {
             name: (
                 Health("instrument", name, False, "the rehearsal is feeding it no values"),
@@ -231,12 +235,8 @@ class _FedInstruments:
     def health(self) -> list[Health]:
         now = self._clock.monotonic()
         return [
-            self._states[name][now - self._heard_s[name] < self._patience_s(name)] for name in self._devices
+            self._states[name][now - self._heard_s[name] < self._patience_s[name]] for name in self._devices
         ]
-
-    def _patience_s(self, name: str) -> float:
-        device = self._devices[name]
-        return device.silence_s + (1 / device.poll_hz if device.polled else 0)
 
     def _locate(self, source: str, spelling: str) -> tuple[str, str, str]:
         name, field = split_source(str(source), self._devices)

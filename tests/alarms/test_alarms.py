@@ -5,7 +5,7 @@ import math
 import pytest
 
 from shaftline.alarms.panel import AlarmPanel
-from shaftline.alarms.reminders import due_reminders
+from shaftline.alarms.reminders import cap_reached, due_reminders
 from shaftline.errors import InputError
 from shaftline.history.alarm_log import Alarm
 from shaftline.records import Health, event
@@ -114,7 +114,8 @@ def test_a_zeroing_and_a_trial_fall_due_and_the_cap_is_told(tmp_path):
     with new_journal(plain_ship(tmp_path)) as journal:
 
         def due(day):
-            return [cause.key for cause in due_reminders(journal, example(), NEW_YEAR + day * DAY)]
+            now = NEW_YEAR + day * DAY
+            return [cause.key for cause in due_reminders(journal, example(), now) + cap_reached(journal, now)]
 
         assert due(0) == due(179) == []
         assert due(181) == ["zeroing-due:main"]

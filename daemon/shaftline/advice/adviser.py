@@ -19,7 +19,8 @@ from shaftline.errors import ConflictError, InputError
 from shaftline.frame import Frame
 from shaftline.records import Outlet
 from shaftline.settings.root import Settings
-from shaftline.ship_model.calibration import load_model
+from shaftline.ship_model.calibration import load_calibration
+from shaftline.ship_model.correction import ModelCalibration
 from shaftline.ship_model.model import ShipModel
 from shaftline.ship_model.stated import LEAST_PITCH_PCT, MOST_PITCH_PCT, ShipState
 from shaftline.storage.journal import Journal
@@ -50,11 +51,14 @@ class Adviser:
         self._trial_keys: list[str] = []
         # The trial or model, or a string saying why it is unavailable.
         self._trial: tuple[Trial, Optimiser] | str = "No full trial has been completed yet."
-        self._model = self._read_model(None)
+        self._calibration: ModelCalibration | None = None
+        self._model = self._build_model()
 
     def load(self, journal: Journal) -> None:
         """Read the last trial, the model's calibration and the recorded changes of speed."""
-        self._model = self._read_model(journal)
+        if (calibration := load_calibration(journal)) != self._calibration:
+            self._calibration = calibration
+            self._model = self._build_model()
         known_s = recorded_time_constants(journal)
         with self._lock:
             self._learner.remember(known_s)
@@ -165,9 +169,9 @@ class Adviser:
             self._guide.stop(self._frame.time)
             return self._guide.progress()
 
-    def _read_model(self, journal: Journal | None) -> ShipModel | str:
+    def _build_model(self) -> ShipModel | str:
         try:
-            return load_model(self._settings, journal)
+            return ShipModel(self._settings, self._calibration)
         except InputError as error:
             return str(error)
 

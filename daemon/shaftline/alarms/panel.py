@@ -1,5 +1,6 @@
 """The alarm panel raises and clears alarms. Its state is in memory, so alarms show while the disk is full."""
 
+import math
 import threading
 from collections import deque
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ from typing import Self
 
 from shaftline.alarms.causes import INSTRUMENT, REMINDERS, Cause, causes
 from shaftline.alarms.listing import AlarmList, find_alarm, list_alarms, standing
-from shaftline.alarms.reminders import due_reminders
+from shaftline.alarms.reminders import cap_reached, due_reminders
 from shaftline.frame import Frame
 from shaftline.history.alarm_log import Alarm, load_alarms
 from shaftline.history.sailing import sailing
@@ -26,6 +27,8 @@ CAST_OFF_S = 10
 """The ship counts as under way only after this long, so that one wild GPS reading in port is ignored."""
 STILL_AT_SEA_S = 3600
 """After a restart this soon, a ship that was under way is taken to be so still."""
+LOOK_FOR_DUE_S = 3600
+"""Trials are slow to read and fall due by the day. A reminder that stands is checked at every update."""
 REMEMBERED = 200
 """How many recent alarms are kept in memory, in case they did not reach the journal."""
 
@@ -60,6 +63,8 @@ class AlarmPanel:
             if alarm.active
         }
         self._reminders = [Cause(key, False) for key in self._timers if key.startswith(REMINDERS)]
+        self._due: list[Cause] = []
+        self._looked_for_due_at = -math.inf
         self._before_restart = last_frame
         self._elapsed_s: float | None = None
         self._sailed_s = 0.0
@@ -89,7 +94,9 @@ class AlarmPanel:
     def update_reminders(self, journal: Journal, now: float) -> None:
         """While the journal cannot be read, the reminders stay as they are."""
         with suppress(JournalError):
-            self._reminders = due_reminders(journal, self._settings, now)
+            if self._due or abs(now - self._looked_for_due_at) >= LOOK_FOR_DUE_S:
+                self._due, self._looked_for_due_at = due_reminders(journal, self._settings, now), now
+            self._reminders = self._due + cap_reached(journal, now)
 
     def standing(self) -> list[Alarm]:
         """The alarms that call for attention, newest first."""

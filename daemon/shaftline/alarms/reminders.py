@@ -38,10 +38,10 @@ def due_reminders(journal: Journal, settings: Settings, now: float) -> list[Caus
                 zeros[-1].time if zeros else None,
                 limits.zeroing_due_days,
             )
-    return due + _cap_reached(journal, now)
+    return due
 
 
-def _cap_reached(journal: Journal, now: float) -> list[Cause]:
+def cap_reached(journal: Journal, now: float) -> list[Cause]:
     """It stands for a day, since the cap bites in steps with quiet spells between them."""
     events = journal.records("event", now - DAY_S, now + 1, newest_first=True)
     texts = [str(each.fields["text"]) for each in events if each.tags.get("kind") == "journal_cap"]
