@@ -176,7 +176,7 @@ def _heed_console(passage: Passage, sailed_s: float) -> None:
     if progress.overload:
         passage.helm.report_overload()
     elif progress.offer:
-        with trials.conducting(view.id) as machine:
+        with trials.under_way(view.id) as machine:
             machine.take_offer()
 
 
