@@ -5,7 +5,6 @@ import pytest
 
 from shaftline.physics.acceleration import (
     KGF_S_PER_KNOT_KG,
-    fit_approach,
     integrated_step_time_s,
     quadratic_law,
     step_time_s,
@@ -42,10 +41,3 @@ def test_integration_agrees_with_the_closed_form_for_a_quadratic_resistance():
     assert integrated_step_time_s(5000, lambda v: 2 * (100 - v**2), 6, 10) == pytest.approx(
         expected, rel=1e-4
     )
-
-
-@pytest.mark.parametrize("gain", [2.0, -1.0])
-def test_an_approach_is_found_under_noise(gain):
-    seconds = np.arange(1000.0, 1600, 2)
-    knots = 12 - gain * np.exp(-(seconds - 1000) / 90) + np.random.default_rng(1).normal(0, 0.02, 300)
-    assert fit_approach(seconds, knots) == pytest.approx((90, 12, gain, 0.02), rel=0.1)

@@ -6,7 +6,6 @@ is for steps up in rpm, going ahead on a straight course.
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -47,27 +46,3 @@ def integrated_step_time_s(
     s = np.linspace(0, TIME_CONSTANTS_TO_SETTLE, 65)
     lacking = (after_knots - before_knots) * np.exp(-s)
     return inertia * float(np.trapezoid(lacking / surplus(after_knots - lacking), s))
-
-
-class Approach(NamedTuple):
-    """A first-order approach to a steady speed: v(t) = final − gain·e^(−t/τ)."""
-
-    time_constant_s: float
-    final_knots: float
-    gain_knots: float
-    scatter_knots: float
-
-
-def fit_approach(seconds: Floats, knots: Floats) -> Approach:
-    """The least-squares fit to a record of speed, with τ between 3 s and half an hour."""
-    candidates = np.geomspace(3, 1800, 200)
-    decay = np.exp(-(seconds - seconds[0]) / candidates[:, None])
-    mean_decay = decay.mean(axis=1)
-    decay -= mean_decay[:, None]
-    deviation = knots - knots.mean()
-    products = decay @ deviation
-    slopes = products / np.sum(decay**2, axis=1)
-    best = int(np.argmax(slopes * products))
-    residuals = deviation - slopes[best] * decay[best]
-    final = knots.mean() - slopes[best] * mean_decay[best]
-    return Approach(float(candidates[best]), float(final), -float(slopes[best]), float(residuals.std()))

@@ -6,8 +6,11 @@ from shaftline.advice.load_up.time_constant import (
     learn_from_journal,
     recorded_time_constants,
 )
+from shaftline.settings.load import load_settings
 from shaftline.storage.journal import Journal
+from tests.campaign.sailing import Options, launch, write_ship
 from tests.support.sailing import Notebook, Voyage
+from tests.support.seaways import seaway_frame
 
 
 def frames(voyage, legs):
@@ -43,6 +46,22 @@ def test_the_simulated_hulls_time_constant_is_learned(stem, legs, true_s):
 )
 def test_nothing_is_learned_from(legs):
     assert learned(Voyage("bulk-34000"), legs) is None
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("ship", "hold_s", "within"), [("small", 400, 0.45), ("large", 1200, 0.2)])
+def test_it_is_learned_in_an_ordinary_sea(tmp_path, ship, hold_s, within, seed):
+    """The small ship's log is damped for half her time constant, which makes her seem slower."""
+    vessel = launch(ship, "ordinary", seed, Options(turn=False))
+    design, (rpm, pitch) = vessel.design, vessel.design.cruise
+    learner = TimeConstantLearner(load_settings(write_ship(tmp_path, ship, Options())), Notebook())
+    for share, seconds in [(1, 60), *[(1.1, hold_s), (0.92, hold_s)] * 3]:
+        vessel.set_levers(share * rpm, pitch)
+        for _ in range(seconds):
+            learner.on_frame(seaway_frame(vessel))
+    knots = design.steady_knots(rpm, pitch)
+    true_s = 0.001 / design.knots_per_s(rpm, pitch, knots - 0.001)
+    assert learner.time_constant_s == pytest.approx(true_s, rel=within)
 
 
 def test_nothing_is_learned_in_a_turn():
