@@ -90,6 +90,10 @@ def command(
         seed=seed,
     )
     weather = passage.vessel.describe_sea()
+    if SEAS[sea].loses_messages:
+        notices.print(
+            "The simulated links lose messages in this sea, so expect warnings of busy instruments."
+        )
     with passage:
         if not auto:
             _serve(passage, stop, as_json)
