@@ -1,6 +1,7 @@
 """`make campaign`: trials on simulated days, judged against the truth. Exits with 1 if a target is missed."""
 
 import argparse
+import gc
 import math
 import os
 import sys
@@ -74,7 +75,7 @@ def describe(figure):
 
 def main(arguments):
     options, scores, missed = parse(arguments), {}, 0
-    with ProcessPoolExecutor(options.jobs) as pool:
+    with ProcessPoolExecutor(options.jobs, initializer=gc.freeze) as pool:
 
         def sailed(name, ship):
             if (name, ship) not in scores:

@@ -4,6 +4,7 @@ Temperatures are in °C, pressures in kPa and relative humidity in per cent.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 KELVIN = 273.15
@@ -79,6 +80,7 @@ class Iso3046Factors(NamedTuple):
     """Measured SFOC over SFOC at the reference."""
 
 
+@lru_cache(maxsize=8)  # Each frame asks several times.
 def iso_3046(
     exponents: Iso3046Exponents,
     temperature_c: float,

@@ -106,7 +106,11 @@ class Recorder:
             raise
 
     def frame(self, frame: Frame) -> None:
-        self._hold(_Held(frames=deque([pack(frame)])))
+        packed = pack(frame)
+        with self._changed:
+            self._incoming.frames.append(packed)
+            self._lost += _shorten(self._incoming.frames, HELD_FRAMES)
+            self._given += 1
 
     def record(self, *records: Record) -> None:
         held = _Held()
