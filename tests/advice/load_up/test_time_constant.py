@@ -49,9 +49,8 @@ def test_nothing_is_learned_from(legs):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize(("ship", "hold_s", "within"), [("small", 400, 0.45), ("large", 1200, 0.2)])
-def test_it_is_learned_in_an_ordinary_sea(tmp_path, ship, hold_s, within, seed):
-    """The small ship's log is damped for half her time constant, which makes her seem slower."""
+@pytest.mark.parametrize(("ship", "hold_s"), [("small", 400), ("large", 1200)])
+def test_it_is_learned_in_an_ordinary_sea(tmp_path, ship, hold_s, seed):
     vessel = launch(ship, "ordinary", seed, Options(turn=False))
     design, (rpm, pitch) = vessel.design, vessel.design.cruise
     learner = TimeConstantLearner(load_settings(write_ship(tmp_path, ship, Options())), Notebook())
@@ -61,7 +60,7 @@ def test_it_is_learned_in_an_ordinary_sea(tmp_path, ship, hold_s, within, seed):
             learner.on_frame(seaway_frame(vessel))
     knots = design.steady_knots(rpm, pitch)
     true_s = 0.001 / design.knots_per_s(rpm, pitch, knots - 0.001)
-    assert learner.time_constant_s == pytest.approx(true_s, rel=within)
+    assert learner.time_constant_s == pytest.approx(true_s, rel=0.2)
 
 
 def test_nothing_is_learned_in_a_turn():
