@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from shaftline.advice.adviser import Adviser
+from shaftline.advice.best_setting import Optimiser
 from shaftline.advice.load_diagram import shaft_diagram
 from shaftline.advice.load_up.plan import plan_load_up
 from shaftline.advice.plan_check import check_plan
@@ -93,6 +94,12 @@ def test_the_highest_safe_speed_leaves_room_for_it(tmp_path):
     regime = advise(model, RegimeRequest(generator_power_kw=STATED_KW))
     propulsion_kw = model.steady(regime.engine_rpm, regime.pitch_pct)["engine_power_kw"]
     assert 0.97 < (propulsion_kw + DRIVE_KW) / min(1.7 * regime.engine_rpm, 1700) <= 1
+
+
+def test_no_advice_lets_a_shaft_motor_drive_the_engine(tmp_path):
+    model = ShipModel(coaster(tmp_path, None)).with_generator(-400)
+    assert min(row.engine_power_kw for row in Optimiser.of_model(model).curve().curve) > 0
+    assert advise(model, RegimeRequest(speed_knots=6)).engine_power_kw > 0
 
 
 def test_a_load_up_leaves_room_for_it(tmp_path):

@@ -19,7 +19,7 @@ from shaftline.frame import Frame
 from shaftline.results import Result
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import TrialSettings
-from shaftline.ship_model.generators import GeneratorLoad, generator_notes
+from shaftline.ship_model.generators import GeneratorLoad, generator_notes, with_load
 from shaftline.ship_model.limits import PlantLimits
 from shaftline.ship_model.model import ShipModel
 from shaftline.stats.arrays import Floats, Mask, floats, round_step
@@ -142,8 +142,7 @@ class Optimiser:
             ranges = " and ".join(f"{low:.2f} to {high:.2f}" for low, high in self.reach())
             held = f" at {self.fixed_rpm:g} rpm" if self.fixed_rpm else ""
             within = " within the engine's limits" if self.limits else ""
-            if self.drive_kw and (load := self.characteristic.generator):
-                within += f", with {load.power_kw:.0f} kW on the shaft generator"
+            within += with_load(self.characteristic.generator)
             covered = f"covers {ranges} knots" if ranges else "has no setting"
             raise InputError(
                 f"{knots:g} knots is out of reach{held}: {self.characteristic.source} {covered}{within}"

@@ -222,7 +222,8 @@ class Modelled(Characteristic):
         (lowest, highest), (finest, coarsest) = self.rpm_range, self.pitch_range
         rpm, pitch = states.engine_rpm, states.pitch_pct
         levers = (lowest <= rpm) & (rpm <= highest) & (finest <= pitch) & (pitch <= coarsest)
-        return levers & (states.engine_power_kw > float(self._model.limits.drives_kw.sum()))
+        # Both the propeller and the engine must take power, which a shaft motor does not assure.
+        return levers & (states.engine_power_kw > max(float(self._model.limits.drives_kw.sum()), 0))
 
     def power_margin_kw(self, states: States) -> Floats:
         return self._model.power_margin * states.engine_power_kw

@@ -20,7 +20,7 @@ from shaftline.physics.waves import developed_period_s
 from shaftline.results import Result
 from shaftline.ship_model.conditions import Conditions
 from shaftline.ship_model.curves import Series
-from shaftline.ship_model.generators import GeneratorLoad, generator_notes
+from shaftline.ship_model.generators import GeneratorLoad, generator_notes, with_load
 from shaftline.ship_model.limits import PlantLimits
 from shaftline.ship_model.model import ModelAccuracy, ShipModel, State
 from shaftline.ship_model.stated import LEAST_PITCH_PCT, StatedConditions
@@ -244,6 +244,8 @@ class _SettingGrid:
             "engine's lowest speed": rpm < limits.lowest_rpm,
             LOAD_LIMIT: ~(limits.load(rpm, propulsion_kw) <= 1),
             "critical speed of the channel": knots > USABLE_SHARE_OF_CRITICAL * critical_knots,
+            "shaft motor, which would drive the engine": (self.state["engine_power_kw"] <= 0)
+            & (propulsion_kw > 0),
             "loss of headway": (knots <= 0) | (self._over_ground_knots <= 0),
         }
 
@@ -255,7 +257,8 @@ class _SettingGrid:
     def choose(self, goal: Goal) -> tuple[Place, str | None]:
         """The best setting, and what rules out the next better one."""
         if not self._allowed.any():
-            raise InputError("in these conditions no rpm makes headway within the engine's limits")
+            load = with_load(self._model.generator)
+            raise InputError(f"in these conditions no rpm makes headway within the engine's limits{load}")
         required = self._request.required_knots if goal != "speed" else None
         fast_enough = self.state["stw_knots"] >= (required or 0)
         cost = self._cost(goal)

@@ -18,6 +18,7 @@ from shaftline.cli.table_options import print_notes, with_table_options
 from shaftline.errors import InputError
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.root import Settings
+from shaftline.ship_model.generators import with_load
 from shaftline.ship_model.stated import ShipState
 from shaftline.tables.options import TableOptions
 
@@ -111,7 +112,8 @@ def _show_curve(advice: CombinatorCurve) -> None:
         "load_pct": ("Load\n%", 0),
     }
     if not (curve := advice.curve):
-        raise InputError(f"no setting of {advice.source} lies within the engine's limits; try --model")
+        remedy = with_load(advice.generator) or ("; try --model" if advice.trial else "")
+        raise InputError(f"no setting of {advice.source} lies within the engine's limits{remedy}")
     shown = {name: column for name, column in columns.items() if getattr(curve[0], name) is not None}
     rows = [
         [*(cell(getattr(row, name), decimals) for name, (_, decimals) in shown.items()), _bound(row.bound_by)]

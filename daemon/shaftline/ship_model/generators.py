@@ -82,6 +82,11 @@ def _present_kw(names: Sequence[str], frames: Sequence[Frame]) -> dict[str, floa
     return present
 
 
+def with_load(load: GeneratorLoad | None) -> str:
+    """A phrase to end a refusal with, such as " with 300 kW on the shaft generator". Empty for no load."""
+    return f" with {load.power_kw:.0f} kW on the shaft generator" if load and load.power_kw else ""
+
+
 def generator_notes(load: GeneratorLoad | None) -> list[str]:
     if not load:
         return []

@@ -15,7 +15,7 @@ from shaftline.physics.acceleration import integrated_step_time_s, settled_knots
 from shaftline.results import Result
 from shaftline.settings.load_up import LoadUp
 from shaftline.settings.root import Settings
-from shaftline.ship_model.generators import GeneratorLoad, generator_notes
+from shaftline.ship_model.generators import GeneratorLoad, generator_notes, with_load
 from shaftline.ship_model.limits import PlantLimits
 from shaftline.stats.arrays import Floats, Mask, floats, last_true, round_step
 
@@ -108,8 +108,7 @@ class LoadUpPlanner:
         if path[-1] == to_rpm:
             return self.timed(path)
         margin = f"{self.rules.margin_pct:g} % below the load limit"
-        if (generator := self.limits.generator) and generator.power_kw:
-            margin += f" with {generator.power_kw:.0f} kW on the shaft generator"
+        margin += with_load(self.limits.generator)
         why = self.limits.objection(to_rpm) or f"{to_rpm:g} rpm cannot be reached while staying {margin}"
         if len(path) == 1:
             raise InputError(f"{why}, and no step up from {from_rpm:g} rpm is allowed")

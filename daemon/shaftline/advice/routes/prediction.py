@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from shaftline import wording
 from shaftline.advice.routes.request import RouteRequest, Rule
 from shaftline.advice.routes.table import Route, read_route
 from shaftline.errors import InputError
@@ -94,7 +95,7 @@ def predict(model: ShipModel, route: Route, request: RouteRequest) -> RoutePredi
     warnings = model.warnings({name: each[usual] for name, each in state.items()}, request.pitch_pct, weather)
     for problem, affected in problems.items():
         if share := probability[affected].sum() / probability.sum():
-            warnings.append(f"For {100 * share:.2g} % of the time {problem}.")
+            warnings.append(f"For {wording.significant(100 * share, 2)} % of the time {problem}.")
     notes = ["This route is illustrative: its figures are invented."] * route.illustrative + route.notes
     if model.controllable:
         notes.append(f"The pitch is held at {request.pitch_pct or 100:g} %.")
@@ -146,6 +147,8 @@ def sail(
     state = {name: np.concatenate([each[name] for each in solved]) for name in solved[0]}
     return state, {
         "the ship makes no headway": state["stw_knots"] <= 0,
+        "the shaft motor would drive the engine": (state["engine_power_kw"] <= 0)
+        & (state["propulsion_kw"] > 0),
         "even the lowest rpm overloads the engine": model.limits.load(
             state["engine_rpm"], state["propulsion_kw"]
         )
