@@ -1,7 +1,7 @@
 """What all decoders share. A decoder does no I/O, so live links and logs use the same one."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping, Sequence
 
 from shaftline_drivers.reading import Reading
 
@@ -42,6 +42,12 @@ class LineDecoder(Decoder):
     def line(self, stamp: float, line: bytes) -> list[Reading]:
         """The readings in one line, given without its end."""
         raise NotImplementedError
+
+    def lines(
+        self, stamps: Sequence[float], lines: Sequence[bytes], wanted: Container[str] | None = None
+    ) -> list[Sequence[Reading]]:
+        """The same as `line` for each, except that fields which are not `wanted` may be left out."""
+        return list(map(self.line, stamps, lines))
 
     def feed(self, stamp: float, data: bytes) -> list[Reading]:
         lines = (self._partial + data).replace(b"\r", b"\n").split(b"\n")

@@ -1,6 +1,7 @@
 """What every driver hands on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 
@@ -14,6 +15,11 @@ class Reading(NamedTuple):
     value: float | None
     unit: str
     reason: str | None = None
+
+
+def many_readings(field: str, values: Iterable[float], unit: str) -> list[Reading]:
+    """Skips the Python-level constructor of a NamedTuple, which takes three times as long."""
+    return list(map(tuple.__new__, repeat(Reading), zip(repeat(field), values, repeat(unit), repeat(None))))
 
 
 Sink = Callable[[str, float, Sequence[Reading]], None]

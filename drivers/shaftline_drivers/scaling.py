@@ -2,9 +2,10 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 
 from shaftline_drivers.fields import ScaledField
-from shaftline_drivers.reading import Reading
+from shaftline_drivers.reading import Reading, many_readings
 from shaftline_drivers.units import rate_of
 
 EMPTY = "empty field"
@@ -94,6 +95,15 @@ class Scaler:
         if field.ne43:
             return self._from_current(value, *field.ne43)
         return Reading(self.name, float(value), unit or self._unit)
+
+    def readings(self, raws: Sequence[float]) -> list[Reading]:
+        """The same as `reading` for each. Not for a counter, which needs their times."""
+        field = self._field
+        scale, offset = field.scale, field.offset
+        values = [raw * scale + offset for raw in raws]
+        if field.invalid or field.limits or field.ne43 or not all(map(math.isfinite, values)):
+            return [self.reading(0, raw) for raw in raws]
+        return many_readings(self.name, values, self._unit)
 
     def _from_current(self, milliamps: float, low: float, high: float) -> Reading:
         """NAMUR NE43: 3.8 to 20.5 mA is a measurement; up to 3.6 and from 21 mA is a failure signal."""

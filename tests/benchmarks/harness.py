@@ -50,3 +50,8 @@ def resident_mib(process="self"):
 def cpu_seconds(process):
     user, system = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[11:13]
     return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
+def cpu_with_children():
+    """Processor seconds of this process and of the commands that it has run."""
+    return sum(os.times()[:4])

@@ -3,7 +3,11 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from statistics import fmean
+from functools import partial
+from itertools import pairwise
+from math import fsum
+from operator import mul, neg
+from typing import NamedTuple
 
 from shaftline.acquisition.cadence import Cadence
 from shaftline.acquisition.channel import STUCK, Channel, Source
@@ -25,20 +29,30 @@ METER_ZERO_WANDER = 0.05
 TYPICAL_DENSITY_KG_M3 = 900
 
 
+class _Carried(NamedTuple):
+    """How a channel's value becomes a quantity of the frame."""
+
+    measured: str
+    quantity: str
+    convert: Callable[[float], float]
+
+
 class _Group:
     """The channels of one shaft, or those of the ship."""
 
     def __init__(self, channels: dict[str, Channel]) -> None:
         self.channels = channels
+        self.torque = channels.get("torque_bridge") or channels.get("torque")
+        self.speed = channels.get("engine_speed") or channels.get("shaft_speed")
         supply, returned = channels.get("fuel_supply"), channels.get("fuel_return")
         self._other_meters = {"fuel_supply": returned, "fuel_return": supply} if supply and returned else {}
 
     def close(self, now: float, plant: Mapping[str, float]) -> Section:
         """`plant` holds the values of the frame before."""
-        section = Section()
+        section, others = Section({}, {}, {}), self._other_meters
         for key, channel in self.channels.items():
-            other = self._other_meters.get(key)
-            source = channel.close(now, _with_other_meter(plant, other) if other else plant)
+            seen = _with_other_meter(plant, others[key]) if key in others else plant
+            source = channel.close(now, seen)
             if source is not channel.sources[0]:
                 section.labels[f"{key}_source"] = source.name
             if source.value is None:
@@ -46,13 +60,6 @@ class _Group:
             else:
                 section.values[channel.quantity] = source.value
         return section
-
-    def source(self, *keys: str) -> Source | None:
-        """The source in use for whichever of these channels exists."""
-        for key in keys:
-            if channel := self.channels.get(key):
-                return channel.source
-        return None
 
 
 class Assembler:
@@ -83,11 +90,14 @@ class Assembler:
     def use(self, setup: Setup) -> None:
         """Make later frames with another calibration or fuel."""
         self._derivations = setup.derivations()
+        self._carried = {
+            name: _carried(group, self._derivations[name]) for name, group in self._shafts.items()
+        }
 
     def feed(self, device: str, stamp: float, readings: Sequence[Reading]) -> None:
         if fields := self._routes.get(device):
             for reading in readings:
-                for source in fields.get(reading[0], ()):
+                for source in fields.get(reading.field, ()):
                     source.add(stamp, reading)
 
     def frame(self, elapsed_s: float, time: float) -> Frame:
@@ -99,8 +109,7 @@ class Assembler:
             for name, group in self._shafts.items()
         }
         for source in self._sources:
-            if source.values:
-                source.clear()
+            source.clear()
         for name, section in shafts.items():
             self._plants[name] = ship.values | section.values
         return Frame(time, ship, shafts, elapsed_s)
@@ -128,26 +137,23 @@ class Assembler:
         return source
 
     def _shaft_section(self, group: _Group, derivation: Derivation, now: float, ship: Section) -> Section:
-        shaft, section = derivation.shaft, Section()
+        shaft = derivation.shaft
         raw = group.close(now, self._plants[shaft.name])
-        section.labels = raw.labels
+        section = Section({}, {}, raw.labels)
         turning = -1 if shaft.speed_signal == "reversed" else 1
-        _carry(raw, section, "engine_rpm", lambda rpm: turning * rpm)
-        _carry(raw, section, "shaft_rpm", lambda rpm: turning * rpm)
-        _carry(raw, section, "pitch_pct")
-        _carry(raw, section, "generator_power_kw")
-        _carry(raw, section, "bridge_mv_v")
-        _carry(raw, section, "torque_knm", derivation.torque_knm)
-        _carry(raw, section, "thrust_kn")
-        _carry(raw, section, "thrust_bridge_mv_v", lambda mv_v: _thrust_kn(mv_v, shaft), "thrust_kn")
+        for name, quantity, convert in self._carried[shaft.name]:
+            if name in raw.values:
+                section.values[quantity] = convert(raw.values[name])
+            else:
+                section.missing[quantity] = raw.missing[name]
         if consumption := self._consumptions.get(shaft.name):
             flows = (group.channels.get("fuel_supply"), group.channels.get("fuel_return"))
             by_volume = {flow.quantity for flow in flows if flow and flow.source.unit == VOLUME_FLOW}
             consumption.add(section, raw, by_volume, derivation.grade, now)
 
         unsigned, covariance = shaft.speed_signal == "unsigned", 0.0
-        torque, speed = group.source("torque_bridge", "torque"), group.source("engine_speed", "shaft_speed")
-        if torque and speed:
+        if group.torque and group.speed:
+            torque, speed = group.torque.source, group.speed.source
             unsigned = unsigned or (not shaft.speed_signal and speed.name in self._unsigned)
             if signals := _covariance(torque, speed):
                 gearing = shaft.gear_ratio if shaft.channels.engine_speed else 1
@@ -176,13 +182,21 @@ def _with_other_meter(plant: Mapping[str, float], other: Channel) -> Mapping[str
     return {**plant, OTHER_METER: -kg_h if other.quantity == "fuel_return_flow" else kg_h}
 
 
-def _carry(
-    raw: Section, section: Section, name: str, convert: Callable[[float], float] = float, to: str = ""
-) -> None:
-    if name in raw.values:
-        section.values[to or name] = convert(raw.values[name])
-    elif name in raw.missing:
-        section.missing[to or name] = raw.missing[name]
+def _carried(group: _Group, derivation: Derivation) -> list[_Carried]:
+    shaft = derivation.shaft
+    turning = neg if shaft.speed_signal == "reversed" else float
+    every = [
+        _Carried("engine_rpm", "engine_rpm", turning),
+        _Carried("shaft_rpm", "shaft_rpm", turning),
+        _Carried("pitch_pct", "pitch_pct", float),
+        _Carried("generator_power_kw", "generator_power_kw", float),
+        _Carried("bridge_mv_v", "bridge_mv_v", float),
+        _Carried("torque_knm", "torque_knm", derivation.torque_knm),
+        _Carried("thrust_kn", "thrust_kn", float),
+        _Carried("thrust_bridge_mv_v", "thrust_kn", partial(_thrust_kn, shaft=shaft)),
+    ]
+    wired = {channel.quantity for channel in group.channels.values()}
+    return [each for each in every if each.measured in wired]
 
 
 def _thrust_kn(bridge_mv_v: float, shaft: Shaft) -> float:
@@ -196,7 +210,9 @@ def _covariance(torque: Source, speed: Source) -> float:
     """Over the frame, with each torque reading paired to the speed reading nearest in time."""
     if len(torque.values) < 2 or len(speed.values) < 2:
         return 0.0
-    handovers = [(early + late) / 2 for early, late in zip(speed.stamps, speed.stamps[1:], strict=False)]
+    handovers = [(early + late) / 2 for early, late in pairwise(speed.stamps)]
     paired = [speed.values[bisect_left(handovers, stamp)] for stamp in torque.stamps]
-    product = fmean([q * n for q, n in zip(torque.values, paired, strict=True)])
-    return product - fmean(torque.values) * fmean(paired)
+    count = len(paired)
+    return fsum(map(mul, torque.values, paired)) / count - fsum(torque.values) / count * (
+        fsum(paired) / count
+    )

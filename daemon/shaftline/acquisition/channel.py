@@ -38,23 +38,24 @@ class Source:
         self.siblings: Sequence[Source] = ()
         """All sources on the same device."""
         self._signal, self._cadence, self._watch = signal, cadence, watch
+        self._low, self._high = signal.low, signal.high
         self._is_angle = signal.quantity in ANGLES
         self._fault: str | None = None
         self._reading_unit: str | None = None
         self._conversion: tuple[float, float] | None = None
 
     def add(self, stamp: float, reading: Reading) -> None:
-        _, raw, unit, reason = reading
-        if raw is None:
-            self._fault = reason or NO_READING
+        if (raw := reading.value) is None:
+            self._fault = reading.reason or NO_READING
             return
-        if unit != self._reading_unit:
-            self._learn(unit)
+        if reading.unit != self._reading_unit:
+            self._learn(reading.unit)
         if not self._conversion:
             self._fault = WRONG_UNIT
             return
-        value = raw * self._conversion[0] + self._conversion[1]
-        if self._signal.low <= value <= self._signal.high and not 0 < abs(raw) < SMALLEST_REAL:
+        factor, offset = self._conversion
+        value = raw * factor + offset
+        if self._low <= value <= self._high and (raw >= SMALLEST_REAL or not 0 < abs(raw) < SMALLEST_REAL):
             self.stamps.append(stamp)
             self.values.append(value)
         else:
@@ -109,7 +110,8 @@ class Source:
     def _mean(self, values: list[float]) -> float:
         if not self._is_angle:
             # Rounding would make a frozen sensor's mean depend on how many readings there were.
-            return values[0] if values.count(values[0]) == len(values) else sum(values) / len(values)
+            frozen = values[0] == values[-1] and values.count(values[0]) == len(values)
+            return values[0] if frozen else sum(values) / len(values)
         direction = values[0]
         if len(values) > 1:
             radians = [math.radians(value) for value in values]

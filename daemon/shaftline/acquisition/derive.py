@@ -62,6 +62,7 @@ class Derivation:
         self.knm_per_signal, self._zero = shaft.torque_scale, shaft.torque_zero.value
         self._scale_u = shaft.torque_scale_u
         self._zero_u_knm = abs(self.knm_per_signal) * shaft.torque_zero.u
+        self._has_generator = shaft.has_generator
         self._ambient_needs = ambient_needs(shaft.engine)
 
     def torque_knm(self, signal: float) -> float:
@@ -77,7 +78,7 @@ class Derivation:
         if self.shaft.torque_gauge and _can_derive(section, "torque_knm", "bridge_mv_v"):
             section.values["torque_knm"] = self.torque_knm(section.values["bridge_mv_v"])
         self._power_from_torque(section, unsigned, covariance)
-        if self.shaft.has_generator:
+        if self._has_generator:
             self._unmetered_generator(section)
         self._across_the_gearbox(section)
         self._torque_from_power(section)
@@ -163,11 +164,15 @@ class Derivation:
         wanted = [reduced for reduced, measured in REDUCED.items() if _can_derive(section, reduced, measured)]
         if not wanted:
             return
-        if factors := reduction_factors(self.shaft.engine, ship.values, self.grade.lcv_kj_kg):
-            reduced, reason = factors.apply(section.values), "no calorific value"
+        reduced: dict[str, float] = {}
+        for name in self._ambient_needs:
+            if name not in ship.values:
+                reason = _LACKING[name]
+                break
         else:
-            lacking = [_LACKING[name] for name in self._ambient_needs if name not in ship.values]
-            reduced, reason = {}, lacking[0] if lacking else "outside the moisture table"
+            reason = "outside the moisture table"
+            if factors := reduction_factors(self.shaft.engine, ship.values, self.grade.lcv_kj_kg):
+                reduced, reason = factors.apply(section.values), "no calorific value"
         for name in wanted:
             if name in reduced:
                 section.values[name] = reduced[name]

@@ -1,14 +1,16 @@
 """NMEA lines to readings."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from shaftline_drivers.decoder import KEPT, LONGEST_LINE, LineDecoder
+from shaftline_drivers.nmea.bulk import AlikeLines, ValueColumn, parse_alike
 from shaftline_drivers.nmea.envelope import BINARY_HEADERS, CHECKSUMS, tags, xor
 from shaftline_drivers.nmea.format import SentenceField
 from shaftline_drivers.nmea.layout import Columns, plain
 from shaftline_drivers.nmea.sentences import PADDING, SENTENCES, VALID
-from shaftline_drivers.nmea.talkers import TalkerChoice
+from shaftline_drivers.nmea.talkers import LATEST_KEPT, TalkerChoice
 from shaftline_drivers.reading import Reading
 from shaftline_drivers.scaling import Scaler
 
@@ -49,11 +51,52 @@ class NmeaDecoder(LineDecoder):
                 self._own.setdefault(start[0], []).append(_OwnField(start, field, Scaler(name, field)))
             elif field.source:
                 self._rescaled.setdefault(field.source, []).append(Scaler(name, field))
+        counters = (field.source for field in (fields or {}).values() if field.counter)
+        self._counted_kinds = {source[:3].encode() for source in counters if source}
 
     def feed(self, stamp: float, data: bytes) -> list[Reading]:
         if self._datagrams and data.startswith(BINARY_HEADERS):
             return self._skip("binary transfer")
         return super().feed(stamp, data)
+
+    def lines(
+        self, stamps: Sequence[float], lines: Sequence[bytes], wanted: Container[str] | None = None
+    ) -> list[Sequence[Reading]]:
+        groups = list(parse_alike(lines))
+        alone = set(range(len(lines))).difference(*(group.places for group in groups))
+        contested = _contested_kinds([lines[place] for place in alone], groups)
+        decoded: list[Sequence[Reading]] = [()] * len(lines)
+        for address, places, values in groups:
+            if address[2:] in contested or not self._needs_no_order(address):
+                alone.update(places)
+                continue
+            for place, readings in zip(places, self._by_line(values, wanted), strict=True):
+                decoded[place] = readings
+            alone.update(places[-LATEST_KEPT:])  # So that the choice of talker remembers them.
+        self.counts[KEPT] += len(lines) - len(alone)
+        for place in sorted(alone):
+            decoded[place] = self.line(stamps[place], lines[place])
+        return decoded
+
+    def _needs_no_order(self, address: bytes) -> bool:
+        """Whether each sound sentence with this address gives the same readings, whatever came before."""
+        talker, kind = address[:2], address[2:]
+        return (
+            address not in self._own
+            and kind not in self._own
+            and kind not in self._counted_kinds
+            and self._talkers.get(kind, talker) == talker
+            and not (self._choice and self._choice.has_rival(talker, kind))
+        )
+
+    def _by_line(
+        self, values: list[ValueColumn], wanted: Container[str] | None
+    ) -> Iterator[Sequence[Reading]]:
+        columns = [value.readings() for value in values if wanted is None or value.first.field in wanted]
+        for value in values:
+            columns += [value.scaled(scaler) for scaler in self._rescaled.get(value.first.field, ())]
+        # A line with no reading at all would count as skipped.
+        return zip(*columns or [values[0].readings()], strict=True)
 
     def line(self, stamp: float, line: bytes) -> list[Reading]:
         # From the last "$", so that a whole sentence survives a cut one before it.
@@ -113,6 +156,15 @@ class NmeaDecoder(LineDecoder):
                 raw = plain(scaler.name, "", column, (field.status or 0, VALID)).read(columns)
                 readings.append(_scaled(scaler, stamp, raw))
         return readings
+
+
+def _contested_kinds(other_lines: Sequence[bytes], groups: Sequence[AlikeLines]) -> set[bytes]:
+    """The kinds of sentence that may have several talkers in these lines. A TAG block may name one."""
+    talkers = {(group.address[2:], group.address[:2]) for group in groups}
+    for line in other_lines:
+        head, _, sentence = line.rpartition(b"$")
+        talkers.add((sentence[2:5], b"tagged" if b"\\" in head else sentence[:2]))
+    return {kind for kind, count in Counter(kind for kind, _ in talkers).items() if count > 1}
 
 
 def _scaled(scaler: Scaler, stamp: float, raw: Reading) -> Reading:

@@ -17,6 +17,8 @@ class Value(NamedTuple):
     name: str
     unit: str
     read: Callable[[Columns], Reading]
+    locate: Callable[[Columns], tuple[int, tuple[float, float] | None]] | None = None
+    """The number's column, and any factor and offset. Only for a value that is valid whatever its digits."""
 
 
 def _nothing(name: str, unit: str) -> tuple[Reading, ...]:
@@ -38,7 +40,7 @@ def plain(name: str, unit: str, column: int, status: Status | None = None) -> Va
         number = strict_number(text)
         return garbled if number is None else new(Reading, (name, number, unit, None))
 
-    return Value(name, unit, read)
+    return Value(name, unit, read, lambda _: (column, None))
 
 
 def marked(
@@ -62,7 +64,11 @@ def marked(
                 return new(Reading, (name, number * linear[0] + linear[1], unit, None))
         return empty
 
-    return Value(name, unit, read)
+    def locate(columns: Columns) -> tuple[int, tuple[float, float] | None]:
+        column = next((column for column in places if columns[column]), places[0])
+        return column, conversions.get(columns[column + 1])
+
+    return Value(name, unit, read, locate)
 
 
 def coordinate(name: str, column: int, hemispheres: bytes, limit: int, status: Status) -> Value:

@@ -6,7 +6,7 @@ from shaftline_drivers.reading import Reading
 
 _HANDOVER_S = 5.0
 _MOST_REMEMBERED = 2000
-_LATEST_KEPT = 16
+LATEST_KEPT = 16
 
 
 class TalkerChoice:
@@ -32,8 +32,11 @@ class TalkerChoice:
                 self._choose(then, first, earlier)
         return self._choose(stamp, talker, readings)
 
+    def has_rival(self, talker: bytes, kind: bytes) -> bool:
+        return kind in self._contested or self._unrivalled.get(kind, (talker,))[0] != talker
+
     def _meet(self, talker: bytes, kind: bytes) -> tuple[bytes, deque[tuple[float, list[Reading]]]]:
-        return self._unrivalled.setdefault(kind, (talker, deque(maxlen=_LATEST_KEPT)))
+        return self._unrivalled.setdefault(kind, (talker, deque(maxlen=LATEST_KEPT)))
 
     def _choose(self, stamp: float, talker: bytes, readings: list[Reading]) -> list[Reading]:
         if len(self._heard) > _MOST_REMEMBERED:

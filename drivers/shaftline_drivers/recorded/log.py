@@ -1,7 +1,7 @@
 """What plain logs and captures have in common."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
@@ -10,10 +10,10 @@ from shaftline_drivers.decoder import KEPT, LONGEST_LINE
 from shaftline_drivers.encoding import open_text
 from shaftline_drivers.reading import Reading
 
-Batch = tuple[float, str, list[Reading]]
+Batch = tuple[float, str, Sequence[Reading]]
 """UTC, a device's name, and the readings that arrived together."""
 
-_BLOCK_BYTES = 65536
+_BLOCK_BYTES = 262_144
 
 
 class LogError(Exception):
@@ -66,9 +66,7 @@ def line_blocks(path: Path, tally: Counter[str], longest: int = 2 * LONGEST_LINE
                 # A program that writes CR LF in Windows' text mode makes it CR CR LF.
                 text = partial + data
                 whole = text[:-2] + text[-2:].rstrip(b"\r")
-                *lines, partial = (
-                    whole.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n").split(b"\n")
-                )
+                *lines, partial = _with_plain_ends(whole).split(b"\n")
                 partial = partial[:longest] + text[len(whole) :]
                 if lines:
                     yield lines
@@ -78,6 +76,12 @@ def line_blocks(path: Path, tally: Counter[str], longest: int = 2 * LONGEST_LINE
                 yield [partial.rstrip(b"\r")]
     except OSError as error:
         raise LogError(f"{path}: cannot read it: {error.strerror or error}") from None
+
+
+def _with_plain_ends(text: bytes) -> bytes:
+    if b"\r" not in text:
+        return text
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def first_lines(path: Path) -> list[bytes]:

@@ -78,6 +78,8 @@ def merged(starts: Sequence[tuple[float, Log]]) -> Iterator[list[Batch]]:
         until = min((cursor.batches[-1][0] for cursor in active), default=math.inf)
         if waiting and waiting[-1][0] <= until:
             active.append(_Cursor(waiting.pop()[1]))
+        elif len(active) == 1:
+            yield active[0].take(until)
         elif any(one.log.gives & other.log.gives for one, other in combinations(active, 2)):
             yield _one_source_each(active, until, choices)
         else:
@@ -87,10 +89,10 @@ def merged(starts: Sequence[tuple[float, Log]]) -> Iterator[list[Batch]]:
 def _one_source_each(active: list[_Cursor], until: float, choices: dict[str, TalkerChoice]) -> list[Batch]:
     """Two logs of one field are two talkers, and are not mixed."""
     offered = [(*batch, cursor) for cursor in active for batch in cursor.take(until)]
-    kept = []
+    kept: list[Batch] = []
     for time, device, readings, cursor in sorted(offered, key=_time):
         choice = choices.setdefault(device, TalkerChoice())
-        if admitted := choice.admitted(time, bytes(cursor.counts.path), b"any", readings):
+        if admitted := choice.admitted(time, bytes(cursor.counts.path), b"any", list(readings)):
             kept.append((time, device, admitted))
         else:
             cursor.counts.take_back("another log gives the same fields")

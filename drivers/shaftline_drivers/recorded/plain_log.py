@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, compress, repeat
 from pathlib import Path
 
 from shaftline_drivers.decoder import KEPT, LineDecoder
 from shaftline_drivers.device import Device
 from shaftline_drivers.protocols import line_decoder_for
 from shaftline_drivers.recorded.log import Batch, LogCounts, LogError, first_lines, line_blocks
-from shaftline_drivers.recorded.stamps import Cycles, Stamper, stamper_for, unstamped
+from shaftline_drivers.recorded.stamps import Cycles, Stamper, split_stamps, stamper_for, unstamped
 
 Wired = Mapping[str, Collection[str]]
 """By device, the fields that are used."""
@@ -53,7 +53,7 @@ class PlainLog:
         self, path: Path, devices: Sequence[Device], wired: Wired | None, start: float | None, cycle_s: float
     ) -> None:
         self._sample = first_lines(path)[:_SAMPLE_LINES]
-        self._start, self._cycle_s = start, cycle_s
+        self._wired, self._start, self._cycle_s = wired, start, cycle_s
         by_protocol = sorted(devices, key=lambda device: device.protocol)
         talkers = {device.name: device for device in by_protocol if device.writes_lines}
         if not talkers:
@@ -90,20 +90,21 @@ class PlainLog:
         counts.tally.clear()
         (name, decoder), *others = [(device.name, line_decoder_for(device)) for device in self._devices]
         # A line is counted once, by what the first device made of it.
-        decoder.counts, decode = counts.tally, decoder.line
+        decoder.counts = counts.tally
         for lines in line_blocks(counts.path, counts.tally):
+            times, sent = split_stamps(stamper, lines, counts.tally)
+            if not others:
+                decoded = decoder.lines(times, sent, self._wired.get(name, ()) if self._wired else None)
+                yield counts, list(compress(zip(times, repeat(name), decoded), decoded))
+                continue
             batches: list[Batch] = []
-            for time, sent in stamper(lines):
-                if time is None:
-                    counts.tally["no time stamp" if sent.strip() else "blank line"] += 1
-                    continue
-                if readings := decode(time, sent):
+            for time, line in zip(times, sent, strict=True):
+                also = _of_others(time, line, others)
+                if readings := decoder.line(time, line):
                     batches.append((time, name, readings))
-                if others:
-                    also = _of_others(time, sent, others)
-                    batches += also
-                    if also and not readings:
-                        counts.tally.update({decoder.last_skip: -1, KEPT: 1})
+                elif also:
+                    counts.tally.update({decoder.last_skip: -1, KEPT: 1})
+                batches += also
             yield counts, batches
 
 

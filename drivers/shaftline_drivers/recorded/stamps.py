@@ -5,12 +5,17 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
+from itertools import pairwise
 from statistics import median_low
+
+import numpy as np
 
 from shaftline_drivers.nmea.envelope import tag_time
 
 Stamper = Callable[[Sequence[bytes]], Iterator[tuple[float | None, bytes]]]
 """Gives each line's UTC, where it has one, and what the instrument sent."""
+Stamped = tuple[list[float], list[bytes]]
+"""The same for many lines, as two columns."""
 
 _OPEN, _CLOSE = rb'[ \t]*["\[]?', rb'["\]]?[ \t]*[,;:]?[ \t]*'
 _ISO = re.compile(
@@ -22,6 +27,8 @@ _ISO = re.compile(
 _UNIX = re.compile(_OPEN + rb"([1-3]\d{9})(\d{3}|\.\d+|)(?![\d.])" + _CLOSE)
 _KIND = re.compile(rb"[$!]\w+|$")
 _EARLIEST_YEAR, _LATEST_YEAR = 1971, 2100
+_MOST_DIGITS = 15
+"""A float holds this many exactly."""
 
 
 @lru_cache(maxsize=16)
@@ -33,6 +40,41 @@ def _minute(text: bytes, zone: bytes) -> float | None:
     if not _EARLIEST_YEAR <= moment.year <= _LATEST_YEAR:
         return None
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def split_stamps(stamper: Stamper, lines: Sequence[bytes], tally: Counter[str]) -> Stamped:
+    """The lines that have a time. The others are counted in `tally`."""
+    if stamper is _iso and (alike := _iso_all_alike(lines)):
+        return alike
+    times, sentences = [], []
+    for time, sent in stamper(lines):
+        if time is None:
+            tally["no time stamp" if sent.strip() else "blank line"] += 1
+        else:
+            times.append(time)
+            sentences.append(sent)
+    return times, sentences
+
+
+def _iso_all_alike(lines: Sequence[bytes]) -> Stamped | None:
+    """Reads the stamps as a matrix. None unless all have the first one's layout and zone, and are valid."""
+    if not lines or not (first := _ISO.match(lines[0])) or first.end() == len(lines[0]):
+        return None
+    seconds_at, zone_at, end = first.start(2), first.start(4), first.end()
+    text = np.array(lines, f"S{end + 1}").view(np.uint8).reshape(len(lines), -1)
+    digits = text - np.uint8(ord("0"))
+    may_differ = (digits[0] <= 9) & ~np.isin(np.arange(end + 1), range(zone_at, end))
+    places = seconds_at + np.flatnonzero(may_differ[seconds_at:zone_at])
+    alike = np.where(may_differ, digits <= 9, text == text[0]).all()
+    if not alike or digits[:, seconds_at].max() > 5 or len(places) > _MOST_DIGITS:
+        return None
+    times = digits[:, places] @ 10 ** np.arange(len(places))[::-1] / 10 ** (len(places) - 2)
+    changes = np.flatnonzero((text[1:, :seconds_at] != text[:-1, :seconds_at]).any(axis=1)) + 1
+    for start, stop in pairwise([0, *changes.tolist(), len(lines)]):
+        if (minute := _minute(lines[start][first.start(1) : first.end(1)], first[4])) is None:
+            return None
+        times[start:stop] += minute
+    return times.tolist(), [line[end:] for line in lines]
 
 
 def _iso(lines: Sequence[bytes]) -> Iterator[tuple[float | None, bytes]]:
