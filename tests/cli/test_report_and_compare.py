@@ -6,18 +6,18 @@ from shaftline.settings.load import load_settings
 from shaftline.storage.journal import Journal
 from shaftline.trial.store import save_trial
 from tests.support import in_80_columns, shaftline, shaftline_json
-from tests.support.trials import paper, sail, write_config
+from tests.support.trials import in_a_calm, paper, write_config
 
 
 @pytest.fixture(scope="module")
 def config(tmp_path_factory):
     def thirstier(name, rpm, pitch):
-        return paper(name, rpm, pitch) * (1.05 if name == "fuel_kg_h" else 1)
+        return paper(name, rpm, pitch) * (1.15 if name == "fuel_kg_h" else 1)
 
     path = write_config(tmp_path_factory.mktemp("ship"))
     with Journal.open(load_settings(path).storage.directory, simulated=True, create=True) as journal:
-        save_trial(journal, sail(1, id="spring"))
-        save_trial(journal, sail(2, id="winter", truth=thirstier))
+        save_trial(journal, in_a_calm(1, id="spring"))
+        save_trial(journal, in_a_calm(2, id="winter", truth=thirstier))
     return path
 
 

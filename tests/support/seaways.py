@@ -10,7 +10,12 @@ def seaway_frame(vessel):
     """One second on. Every lost message leaves a gap."""
     vessel.step(1)
     shown, design = vessel.read(), vessel.design
-    ship = {"stw_knots": shown.stw_knots, "sog_knots": shown.sog_knots, "rudder_deg": shown.rudder_deg, "heading_deg": shown.heading_deg}
+    ship = {
+        "stw_knots": shown.stw_knots,
+        "sog_knots": shown.sog_knots,
+        "rudder_deg": shown.rudder_deg,
+        "heading_deg": shown.heading_deg,
+    }
     shaft_kw = shown.torque_knm * shown.rpm / design.gear_ratio * math.pi / 30
     shaft = {
         "engine_rpm": shown.rpm,

@@ -8,11 +8,12 @@ from scipy.signal import lfilter
 
 from shaftline.frame import Frame, Section
 from shaftline.settings.fuel import Grade
+from shaftline.settings.model import Hull
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy, TrialSettings
 from shaftline.trial.analysis import analyse
 from shaftline.trial.averages import summarise
-from shaftline.trial.record import Basis, Order, Point, Trial
+from shaftline.trial.record import Basis, Order, Particulars, Point, Trial, TrialConditions
 from tests.support import shared_data
 
 # Górski and Cwilewicz, eq. 18: a0, a1, a2, a12, a11, a22.
@@ -29,6 +30,7 @@ SAILING_ORDER = [PAPER_ORDER[index] for index in (8, 5, 0, 9, 7, 2, 10, 4, 3, 11
 FIXED_PITCH_ORDER = [(rpm, None) for rpm in (830, 710, 660, 830, 950, 1000, 830)]
 START = 1_780_300_800.0
 AIR = {"air_temperature_c": 24.0, "air_pressure_kpa": 100.6}
+HULL = Hull(length_m=52, block_coefficient=0.55, midship_coefficient=0.88, windage_area_m2=110)
 
 CONFIG = """
 [ship]
@@ -121,6 +123,16 @@ def sail(seed=1, noise=1.0, orders=SAILING_ORDER, shafts=None, air=AIR, truth=pa
     usual = {"id": f"trial-{seed}", "state": "complete", "ship": "Horyzont II", "simulated": True}
     times = {"started_at": START, "ended_at": START + 600 * (len(plan) + 1)}
     return analysed(Trial(**usual | times | fields, basis=basis, plan=plan, points=points))
+
+
+def in_a_calm(seed=1, **options):
+    """The same, with her hull described and a wind gauge that shows only her own speed."""
+    trial = sail(seed, **{"conditions": TrialConditions(sea_state=0)} | options)
+    trial.basis.particulars = Particulars(hull=HULL, beam_m=12, draught_m=5.3)
+    for means in (repetition.means for point in trial.points for repetition in point.repetitions):
+        wind_m_s = means["stw_knots"] * 1852 / 3600
+        means |= {"wind_speed_m_s": wind_m_s, "wind_angle_deg": 0, "water_temperature_c": 15}
+    return analysed(trial)
 
 
 def analysed(trial):

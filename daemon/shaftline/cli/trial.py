@@ -29,6 +29,9 @@ ReasonOption = Annotated[str, typer.Option(help="Kept with the trial.")]
 Fore = Annotated[float | None, typer.Option(help="Draught forward.")]
 Aft = Annotated[float | None, typer.Option(help="Draught aft.")]
 Sea = Annotated[int | None, typer.Option(help="Douglas scale, 0 to 9.")]
+WaveHeight = Annotated[float | None, typer.Option(help="Of the wind sea. By default from the wind.")]
+SwellHeight = Annotated[float | None, typer.Option(help="By default 0.5 m is assumed.")]
+Direction = Annotated[float | None, typer.Option(help="The true direction that it comes from.")]
 Notes = Annotated[str | None, typer.Option(help="Anything else worth keeping.")]
 Ambient = Annotated[float | None, typer.Option(help="Used where no instrument gives it.")]
 
@@ -41,6 +44,10 @@ def start(
     draught_fore_m: Fore = None,
     draught_aft_m: Aft = None,
     sea_state: Sea = None,
+    wave_height_m: WaveHeight = None,
+    wave_from_deg: Direction = None,
+    swell_height_m: SwellHeight = None,
+    swell_from_deg: Direction = None,
     notes: Notes = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -51,6 +58,10 @@ def start(
         draught_fore_m=draught_fore_m,
         draught_aft_m=draught_aft_m,
         sea_state=sea_state,
+        wave_height_m=wave_height_m,
+        wave_from_deg=wave_from_deg,
+        swell_height_m=swell_height_m,
+        swell_from_deg=swell_from_deg,
         notes=notes,
     )
     _status(_post(config, "/api/trials", body), as_json)
@@ -133,7 +144,12 @@ def note(
     draught_fore_m: Fore = None,
     draught_aft_m: Aft = None,
     sea_state: Sea = None,
+    wave_height_m: WaveHeight = None,
+    wave_from_deg: Direction = None,
+    swell_height_m: SwellHeight = None,
+    swell_from_deg: Direction = None,
     notes: Notes = None,
+    water_temperature_c: Ambient = None,
     air_temperature_c: Ambient = None,
     air_pressure_kpa: Ambient = None,
     air_humidity_pct: Ambient = None,
@@ -152,6 +168,18 @@ def abort(config: ConfigOption, reason: ReasonOption = "", as_json: JsonOption =
 
 
 @command.command()
+def extend(
+    config: ConfigOption,
+    settings: Annotated[str, typer.Option(help="As `advise` proposes them: 660/94,700/100")],
+    trial_id: TrialArgument = "latest",
+    as_json: JsonOption = False,
+) -> None:
+    """Sail further settings, and merge them into a complete trial."""
+    path = f"/api/trials/{quote(trial_id, safe='')}/extend"
+    _status(_post(config, path, {"settings": _lever_settings(settings)}), as_json)
+
+
+@command.command()
 def recompute(
     config: ConfigOption,
     reason: ReasonOption,
@@ -159,7 +187,7 @@ def recompute(
     new_zero: Annotated[bool, typer.Option("--new-zero", help="Also take the zero now in use.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Recompute a finished trial with the configuration's corrected constants, as a new revision."""
+    """Recompute a finished trial as a new revision: with corrected constants, or for calm water."""
     from shaftline.trial.revision import recompute_trial  # SciPy would slow every other subcommand.
 
     settings = load_settings(config)

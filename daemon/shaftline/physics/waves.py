@@ -37,6 +37,31 @@ def developed_wind_m_s(height_m: ArrayLike) -> Floats:
     return floats(np.sqrt(GRAVITY_M_S2 * floats(height_m) / 0.21))
 
 
+def developed_height_m(wind_m_s: ArrayLike) -> Floats:
+    """The inverse of `developed_wind_m_s`."""
+    return 0.21 * floats(wind_m_s) ** 2 / GRAVITY_M_S2
+
+
+def stawave_1(height_m: ArrayLike, beam_m: float, bow_length_m: float) -> Floats:
+    """R = ρ·g·H²·B·√(B/L_BWL)/16 in N, for head seas in which the ship hardly heaves or pitches.
+
+    L_BWL runs from the stem to 95 % of the beam. This is the ITTC's STAWAVE-1, from open implementations.
+    """
+    return (
+        SEA_WATER_KG_M3
+        * GRAVITY_M_S2
+        * floats(height_m) ** 2
+        * beam_m
+        * math.sqrt(beam_m / bow_length_m)
+        / 16
+    )
+
+
+def share_by_heading(angle_deg: ArrayLike) -> Floats:
+    """Our own spread of a head-sea resistance over the headings: half on the beam, and none from astern."""
+    return floats((1 + np.cos(np.radians(floats(angle_deg)))) / 2)
+
+
 def spectrum(frequency: Floats, period_s: ArrayLike) -> Floats:
     """Bretschneider's spectrum in m²·s at `frequency` rad/s, for a height of 1 m and mean period T1."""
     shape = 691.2 / (floats(period_s) * frequency) ** 4

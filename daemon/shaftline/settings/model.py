@@ -56,6 +56,8 @@ class Hull(StrictModel):
     """Holtrop's C_stern: -25 for a pram with a gondola, -10 for V sections, 0 for normal, 10 for U."""
     windage_area_m2: Positive
     """All that is above the water, seen from ahead."""
+    anemometer_height_m: Annotated[Number, Field(ge=2, le=100)] | None = None
+    """Above the water. A trial's wind is reduced from there to 10 m. By default it is taken as read."""
     wind_coefficients: Annotated[tuple[tuple[Number, Number], ...], _rows_in_order(3)] = (
         CARGO_SHIP_COEFFICIENTS
     )

@@ -151,3 +151,33 @@ def posterior(design: Floats, values: Floats, prior_means: Floats, prior_sds: Fl
         covariance * prior_sds[..., None, :] * prior_sds[..., None],
         -0.5 * (squares + np.linalg.slogdet(precision)[1]),
     )
+
+
+def averaged_posterior(
+    design: Floats,
+    values: Floats,
+    noises: Floats,
+    prior_means: Floats,
+    prior_sds: Floats,
+    chances: ArrayLike = 1,
+) -> Posterior:
+    """The posterior, averaged over several assumptions by their evidence.
+
+    Each assumption has a covariance matrix of the errors in `noises`, a prior chance, and may have its own
+    row of `prior_sds`.
+    """
+    roots = np.linalg.cholesky(noises)
+    whiten = np.linalg.inv(roots)
+    fits = posterior(whiten @ design, whiten @ values, prior_means, prior_sds)
+    log_noise = np.log(np.diagonal(roots, axis1=-1, axis2=-2)).sum(axis=-1)
+    log_evidence = fits.log_evidence - log_noise + np.log(floats(chances))
+    weights = normalised_weights(log_evidence)
+    mean = weights @ fits.mean
+    offsets = fits.mean - mean
+    covariance = np.tensordot(weights, fits.covariance, 1) + (weights * offsets.T) @ offsets
+    return Posterior(mean, covariance, floats(np.logaddexp.reduce(log_evidence)))
+
+
+def normalised_weights(log_weights: Floats) -> Floats:
+    weights = np.exp(log_weights - log_weights.max())
+    return floats(weights / weights.sum())

@@ -1,7 +1,8 @@
 """The coded units of a trial, and the settings at which its surfaces hold."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -26,6 +27,8 @@ class Region:
     centre: tuple[float, ...]
     step: tuple[float, ...]
     bounds: tuple[tuple[float, float], ...]
+    further: tuple[tuple[float, float], ...] = ()
+    """Settings that were sailed beyond the circle. The region is then the convex hull of all."""
 
     @classmethod
     def spanning(cls, measured: ArrayLike, planned: ArrayLike | None = None) -> Self:
@@ -38,6 +41,16 @@ class Region:
         upper = np.minimum(high, reached.max(axis=0) + MARGIN * step)
         bounds = tuple(zip(lower.tolist(), upper.tolist(), strict=True))
         return cls(tuple(((low + high) / 2).tolist()), tuple(step.tolist()), bounds)
+
+    def reaching(self, settings: Sequence[tuple[float, float]]) -> Self:
+        """The region, stretched to hold these settings too."""
+        if self.fixed_pitch or not settings:
+            return self
+        bounds = tuple(
+            (min(low, *values), max(high, *values))
+            for (low, high), values in zip(self.bounds, zip(*settings, strict=True), strict=True)
+        )
+        return replace(self, bounds=bounds, further=(*self.further, *settings))
 
     @property
     def fixed_pitch(self) -> bool:
@@ -53,11 +66,11 @@ class Region:
         n, h = np.broadcast_arrays(n, (np.asarray(pitch, dtype=float) - self.centre[1]) / self.step[1])
         return n, h
 
-    def contains(self, rpm: ArrayLike, pitch: ArrayLike | None = None) -> Any:
-        """True, or an array of truths, where the surfaces hold."""
-        rounding = 1e-9
+    def contains(self, rpm: ArrayLike, pitch: ArrayLike | None = None, slack: float = 0) -> Any:
+        """True, or an array of truths, where the surfaces hold. `slack` is in coded units."""
+        rounding = 1e-9 + slack
         coded = self.coded(rpm, pitch)
-        inside = np.hypot(*coded) <= RADIUS + rounding
+        inside = np.hypot(*coded) <= self._radius(np.arctan2(coded[1], coded[0])) + rounding
         for value, (low, high) in zip(coded, self.coded(*self.bounds), strict=True):
             inside = inside & (value >= low - rounding) & (value <= high + rounding)
         return inside
@@ -68,4 +81,16 @@ class Region:
             return (np.linspace(*self.bounds[0], count),)
         angle = np.linspace(0, math.tau, count)
         axes = zip((np.cos(angle), np.sin(angle)), self.centre, self.step, self.bounds, strict=True)
-        return tuple(np.clip(centre + RADIUS * step * arm, *bounds) for arm, centre, step, bounds in axes)
+        radius = self._radius(angle)
+        return tuple(np.clip(centre + radius * step * arm, *bounds) for arm, centre, step, bounds in axes)
+
+    def _radius(self, angle: Floats) -> Floats | float:
+        """How far the region reaches in each direction, in coded units: to the nearest of its tangents."""
+        if not self.further:
+            return RADIUS
+        normals = np.linspace(-math.pi, math.pi, 181)
+        n, h = self.coded(*np.transpose(self.further))
+        reach = (np.outer(np.cos(normals), n) + np.outer(np.sin(normals), h)).max(axis=1) + MARGIN / 2
+        facing = np.maximum(np.cos(normals[:, None] - normals), 1e-9)
+        radii = (np.maximum(reach, RADIUS) / facing).min(axis=1)
+        return np.asarray(np.interp(angle, normals, radii, period=math.tau))

@@ -3,7 +3,7 @@
 It needs numpy alone, so the daemon can use one that a worker has fitted. Settings are numbers or arrays.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, Self
 
@@ -41,6 +41,12 @@ class Uncertainty(NamedTuple):
         factor = NORMAL_95 + (t95 - NORMAL_95) * share**4
         return cls(random, common, np.maximum(factor * combined, t95 * random))
 
+    @classmethod
+    def propagated(cls, weights: Floats, covariance: Floats, t95: float, shifts: Iterable[Floats]) -> Self:
+        """Of a sum of coefficients with these weights. Each shared error moves them by one of `shifts`."""
+        random = np.sqrt(np.maximum((weights @ covariance * weights).sum(axis=-1), 0))
+        return cls.of(random, t95, np.sqrt(sum(((weights @ shift) ** 2 for shift in shifts), 0 * random)))
+
 
 class ResponseSurface(Protocol):
     """One output as a function of rpm and pitch, whatever its form. Settings are numbers or arrays."""
@@ -57,6 +63,14 @@ def terms(region: Region, rpm: ArrayLike, pitch: ArrayLike | None = None) -> Flo
     """The six coded terms, along the last axis."""
     n, h = region.coded(rpm, pitch)
     return np.stack([np.ones_like(n), n, h, n * h, n * n, h * h], axis=-1)
+
+
+def quadratic_gradient(
+    region: Region, coded_coefficients: Floats, rpm: ArrayLike, pitch: ArrayLike | None
+) -> tuple[Floats, Floats]:
+    n, h = region.coded(rpm, pitch)
+    _, a1, a2, a12, a11, a22 = coded_coefficients
+    return (a1 + a12 * h + 2 * a11 * n) / region.step[0], (a2 + a12 * n + 2 * a22 * h) / region.step[-1]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -91,10 +105,7 @@ class Surface:
 
     def gradient(self, rpm: ArrayLike, pitch: ArrayLike | None = None) -> tuple[Any, Any]:
         """The change for one rpm more, and for one per cent more pitch."""
-        n, h = self.region.coded(rpm, pitch)
-        _, a1, a2, a12, a11, a22 = self.coded_coefficients
-        step = self.region.step
-        return (a1 + a12 * h + 2 * a11 * n) / step[0], (a2 + a12 * n + 2 * a22 * h) / step[-1]
+        return quadratic_gradient(self.region, self.coded_coefficients, rpm, pitch)
 
     def uncertainty(self, rpm: ArrayLike, pitch: ArrayLike | None = None) -> Uncertainty:
         return self._uncertainty_of(terms(self.region, rpm, pitch))
@@ -113,6 +124,4 @@ class Surface:
         return {source: row @ shift for source, shift in self.common.items()}
 
     def _uncertainty_of(self, weights: Floats) -> Uncertainty:
-        random = np.sqrt(np.maximum((weights @ self.coded_covariance * weights).sum(axis=-1), 0))
-        common = np.sqrt(sum(((weights @ shift) ** 2 for shift in self.common.values()), 0 * random))
-        return Uncertainty.of(random, self.t95, common)
+        return Uncertainty.propagated(weights, self.coded_covariance, self.t95, self.common.values())

@@ -11,6 +11,7 @@ from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy
 from shaftline.trial import findings
 from shaftline.trial.budget import budget_notes, torque_budget
+from shaftline.trial.calm_water.reduction import reduce_to_calm_water
 from shaftline.trial.characteristic import SURFACES, characterise
 from shaftline.trial.common_errors import CommonErrors
 from shaftline.trial.record import Order, Point, Trial
@@ -47,7 +48,10 @@ def analyse(trial: Trial) -> TrialResult:
         basis.fuel.lcv_kj_kg,
         typed_ambient(trial.conditions),
     )
-    return analyse_points(measurements, SURFACES, list(findings.trial_doubts(trial)), trial.checks_left_out)
+    sailed = analyse_points(measurements, SURFACES, list(findings.trial_doubts(trial)), trial.checks_left_out)
+    points = [_reduced(point, measurements) for point in measurements.points]
+    calm = reduce_to_calm_water(trial, points, sailed)
+    return findings.with_calm_water(sailed, calm) if calm else sailed
 
 
 def analyse_points(

@@ -15,7 +15,7 @@ import numpy as np
 
 from shaftline.stats.arrays import Floats
 from shaftline.stats.estimate import Estimate
-from shaftline.stats.least_squares import Posterior, posterior
+from shaftline.stats.least_squares import Posterior, normalised_weights, posterior
 
 GRID = 32
 SURPRISE, SURPRISE_ONCE_MEASURED, MEASURED_U = 0.03, 1e-4, 0.3
@@ -65,7 +65,7 @@ class Approach:
         if expected:
             bell = np.exp(-0.5 * ((self._log_taus - expected.value) / expected.u) ** 2) / expected.u
             prior += bell * (self._log_taus[1] - self._log_taus[0]) / math.sqrt(math.tau)
-        self._weights = _normalised(self._log_likelihood + np.log(prior))
+        self._weights = normalised_weights(self._log_likelihood + np.log(prior))
 
     def __contains__(self, name: object) -> bool:
         return name in self._fits
@@ -89,7 +89,7 @@ class Approach:
     def measured_log_time_constant(self) -> Estimate:
         """ln τ from these signals alone, without what was expected of it."""
         half_cell = (self._log_taus[1] - self._log_taus[0]) / 2
-        return Estimate.of_mixture(_normalised(self._log_likelihood), self._log_taus, half_cell**2)
+        return Estimate.of_mixture(normalised_weights(self._log_likelihood), self._log_taus, half_cell**2)
 
     def _fit(self, signal: Transient) -> Posterior:
         times, values = signal.times, signal.values
@@ -120,8 +120,3 @@ class Approach:
             (squares + NOISE_FREEDOM * signal.noise**2) / (max(len(times) - 3, 0) + NOISE_FREEDOM)
         )
         return posterior(design / noise, observed / noise, means, sds)
-
-
-def _normalised(log_weights: Floats) -> Floats:
-    weights = np.exp(log_weights - log_weights.max())
-    return np.asarray(weights / weights.sum())

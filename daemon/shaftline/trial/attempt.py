@@ -194,11 +194,12 @@ class Attempt:
             if self.wanted < 2 * self._trial.repetitions and self._another_pays(hold, approach):
                 self.wanted += 1
             else:
+                self._flags += self._disagreements([each.repetition for each in hold.recordings])
                 self._end_hold(hold, approach)
                 return Point(
                     order=self.order,
                     repetitions=self._repetitions,
-                    flags=self._flags + self._disagreements(),
+                    flags=self._flags,
                     settling_s=self._settling_s,
                     response=self._response,
                 )
@@ -213,15 +214,15 @@ class Attempt:
         sfoc = [each.means["sfoc_g_kwh"] for each in recorded if "sfoc_g_kwh" in each.means]
         return len(sfoc) > 1 and stdev(sfoc) / math.sqrt(len(sfoc)) > MOST_SFOC_ERROR * abs(fmean(sfoc))
 
-    def _disagreements(self) -> list[str]:
+    def _disagreements(self, repetitions: list[Repetition]) -> list[str]:
         """Repetitions that differ by more than any seaway explains were not made at one state."""
         flags = []
         for name in (self._expectation.speed or "", "shaft_power_kw"):
-            means = [each.means[name] for each in self._repetitions if name in each.means]
+            means = [each.means[name] for each in repetitions if name in each.means]
             if not means:
                 continue
             # The quietest repetition shows the scatter, since a step inflates that of its own repetition.
-            scatter = min(each.errors.get(name, 0) for each in self._repetitions)
+            scatter = min(each.errors.get(name, 0) for each in repetitions)
             if (spread := max(means) - min(means)) > max(0.1 * abs(fmean(means)), 8 * scatter):
                 label, unit, decimals, *_ = QUANTITIES[name]
                 flags.append(

@@ -50,7 +50,7 @@ def characterise(
     points: Sequence[Point], plan: Sequence[Order], outputs: Sequence[str], common: CommonErrors | None
 ) -> FittedPoints:
     """`plan` sets the coded units. Without `common`, the instruments' accuracy is unknown."""
-    runs = _Runs(points, plan, common)
+    runs = _PointTable(points, [order for order in plan if order.role != "further"], common)
     try:
         runs.region(runs.holding(*runs.factors), runs.factors)
     except UnfittableError as error:
@@ -65,7 +65,7 @@ def characterise(
     return FittedPoints(runs.describe(surfaces), surfaces, refusal, left_out)
 
 
-class _Runs:
+class _PointTable:
     def __init__(self, points: Sequence[Point], plan: Sequence[Order], common: CommonErrors | None) -> None:
         self.points = points
         self.means = [point_means(point) for point in points]
@@ -77,7 +77,9 @@ class _Runs:
         self.planned = np.array([[getattr(order, name) for name in self.factors] for order in plan])
 
     def holding(self, *names: str) -> list[int]:
-        return [index for index, means in enumerate(self.means) if all(name in means for name in names)]
+        """The points of the design that have these quantities. A further point lies beyond the quadratic."""
+        designed = (index for index, point in enumerate(self.points) if point.order.role != "further")
+        return [index for index in designed if all(name in self.means[index] for name in names)]
 
     def describe(self, surfaces: Mapping[str, SurfaceFit]) -> list[MeasuredPoint]:
         names = {name for means in self.means for name in means} - {"torque_u_knm"}

@@ -1,10 +1,11 @@
 """The errors that all points of a trial share. They do not average down."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from shaftline.acquisition.reduction import REDUCED
-from shaftline.quantities import ADDITIVE, RATIOS
+from shaftline.quantities import ADDITIVE, GENERATOR, RATIOS
 from shaftline.settings.base import relative_u
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy
@@ -12,7 +13,9 @@ from shaftline.trial.budget import SHEAR_MODULUS, STEEL, TORQUE_METER, ZERO_DRIF
 from shaftline.trial.record import Basis
 
 FUEL_METER, RETURN_METER, SPEED_LOG = "Fuel meter", "Fuel return meter", "Speed log"
-TACHOMETER, EFFICIENCY = "Tachometer", "Transmission efficiency"
+TACHOMETER, EFFICIENCY, GENERATOR_LOAD = "Tachometer", "Transmission efficiency", "Shaft generator"
+GENERATOR_METER_U = relative_u(1)
+"""A switchboard's power transducer is of class 1 or better."""
 
 Means = Mapping[str, float]
 Shifts = dict[str, dict[str, float]]
@@ -65,7 +68,8 @@ class CommonErrors:
             efficiency = shaft.transmission_efficiency
             relative["torque_knm"] = torque
             relative["shaft_power_kw"] = torque | speed
-            relative["engine_power_kw"] = torque | speed | {EFFICIENCY: -efficiency.u / efficiency.value}
+            of_propulsion = torque | speed | {EFFICIENCY: -efficiency.u / efficiency.value}
+            relative["engine_power_kw"] = _with_generator(shaft, means, of_propulsion)
         if net := means.get("fuel_kg_h"):
             # Each meter errs on its own reading, and both readings can be several times their difference.
             meter, returned = relative_u(self._accuracy.fuel_meter_pct), means.get("fuel_return_kg_h", 0)
@@ -80,12 +84,24 @@ class CommonErrors:
         }
 
 
-def standing_sources(basis: Basis) -> dict[str, tuple[str, ...]]:
+def _with_generator(shaft: Shaft, means: Means, of_propulsion: Means) -> dict[str, float]:
+    """Relative errors of engine power, from those of the part that drives the propeller."""
+    if not (means.get(GENERATOR) and means.get("engine_power_kw")):
+        return dict(of_propulsion)
+    share = shaft.generator_drive_kw(means[GENERATOR]) / means["engine_power_kw"]
+    stated, efficiency = shaft.generator_power_kw, shaft.generator_efficiency
+    load_u = stated.u / abs(stated.value) if stated and stated.value else GENERATOR_METER_U
+    own = {GENERATOR_LOAD: share * math.hypot(load_u, efficiency.u / efficiency.value)}
+    return {kind: (1 - share) * size for kind, size in of_propulsion.items()} | own
+
+
+def lasting_errors(basis: Basis) -> dict[str, tuple[str, ...]]:
     """For each source that outlasts a trial, what must be unchanged for it to be the same error in another.
 
-    The steel stays. A gauge is the same only under the same calibration. Drift of the zero is never the same.
+    The steel stays. A gauge is the same only under the same calibration. Drift of the zero is never the same,
+    and nor is the speed log's error, which changes as its sensor and the hull about it foul.
     """
-    sources: dict[str, tuple[str, ...]] = {SPEED_LOG: ()}
+    sources: dict[str, tuple[str, ...]] = {}
     for shaft in basis.shafts:
         calibration = basis.calibrations.get(shaft.name, "")
         kinds: dict[str, tuple[str, ...]] = {TACHOMETER: (), FUEL_METER: (), RETURN_METER: ()}

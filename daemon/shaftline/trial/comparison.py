@@ -1,29 +1,25 @@
-"""Whether power and fuel at equal speed changed between two trials by more than the uncertainty."""
+"""Whether power and fuel at equal speed in calm water differ between two trials beyond the uncertainty."""
 
 import math
 from collections.abc import Iterator
 
-from shaftline.acquisition.reduction import REDUCED
 from shaftline.errors import InputError
 from shaftline.results import Result
 from shaftline.settings.shaft import Shaft
 from shaftline.stats.equal_speed import EqualSpeed, change_u
+from shaftline.stats.log_surface import LogSurface
 from shaftline.stats.region import Region
-from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.characteristic import label
-from shaftline.trial.common_errors import standing_sources
+from shaftline.trial.common_errors import lasting_errors
 from shaftline.trial.conditions import mean_condition
+from shaftline.trial.prediction import calm_water_of, with_current_analysis
 from shaftline.trial.record import Trial
 from shaftline.wording import amount, fixed, unit
 
 COMPARED = ("engine_power_kw", "fuel_kg_h", "fuel_iso_kg_h")
 
-DIFFERENCES_THAT_MATTER = {
-    "draught_m": 0.1,
-    "true_wind_m_s": 2,
-    "water_temperature_c": 5,
-    "air_temperature_c": 10,
-}
+DIFFERENCES_THAT_MATTER = {"draught_m": 0.1, "air_temperature_c": 10}
+"""What the reduction to calm water does not take out."""
 
 
 class ComparedTrial(Result):
@@ -41,7 +37,7 @@ class ChangeUncertainty(Result):
     """The uncertainty of a change, in the quantity's unit."""
 
     random: float
-    """Standard uncertainty from scatter."""
+    """Standard uncertainty from scatter, and from what is unknown of both days' weather."""
     common: float
     """Standard uncertainty from the systematic errors that do not cancel."""
     expanded: float
@@ -73,7 +69,7 @@ class QuantityChange(Result):
 
 
 class Comparison(Result):
-    """Two trials at equal speed through the water."""
+    """Two trials, both reduced to calm water, at equal speed through the water."""
 
     trials: list[ComparedTrial]
     pitch_pct: float | None
@@ -90,19 +86,18 @@ def compare(first: Trial, second: Trial) -> Comparison:
 
     The verdict is taken at the middle speed alone: among several speeds, one would often pass by chance.
     """
+    first, second = with_current_analysis(first), with_current_analysis(second)
     surfaces = [_surfaces(trial) for trial in (first, second)]
     pitch = _common_pitch([one["stw_knots"].region for one in surfaces])
-    # A diesel's reduced speed is its measured one. A turbine's is not, and the hull feels only the latter.
-    turbine = any(shaft.engine.type == "gas-turbine" for shaft in (*first.basis.shafts, *second.basis.shafts))
     curves = {
         name: [EqualSpeed(one["stw_knots"], one[name], pitch) for one in surfaces]
         for name in COMPARED
-        if all(name in one for one in surfaces) and not (turbine and name in REDUCED)
+        if all(name in one for one in surfaces)
     }
     if not curves:
         raise InputError(f"trials {first.id} and {second.id} do not both have a surface of power or of fuel")
     speeds = _speeds([curve.speed_range for pair in curves.values() for curve in pair])
-    before, after = standing_sources(first.basis), standing_sources(second.basis)
+    before, after = lasting_errors(first.basis), lasting_errors(second.basis)
     shared = {name for name in before if before[name] == after.get(name) and first.ship == second.ship}
     quantities = {}
     for name, (earlier, later) in curves.items():
@@ -122,13 +117,9 @@ def compare(first: Trial, second: Trial) -> Comparison:
     )
 
 
-def _surfaces(trial: Trial) -> dict[str, SurfaceFit]:
-    if not trial.result:
-        raise InputError(f"trial {trial.id} is {trial.state} and has no result yet")
-    if "stw_knots" not in trial.result.surfaces:
-        cause = trial.result.refusal or "It has no surface of speed through water."
-        raise InputError(f"trial {trial.id} cannot be compared. {cause}")
-    return trial.result.surfaces
+def _surfaces(trial: Trial) -> dict[str, LogSurface]:
+    calm = calm_water_of(trial, "compared")
+    return {name: calm.surface(name) for name in calm.surfaces}
 
 
 def _common_pitch(regions: list[Region]) -> float | None:
@@ -181,14 +172,14 @@ def _condition_warnings(first: Trial, second: Trial) -> Iterator[str]:
     for name, matters in DIFFERENCES_THAT_MATTER.items():
         before, after = mean_condition(first, name), mean_condition(second, name)
         if before is None or after is None:
-            if name in ("draught_m", "true_wind_m_s"):
+            if name == "draught_m":
                 yield f"{label(name)} is not recorded for both trials, so it may differ."
         elif round(abs(after - before), 6) > matters:
             values = f"{amount(before, name)} and {amount(after, name)} {unit(name)}"
             yield f"{label(name)} differs, {values}, which alone can change the result."
-    states = first.conditions.sea_state, second.conditions.sea_state
-    if None not in states and states[0] != states[1]:
-        yield f"The sea state differs, {states[0]} and {states[1]}, which alone can change the result."
+    for trial in (first, second):
+        if not (calm := calm_water_of(trial, "compared")).is_corrected:
+            yield f"The weather of trial {trial.id} only widens the interval. {calm.needs[0]}"
 
 
 def _basis_warnings(first: Trial, second: Trial) -> Iterator[str]:

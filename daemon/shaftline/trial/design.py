@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 
 ALPHA = math.sqrt(2)
 
-Role = Literal["corner", "star", "centre"]
+Role = Literal["corner", "star", "centre", "further"]
+"""A further point was added after the analysis, beyond the design's circle."""
 
 _PAPER_ORDER = [(-1, -1), (-1, 1), (1, -1), (1, 1), (ALPHA, 0), (-ALPHA, 0), (0, ALPHA), (0, -ALPHA)]
 _ONE_FACTOR_LEVELS = (-1, -2 / 3, -1 / 3, 1 / 3, 2 / 3, 1)

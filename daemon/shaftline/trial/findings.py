@@ -8,9 +8,11 @@ from shaftline.quantities import QUANTITIES
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy
 from shaftline.stats.surface_fit import SurfaceFit
+from shaftline.trial.calm_water.results import CalmWater
 from shaftline.trial.characteristic import FittedPoints, label
 from shaftline.trial.record import Trial
-from shaftline.trial.results import MeasuredPoint, Validity
+from shaftline.trial.results import MeasuredPoint, TrialResult, Validity
+from shaftline.wording import interval
 
 SIGNIFICANT = 0.01
 """Each surface is tested twice, so the usual 5 % would put a warning on one sound trial in four."""
@@ -19,12 +21,13 @@ NOTICEABLE = 0.005
 POOR_FIT = 0.05
 """Residuals above this share of the mean are no longer the scatter of a steady trial."""
 USUAL_SFOC_G_KWH = (140, 1000)
+MOST_SCATTER = {"stw_knots": 0.02, "engine_power_kw": 0.035, "fuel_kg_h": 0.05}
+"""About the calm-water surfaces, as shares. An ordinary sea leaves a third of these."""
+MOST_WEATHER_U95_PCT = 4
 
 
 def surface_doubts(surfaces: Mapping[str, SurfaceFit]) -> Iterator[str]:
-    for name, surface in surfaces.items():
-        if name in REDUCED or (name == "shaft_power_kw" and "engine_power_kw" in surfaces):
-            continue  # These would only repeat what is said of the quantity that they follow from.
+    for name, surface in _independent(surfaces).items():
         rows = surface.residuals
         size = fmean(abs(row.measured) for row in rows)
         worst = max(rows, key=lambda row: abs(row.residual))
@@ -33,12 +36,68 @@ def surface_doubts(surfaces: Mapping[str, SurfaceFit]) -> Iterator[str]:
             yield f"{label(name)} departs from its quadratic by more than the repeated runs scatter: {where}."
         elif surface.residual_sd > POOR_FIT * size:
             yield f"{label(name)} scatters widely about its surface: {where}."
-        drift = surface.drift
+    yield from _drifts(surfaces)
+
+
+def _drifts(surfaces: Mapping[str, SurfaceFit]) -> Iterator[str]:
+    for name, surface in _independent(surfaces).items():
+        drift, size = surface.drift, fmean(abs(row.measured) for row in surface.residuals)
         if drift and _significant(drift.p) and abs(drift.change) > NOTICEABLE * size:
             yield (
                 f"{label(name)} drifted by {_amount(drift.change, name)} from the first centre run to the "
                 "last: the weather or an instrument changed during the trial."
             )
+
+
+def with_calm_water(sailed: TrialResult, calm: CalmWater) -> TrialResult:
+    """The result, judged by its calm-water surfaces. That the quadratic misfits is then no reservation."""
+    of_quadratics = set(surface_doubts(sailed.surfaces))
+    if not calm.is_corrected:
+        of_quadratics -= set(_drifts(sailed.surfaces))
+    new = list(_calm_water_doubts(sailed, calm))
+    doubts = [*(reason for reason in sailed.validity.reasons if reason not in of_quadratics), *new]
+    warnings = [*doubts, *(text for text in sailed.warnings if text not in doubts)]
+    verdict = validity(None, doubts, sailed.validity.checks_left_out)
+    return sailed.model_copy(update={"calm_water": calm, "validity": verdict, "warnings": warnings})
+
+
+def _calm_water_doubts(sailed: TrialResult, calm: CalmWater) -> Iterator[str]:
+    for name, most in MOST_SCATTER.items():
+        if name in calm.surfaces and (scatter := calm.surfaces[name].residual_sd) > most:
+            surface = calm.surface(name)
+            settings = {point.number: point.means for point in sailed.points}
+            misses = {
+                point.number: value - surface.value(means["engine_rpm"], means.get("pitch_pct"))
+                for point in calm.points
+                for value, means in [(getattr(point, name), settings[point.number])]
+                if value is not None
+            }
+            worst = max(misses, key=lambda number: abs(misses[number]))
+            yield (
+                f"{label(name)} scatters by {100 * scatter:.1f} % about its calm-water surface: most at "
+                f"point {worst}, by {_amount(misses[worst], name)}. The weather or an instrument changed."
+            )
+    whole = calm.corrections[-1]
+    if calm.is_corrected and whole.speed_u95_pct > MOST_WEATHER_U95_PCT:
+        size = interval(whole.speed_pct, whole.speed_u95_pct, 1)
+        yield (
+            f"The weather's effect on speed is uncertain: {size} %. "
+            "Sail on a quieter day, or out and back with the waves entered."
+        )
+    if len(calm.legs) > 1 and not calm.is_corrected:
+        yield "The ship turned during the trial, and the weather on her legs could not be corrected for."
+    if (log := calm.log_check) and log.is_out:
+        yield (
+            f"The speed log reads {interval(abs(log.error_pct), log.u95_pct, 1)} % "
+            f"{'high' if log.error_pct > 0 else 'low'} against speed over ground. The speeds are not "
+            "corrected, but their calm-water intervals are widened. Calibrate the log."
+        )
+    if load_kw := calm.unmetered_load_kw:
+        yield (
+            f"SFOC at low power suggests a load that is not measured, of up to {round(load_kw, -1):g} kW. "
+            "If the ship has a shaft generator, wire generator_power or state generator_power_kw. If not, "
+            "check the torque zero and the fuel meters."
+        )
 
 
 def point_doubts(points: Sequence[MeasuredPoint]) -> Iterator[str]:
@@ -62,7 +121,8 @@ def trial_doubts(trial: Trial) -> Iterator[str]:
         stage = f"was aborted{cause}" if trial.state == "aborted" else "has not ended"
         yield f"The trial {stage}, with {len(trial.points)} of {len(trial.plan)} points accepted."
     for skip in trial.skipped:
-        yield f"Point {skip.number} was skipped: {skip.reason.rstrip('.')}."
+        if trial.plan[skip.number - 1].role != "further":
+            yield f"Point {skip.number} was skipped: {skip.reason.rstrip('.')}."
 
 
 def gaps(found: FittedPoints, shafts: Sequence[Shaft], typed: Mapping[str, float]) -> Iterator[str]:
@@ -109,6 +169,12 @@ def validity(refusal: str | None, doubts: Sequence[str], checks_left_out: Sequen
         reasons=[refusal, *doubts] if refusal else list(doubts),
         checks_left_out=list(checks_left_out),
     )
+
+
+def _independent(surfaces: Mapping[str, SurfaceFit]) -> dict[str, SurfaceFit]:
+    """Without those that would only repeat what is said of the quantity that they follow from."""
+    derived = {*REDUCED, *(["shaft_power_kw"] if "engine_power_kw" in surfaces else [])}
+    return {name: surface for name, surface in surfaces.items() if name not in derived}
 
 
 def _significant(p: float | None) -> bool:

@@ -13,7 +13,7 @@ from shaftline.stats.estimate import Estimate
 from shaftline.trial.averages import point_means
 from shaftline.trial.record import Order, Particulars, Point, Trial
 
-ADDED_MASS = 1.06
+ADDED_MASS, MASS_U = 1.06, 0.1
 STIFFNESS = Estimate(2.2, 0.3)
 """κ, with its relative uncertainty: a propulsive efficiency of 0.6, times a resistance that grows as V^2.3
 and a thrust that falls as V^-1.3."""
@@ -47,6 +47,17 @@ def log_inertia(trial: Trial) -> Estimate | None:
     if abs(measured.value - stated.value) > 2.5 * math.hypot(measured.u, stated.u):
         return measured  # The particulars are wrong.
     return Estimate.pooled([measured, stated])
+
+
+def stiffness(trial: Trial) -> Estimate:
+    """κ, with its relative uncertainty: as measured, where the particulars give the ship's mass."""
+    mass_kg, inertia = surge_mass_kg(trial), log_inertia(trial)
+    if mass_kg is None or inertia is None:
+        return STIFFNESS
+    measured = mass_kg / math.exp(inertia.value)
+    if abs(math.log(measured / STIFFNESS.value)) > 2.5 * STIFFNESS.u:
+        return STIFFNESS  # No ship is like that, so the mass is wrong.
+    return Estimate(measured, math.hypot(inertia.u, MASS_U))
 
 
 def log_seconds_per_kg(knots: float, power_kw: float) -> float | None:

@@ -13,6 +13,7 @@ from shaftline.records import Outlet
 from shaftline.runtime.worker import run_in_worker
 from shaftline.settings.root import Settings
 from shaftline.trial.checks import Checks
+from shaftline.trial.extension import with_further_settings
 from shaftline.trial.kinds import trial_kind
 from shaftline.trial.noise import Noise, NoiseMeter
 from shaftline.trial.record import Basis, Particulars, Trial, TrialConditions
@@ -121,8 +122,7 @@ class TrialManager:
         if at is not None and at < now:
             raise InputError("the booked time has passed; give a later one, or none to start now")
         with self._lock:
-            if self._current and not (busy := self._current.trial).has_ended:
-                raise ConflictError(f"trial {busy.id} is {busy.state}; finish or abort it first")
+            self._refuse_if_busy()
             trial = Trial(
                 id=self._new_id(at or now),
                 kind=kind,
@@ -138,6 +138,20 @@ class TrialManager:
             self._current = TrialStateMachine(trial, ship, self._outlet, self._utc)
             self._current.announce()
             return trial.id
+
+    def extend(self, trial: Trial, settings: Sequence[tuple[float, float | None]]) -> None:
+        """Reopen a complete trial, as its next revision, to sail further settings and merge them into it."""
+        extended = with_further_settings(trial, settings, self._settings, self._utc())
+        with self._lock:
+            self._refuse_if_busy()
+            if not self._fits(trial):
+                raise ConflictError(
+                    f"the shaft's constants, calibration or fuel have changed since trial {trial.id}; "
+                    "recompute it first, or sail a new trial"
+                )
+            self._queue_analysis()
+            self._current = TrialStateMachine(extended, self._settings, self._outlet, self._utc)
+            self._current.announce_extension()
 
     def start_if_due(self) -> None:
         with self._lock:
@@ -209,6 +223,10 @@ class TrialManager:
                     machine.conclude(result)
             if machine.trial.state == "complete" and result:
                 self.on_complete(machine.trial)
+
+    def _refuse_if_busy(self) -> None:
+        if self._current and not (busy := self._current.trial).has_ended:
+            raise ConflictError(f"trial {busy.id} is {busy.state}; finish or abort it first")
 
     def _queue_analysis(self) -> None:
         current = self._current

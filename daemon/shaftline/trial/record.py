@@ -88,6 +88,14 @@ class TrialConditions(StrictModel):
     air_pressure_kpa: Number | None = Field(None, ge=60, le=115)
     air_humidity_pct: NonNegative | None = Field(None, le=100)
     coolant_temperature_c: Number | None = Field(None, ge=-5, le=100)
+    water_temperature_c: Number | None = Field(None, ge=-3, le=40)
+    wave_height_m: NonNegative | None = Field(None, le=15)
+    """Significant height of the wind sea. By default it is estimated from the wind."""
+    wave_from_deg: NonNegative | None = Field(None, le=360)
+    """Its true direction. By default that of the wind."""
+    swell_height_m: NonNegative | None = Field(None, le=15)
+    """By default 0.5 m is assumed, or what the sea state suggests."""
+    swell_from_deg: NonNegative | None = Field(None, le=360)
 
     @property
     def draught_m(self) -> float | None:

@@ -11,6 +11,7 @@ from pydantic import ConfigDict, Field
 from shaftline.results import Result
 from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.budget import TorqueBudget
+from shaftline.trial.calm_water.results import CalmWater
 from shaftline.trial.design import Role
 
 
@@ -94,3 +95,5 @@ class TrialResult(Result):
     """The engine type whose method reduced power and fuel to a standard atmosphere."""
     inputs_sha256: str
     """A hash of the measurements and constants that the result follows from."""
+    calm_water: CalmWater | None = None
+    """Null without surfaces of speed through water and of power or fuel, and in a result of release 0.1."""

@@ -17,7 +17,8 @@ from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy
 from shaftline.storage.journal import Journal
 from shaftline.trial.kinds import trial_kind
-from shaftline.trial.record import Basis, Order, Repetition, Trial
+from shaftline.trial.prediction import with_current_analysis
+from shaftline.trial.record import Basis, Order, Particulars, Repetition, Trial
 from shaftline.trial.restating import with_shafts
 from shaftline.trial.store import load_trial, save_trial
 from shaftline.version import __version__
@@ -38,7 +39,7 @@ def recompute_trial(
     if not new_zero:
         calibrations = up_to(calibrations, old.basis.calibrations)
     setup = Setup.of(settings, calibrations, old.basis.fuel_grade)
-    new = revise(old, setup.shafts, setup.grade, settings.accuracy, reason)
+    new = revise(old, setup.shafts, setup.grade, settings.accuracy, reason, Particulars.of(settings))
     new.basis.calibrations = setup.calibrations
     with journal.transaction():
         save_trial(journal, new)
@@ -47,11 +48,18 @@ def recompute_trial(
     return new
 
 
-def revise(trial: Trial, shafts: Sequence[Shaft], fuel: Grade, accuracy: Accuracy, note: str) -> Trial:
+def revise(
+    trial: Trial,
+    shafts: Sequence[Shaft],
+    fuel: Grade,
+    accuracy: Accuracy,
+    note: str,
+    particulars: Particulars | None = None,
+) -> Trial:
     """The next revision, with its result.
 
     Each mean goes back to its signal, and forward again by the new constants. The zeros in `shafts` must be
-    those that held during the trial.
+    those that held during the trial. Without `particulars`, the trial keeps its own.
     """
     if trial.state not in ("complete", "aborted"):
         raise ConflictError(f"trial {trial.id} is {trial.state}; only one that has ended can be recomputed")
@@ -61,7 +69,13 @@ def revise(trial: Trial, shafts: Sequence[Shaft], fuel: Grade, accuracy: Accurac
         raise InputError(f"trial {trial.id} cannot be recomputed: {'; '.join(obstacles)}")
     by_name = {shaft.name: shaft for shaft in shafts}
     pairs = [(before, by_name[before.name]) for before in old.shafts]
-    if all(before == after for before, after in pairs) and (fuel, accuracy) == (old.fuel, old.accuracy):
+    particulars = particulars or old.particulars
+    is_unchanged = all(before == after for before, after in pairs) and (fuel, accuracy, particulars) == (
+        old.fuel,
+        old.accuracy,
+        old.particulars,
+    )
+    if is_unchanged and with_current_analysis(trial).result == trial.result:
         raise InputError(
             f"trial {trial.id} already has these constants; correct one in the configuration first"
         )
@@ -79,7 +93,7 @@ def revise(trial: Trial, shafts: Sequence[Shaft], fuel: Grade, accuracy: Accurac
         accuracy=accuracy,
         trial=old.trial,
         software=__version__,
-        particulars=old.particulars,
+        particulars=particulars,
     )
     revised = trial.model_copy(
         deep=True, update={"revision": revision, "revision_note": note, "basis": basis}

@@ -59,6 +59,9 @@ class TrialStateMachine:
         self.trial.state, self.trial.started_at = "running", self._utc()
         self._save("Trial started")
 
+    def announce_extension(self) -> None:
+        self._save(f"Trial reopened as revision {self.trial.revision}, to sail further settings")
+
     def pause(self, reason: str = "") -> None:
         self._expect("paused", "running")
         self.trial.state, self._attempt, self._pause_reason = "paused", None, reason
@@ -123,6 +126,17 @@ class TrialStateMachine:
     def abort(self, reason: str) -> None:
         self._expect("aborted", "booked", "running", "paused")
         trial = self.trial
+        if further := [order for order in trial.pending if order.role == "further"]:
+            # The trial was complete before these were added, and stays so.
+            reason = reason.strip() or "the further settings were given up"
+            trial.skipped += [
+                Remark(number=each.number, time=self._utc(), reason=reason)
+                for each in further
+                if each.number not in trial.to_repeat
+            ]
+            trial.to_repeat = []
+            self._save(f"Further settings given up: {reason}", "warning")
+            return
         trial.state, trial.ended_at, trial.end_reason = "aborted", self._utc(), reason
         self._save(f"Trial aborted. {reason}".strip(), "warning")
 

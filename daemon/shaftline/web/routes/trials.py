@@ -34,6 +34,11 @@ class Start(TrialConditions):
     """By default "full", or "short" where settings are given."""
 
 
+class Extension(StrictModel):
+    settings: list[LeverSetting] = Field(min_length=1, max_length=10)
+    """Such as the `further_settings` that the advice proposes."""
+
+
 class Command(StrictModel):
     number: int | None = None
     """The point to repeat or skip."""
@@ -95,6 +100,13 @@ def router(settings: Settings, manager: TrialManager, readiness: Callable[[], Re
         with manager.under_way(id) as machine:
             machine.note(conditions)
         return show(id)
+
+    @routes.post("/trials/{id}/extend")
+    def extend(id: str, request: Extension) -> AnalysedTrial | TrialView:
+        """Sail further settings, and merge them into a complete trial as its next revision."""
+        trial = archive.find(id)
+        manager.extend(trial, [(each.engine_rpm, each.pitch_pct) for each in request.settings])
+        return show(trial.id)
 
     @routes.post("/trials/{id}/{action}")
     def act(
