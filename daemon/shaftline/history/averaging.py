@@ -24,7 +24,7 @@ STEADY, DEVIATION, KNOWN, BURNT = "steady.", "sd.", "known.", "burnt_kg."
 SCREENED = frozenset({"stw_knots", "sog_knots", "rudder_deg", "shaft_rpm", "pitch_pct", "shaft_power_kw"})
 """An outlier in any of these takes its whole frame out of the steady means."""
 STEADY_MEANS = (SCREENED - {"rudder_deg"}) | {
-    *("engine_rpm", "engine_power_kw", "fuel_kg_h", "fuel_return_kg_h"),
+    *("engine_rpm", "engine_power_kw", "generator_power_kw", "fuel_kg_h", "fuel_return_kg_h"),
     *("engine_iso_rpm", "engine_power_iso_kw", "fuel_iso_kg_h"),
 }
 FEWEST_FOR_SCATTER = 3

@@ -10,6 +10,7 @@ from shaftline.acquisition.setup import load_setup
 from shaftline.advice.plan_check import check_plan
 from shaftline.errors import InputError
 from shaftline.history.blocks import BlockArrays, draughts_m, gather, recorded_period
+from shaftline.history.generator_load import at_mean_load
 from shaftline.history.logbook import Logbook
 from shaftline.history.reference import admiralty_factor, trial_draught_m
 from shaftline.history.service_points import service_points
@@ -109,6 +110,7 @@ def service_characteristic(
             points.append(point.model_copy(update={"order": order}))
             sources.append(source)
 
+    points, notes = at_mean_load(points, settings.shafts)
     orders, found = [point.order for point in points], None
     sailed = _rows(orders, with_pitch)
     if points:
@@ -130,7 +132,7 @@ def service_characteristic(
         surfaces=surfaces,
         refusal=None if surfaces else f"{_why_not(sailed)} {advice}".strip(),
         missing_settings=missing,
-        notes=found.left_out if found else [],
+        notes=notes + (found.left_out if found else []),
     )
 
 

@@ -24,6 +24,7 @@ from shaftline.times import duration
 MEANS = (
     *("stw_knots", "sog_knots", "engine_rpm", "pitch_pct", "torque_knm", "shaft_power_kw"),
     *("engine_power_kw", "fuel_kg_h", "sfoc_g_kwh", "sfoc_iso_g_kwh", "true_wind_m_s"),
+    "generator_power_kw",
 )
 OF_SHIP = ("covered_s", "under_way_s", "distance_nm", "log_distance_nm", "latitude_deg", "longitude_deg")
 OF_SHAFT = ("running_s", "energy_kwh", "power_unknown_s", "fuel_unknown_s")

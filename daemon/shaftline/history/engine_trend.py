@@ -11,7 +11,7 @@ from shaftline.results import Result
 from shaftline.settings.shaft import Shaft
 from shaftline.stats.arrays import floats
 
-ENGINE_COLUMNS = ("engine_rpm", "engine_power_iso_kw", "fuel_iso_kg_h", "fuel_kg_h")
+ENGINE_COLUMNS = ("engine_rpm", "engine_power_iso_kw", "fuel_iso_kg_h", "fuel_kg_h", "generator_power_kw")
 LEAST_LOAD = 0.1
 """A fraction of the rated power. Below it, SFOC is too uncertain to follow."""
 TOO_FEW_DAYS = f"It needs {FEWEST_FOR_LINE} valid days with reduced fuel and power since the last overhaul."
@@ -38,6 +38,8 @@ def engine_trend(blocks: BlockArrays, shaft: Shaft, overhauls: list[float]) -> E
     load = blocks["engine_power_iso_kw"] / shaft.engine.rated_power_kw
     speed = blocks["engine_rpm"] / shaft.engine.rated_rpm
     usable = (load > LEAST_LOAD) & (speed > 0) & (blocks["fuel_iso_kg_h"] > 0)
+    if (with_generator := np.isfinite(blocks["generator_power_kw"])).any():
+        usable &= with_generator  # Before the generator was configured, engine power left it out.
     blocks = rows_of(blocks | {"load": load, "speed": speed}, usable)
 
     spans = pairwise([-np.inf, *overhauls, np.inf])

@@ -183,11 +183,15 @@ def _present(loss: DailyMeans, since: float) -> TrendValue | None:
 def _cost(valid: BlockArrays, speed_exponents: Floats) -> Callable[[TrendValue | None], CostedChange | None]:
     """A function that gives a loss its cost: the extra fuel for a day at sea at the same speed.
 
-    With P ∝ Vⁿ, a loss L accounts for the fraction 1 − (1 − L)ⁿ of the fuel. `speed_exponents` are 1/n.
+    With P ∝ Vⁿ, a loss L accounts for the fraction 1 − (1 − L)ⁿ of the fuel for propulsion.
+    `speed_exponents` are 1/n.
     """
     exponents = speed_exponents[speed_exponents > 0]
     power_exponent = 1 / float(np.median(exponents)) if len(exponents) else 3
-    fuel_t_day = recent_fuel_t_day(valid["time"], valid["fuel_kg_h"])
+    # What a shaft generator takes does not grow with the hull's resistance.
+    drive_kw = valid["generator_drive_kw"]
+    for_generator = np.divide(drive_kw, valid["engine_power_kw"], out=0 * drive_kw, where=drive_kw != 0)
+    fuel_t_day = recent_fuel_t_day(valid["time"], valid["fuel_kg_h"] * (1 - for_generator))
 
     def priced(loss: TrendValue | None) -> CostedChange | None:
         if not loss:

@@ -27,7 +27,10 @@ def sailing(ship: Values, shafts: Mapping[str, Values], settings: Settings) -> S
     for name, values in shafts.items():
         rpm, power, pitch = (_size(values, key) for key in ("engine_rpm", "engine_power_kw", "pitch_pct"))
         least_rpm, least_kw = idle_limits(name, settings)
-        idle = (rpm < least_rpm) | (pitch < FEATHERED_PCT) | (_not(rpm >= 0) & (power < least_kw))
+        # An engine may drive only its generator, so the shaft's power decides where it is known.
+        shaft_kw = _size(values, "shaft_power_kw")
+        powerless = (shaft_kw < least_kw) | (_not(shaft_kw >= 0) & (power < least_kw))
+        idle = (rpm < least_rpm) | (pitch < FEATHERED_PCT) | (_not(rpm >= 0) & powerless)
         any_driving = any_driving | (((rpm >= 0) | (power >= 0)) & _not(idle))
         all_idle = all_idle & idle
 

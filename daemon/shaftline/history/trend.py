@@ -9,6 +9,7 @@ from shaftline.errors import NotFoundError
 from shaftline.history.averaging import STEADY
 from shaftline.history.blocks import BlockArrays, draughts_m, gather, recorded_period, rows_of
 from shaftline.history.engine_trend import ENGINE_COLUMNS, EngineTrend, engine_trend
+from shaftline.history.generator_load import generator_drive_kw
 from shaftline.history.hull_trend import HullTrend, hull_trend
 from shaftline.history.logbook import EntryKind, Logbook
 from shaftline.history.reference import find_reference
@@ -19,7 +20,7 @@ from shaftline.storage.columns import Columns, SectionColumns
 from shaftline.storage.journal import Journal
 
 SHIP_COLUMNS = ("under_way_s", "wind_speed_m_s", "wind_angle_deg", "true_wind_m_s")
-PLANT_COLUMNS = ("stw_knots", "sog_knots", "shaft_power_kw", "pitch_pct", "fuel_kg_h")
+PLANT_COLUMNS = ("stw_knots", "sog_knots", "shaft_power_kw", "engine_power_kw", "pitch_pct", "fuel_kg_h")
 
 
 class TrendMark(Result):
@@ -58,6 +59,7 @@ def trend(
         return {
             "valid": verdicts == VALID,
             "draught_m": draught_m,
+            "generator_drive_kw": generator_drive_kw(blocks, settings.shafts),
             **{name: column(blocks, name) for name in SHIP_COLUMNS},
             **{name: plant.get(name, np.full(len(blocks), np.nan)) for name in PLANT_COLUMNS},
             **{
