@@ -156,7 +156,7 @@ class Attempt:
     def _end_hold(self, hold: Hold, approach: Approach | None) -> None:
         if hold.recordings:
             approach = approach or hold.fit(self._noise.speed_knots)
-            self._repetitions += hold.repetitions(approach)
+            self._repetitions += hold.repetitions(approach, self._settings.shafts)
             self._response = self._response if self._response.log_inertia else hold.response(approach)
         self._hold = None
 

@@ -8,7 +8,7 @@ from shaftline.quantities import QUANTITIES
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy
 from shaftline.stats.surface_fit import SurfaceFit
-from shaftline.trial.calm_water.results import CalmWater
+from shaftline.trial.calm_results import CalmWater
 from shaftline.trial.characteristic import FittedPoints, label
 from shaftline.trial.record import Trial
 from shaftline.trial.results import MeasuredPoint, TrialResult, Validity

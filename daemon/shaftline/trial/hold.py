@@ -8,6 +8,8 @@ from statistics import fmean
 import numpy as np
 
 from shaftline.frame import Frame, restate_ratios
+from shaftline.quantities import GENERATOR
+from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import TrialSettings
 from shaftline.stats.arrays import Floats, floats
 from shaftline.stats.estimate import Estimate
@@ -89,9 +91,9 @@ class Hold:
         trial = self._trial
         return Approach(transients, expected, SLOWEST_WINDOWS * trial.steady_s, trial.window_s(LOG_DAMPING_S))
 
-    def repetitions(self, approach: Approach) -> list[Repetition]:
+    def repetitions(self, approach: Approach, shafts: Sequence[Shaft]) -> list[Repetition]:
         """Each with the approach that was left taken out of its means."""
-        steadied = [_steadied(recording, approach) for recording in self.recordings]
+        steadied = [_steadied(recording, approach, shafts) for recording in self.recordings]
         factor = self._fuel_factor(approach, steadied)
         return [each.model_copy(update={"fuel_factor": factor}) for each in steadied]
 
@@ -161,7 +163,7 @@ class Hold:
         return float(sfoc[off <= FLUSH_SIGMAS * 1.4826 * np.median(off)].mean()) / fmean(measured)
 
 
-def _steadied(recording: Recording, approach: Approach) -> Repetition:
+def _steadied(recording: Recording, approach: Approach, lines: Sequence[Shaft]) -> Repetition:
     repetition = recording.repetition
     means = repetition.means
     shares = {
@@ -173,12 +175,14 @@ def _steadied(recording: Recording, approach: Approach) -> Repetition:
     factors = {name: 1 + share.value for name, share in shares.items()}
     power = shares.get(POWER, Estimate(0, 0))
     shafts = {}
-    for shaft, values in repetition.shafts.items():
+    for shaft in lines:
+        values = repetition.shafts[shaft.name]
         # A shaft generator's load does not change with the ship's speed, and fuel follows engine power.
-        propelling = min(values.get(POWER, 0) / (values.get("engine_power_kw") or math.inf), 1)
+        drive_kw = shaft.generator_drive_kw(values.get(GENERATOR, 0))
+        propelling = 1 - drive_kw / (values.get("engine_power_kw") or math.inf)
         own = factors | dict.fromkeys(_WITH_POWER, 1 + power.value)
         own |= dict.fromkeys(_WITH_ENGINE, 1 + power.value * propelling)
-        shafts[shaft] = {name: value * own.get(name, 1) for name, value in values.items()}
-        restate_ratios(shafts[shaft])
+        shafts[shaft.name] = {name: value * own.get(name, 1) for name, value in values.items()}
+        restate_ratios(shafts[shaft.name])
     speeds = {name: means[name] * factors[name] for name in SPEEDS if name in factors}
     return with_shafts(repetition.model_copy(update={"means": means | speeds, "approach": shares}), shafts)

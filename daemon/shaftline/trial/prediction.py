@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from shaftline.errors import InputError
 from shaftline.results import Result
 from shaftline.settings.root import Settings
-from shaftline.stats.region import MARGIN
-from shaftline.trial.calm_water.results import CalmWater
+from shaftline.stats.region import MARGIN, Region
+from shaftline.trial.calm_results import CalmWater
 from shaftline.trial.kinds import trial_kind
 from shaftline.trial.record import Particulars, Trial
 
@@ -75,13 +75,14 @@ def predict_trial(
     assert trial.result
     surfaces = {name: calm.surface(name, as_sailed) for name in PREDICTED if name in calm.surfaces}
     region = surfaces["stw_knots"].region
+    regions = [region, *_designed_region(trial)]
     lacking = ", ".join(name for name in PREDICTED if name not in surfaces)
     rows = []
     for rpm, pitch in settings:
         values: dict[str, float] = {}
         if rpm is None or (pitch is None and not region.fixed_pitch):
             reason = f"the row has no {'engine_rpm' if rpm is None else 'pitch_pct'}"
-        elif not region.contains(rpm, pitch, slack=MARGIN):
+        elif not any(each.contains(rpm, pitch, slack=MARGIN) for each in regions):
             reason = "the setting is outside the region that the trial measured"
         else:
             reason = lacking and f"the trial did not measure {lacking}"
@@ -97,3 +98,10 @@ def predict_trial(
         rows=rows,
         warnings=[*trial.result.validity.reasons, *([] if calm.is_corrected or as_sailed else calm.needs)],
     )
+
+
+def _designed_region(trial: Trial) -> list[Region]:
+    """A full trial's whole circle, also where a point had to move inwards. The interval grows there."""
+    ranges = [span for span in (trial.basis.trial.rpm, trial.basis.trial.pitch_pct) if span]
+    is_whole = trial.kind == "full" and len(trial.points) == len(trial.plan) and trial.basis.trial.rpm
+    return [Region.spanning(list(zip(*ranges, strict=True)))] if is_whole else []

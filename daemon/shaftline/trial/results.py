@@ -11,7 +11,7 @@ from pydantic import ConfigDict, Field
 from shaftline.results import Result
 from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.budget import TorqueBudget
-from shaftline.trial.calm_water.results import CalmWater
+from shaftline.trial.calm_results import CalmWater
 from shaftline.trial.design import Role
 
 

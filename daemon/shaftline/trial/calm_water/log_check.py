@@ -12,14 +12,15 @@ import numpy as np
 from shaftline.stats.arrays import floats
 from shaftline.stats.distributions import NORMAL_95
 from shaftline.stats.least_squares import averaged_posterior
-from shaftline.trial.calm_water.results import LogCheck
+from shaftline.trial.calm_results import LogCheck
 from shaftline.trial.calm_water.runs import Runs
 
 TIDE_PERIOD_S = 12.42 * 3600
 LOG_ERROR_U, SET_KNOTS, TIDE_KNOTS, OVERTIDE_KNOTS = 0.1, 1.0, 1.0, 0.15
 """Prior standard deviations. The overtide, of half the period, is what shallow seas add."""
-SCATTERS_KNOTS = (0.02, 0.04, 0.08, 0.16, 0.32, 0.64)
-ONE_SIDED_95 = 1.645
+SCATTERS_KNOTS = (0.03, 0.05, 0.08, 0.16, 0.32, 0.64)
+SURELY = 2.58
+"""In standard uncertainties. A sound log must not be blamed, and real currents are not all tide."""
 
 
 def check_log(runs: Runs, limit_pct: float) -> LogCheck | None:
@@ -47,5 +48,5 @@ def check_log(runs: Runs, limit_pct: float) -> LogCheck | None:
     return LogCheck(
         error_pct=error_pct,
         u95_pct=NORMAL_95 * u_pct,
-        is_out=abs(error_pct) - ONE_SIDED_95 * u_pct > limit_pct,
+        is_out=abs(error_pct) - SURELY * u_pct > limit_pct,
     )

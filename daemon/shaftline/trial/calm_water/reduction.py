@@ -10,10 +10,10 @@ from shaftline.stats.arrays import Floats, floats
 from shaftline.stats.distributions import NORMAL_95
 from shaftline.stats.means import mean_direction
 from shaftline.stats.region import Region
+from shaftline.trial.calm_results import CalmWater, CalmWaterPoint, Leg, LogCheck, WeatherCorrection
 from shaftline.trial.calm_water.effects import Effects, weather_effects
 from shaftline.trial.calm_water.fitting import WEATHER, JointFit, fit_speed_and_power
 from shaftline.trial.calm_water.log_check import check_log
-from shaftline.trial.calm_water.results import CalmWater, CalmWaterPoint, Leg, LogCheck, WeatherCorrection
 from shaftline.trial.calm_water.runs import Runs
 from shaftline.trial.calm_water.surfaces import InstrumentErrors, build_surfaces
 from shaftline.trial.calm_water.unmetered_load import unmetered_load_kw
