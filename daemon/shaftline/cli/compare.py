@@ -1,4 +1,4 @@
-"""`shaftline compare`: two trials at equal speed."""
+"""`shaftline compare`: two trials at equal speed in calm water."""
 
 from typing import Annotated
 
@@ -9,6 +9,7 @@ from shaftline.reports.result_tables import named
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
 from shaftline.trial.comparison import Comparison, compare
+from shaftline.trial.prediction import with_current_analysis
 from shaftline.trial.store import load_trial
 from shaftline.wording import amount, fixed, moment, plus_minus
 
@@ -19,10 +20,11 @@ def command(
     config: ConfigOption,
     as_json: JsonOption = False,
 ) -> None:
-    """Say whether power and fuel at equal speed changed by more than the uncertainty."""
+    """Say whether power and fuel at equal speed in calm water changed beyond the uncertainty."""
     settings = load_settings(config)
     with open_journal(settings) as journal:
-        comparison = compare(load_trial(journal, first), load_trial(journal, second))
+        trials = [load_trial(journal, trial_id) for trial_id in (first, second)]
+    comparison = compare(*(with_current_analysis(trial, settings) for trial in trials))
     if as_json:
         print_json(comparison)
     else:
@@ -33,6 +35,7 @@ def _show(comparison: Comparison) -> None:
     for letter, trial in zip("AB", comparison.trials, strict=True):
         kind = ", SIMULATED" if trial.simulated else ""
         console.print(f"{letter}: {trial.id}, revision {trial.revision}, {moment(trial.started_at)}{kind}")
+    console.print("Both are reduced to calm water, and compared at equal speed through the water.")
     console.print()
     for quantity in comparison.quantities.values():
         console.print(quantity.verdict, style="bold")
@@ -51,8 +54,10 @@ def _show(comparison: Comparison) -> None:
             ]
             for row in quantity.speeds
         ]
-        print_table(named(name) + pitch, ["Knots", "A", "B", "B − A", "%", "Changed"], rows)
-    console.print("Intervals are 95 %.")
+        print_table(
+            f"{named(name)}, in calm water{pitch}", ["Knots", "A", "B", "B − A", "%", "Changed"], rows
+        )
+    console.print("Intervals are 95 %, and include what is unknown of both days' weather.")
     if cancelled := comparison.cancelled:
         console.print(f"Taken to be the same error in both, and cancelled: {'; '.join(cancelled)}.")
     if counted := comparison.not_cancelled:

@@ -13,6 +13,10 @@ def print_status(trial: TrialView) -> None:
         console.print(progress.instruction, style="bold")
     if progress.overload:
         console.print(progress.overload, style="bold red")
+    if progress.hindrance:
+        console.print(progress.hindrance, style="bold yellow")
+    if progress.advice:
+        console.print(progress.advice)
     if offer := progress.offer:
         console.print(f"On offer: {offer.setting}. Take it with `shaftline trial take-offer`.")
     console.print(progress.waiting_for)

@@ -124,6 +124,18 @@ class UserTable:
     def error(self, line: int, text: str) -> InputError:
         return InputError(f"{self._place}: line {line}: {text}")
 
+    def require(self, *names: str) -> None:
+        """Refuse a table that lacks one of these columns. Their cells may still be empty."""
+        for name in names:
+            if name not in self.headers:
+                column = self._vocabulary.columns[name]
+                near = [header for header in self.left_out if self._vocabulary.nearest(header) == column]
+                option = column_option(near[0] if near else "HEADER", name)
+                raise self.error(
+                    self._layout.line,
+                    f"there is no column {name} among {self._found()}; name it with {option}",
+                )
+
     def __iter__(self) -> Iterator[Row]:
         count, width, spaced = 0, len(self._layout.headers), self._layout.grid.separator == " "
         for count, (line, cells) in enumerate(self._layout.body(), 1):
@@ -198,14 +210,12 @@ class UserTable:
                 )
         present = {key(text) for text in (*headers, *self._layout.titles)}
         present |= {key(re.split(r"[(\[{]", header)[0]) for header in headers}
-        found = ", ".join(quoted(header) for header in headers[:30] if header)
         if absent := [header for header in self._vocabulary.chosen if header not in present]:
-            raise self.error(line, f"--column names {quoted(absent[0])}, but the headers are {found}")
-        for name, column in self._vocabulary.columns.items():
-            if column.required and name not in self.headers:
-                near = [header for header in self.left_out if self._vocabulary.nearest(header) == column]
-                option = column_option(near[0] if near else "HEADER", name)
-                raise self.error(line, f"there is no column {name} among {found}; name it with {option}")
+            raise self.error(line, f"--column names {quoted(absent[0])}, but the headers are {self._found()}")
+        self.require(*(name for name, column in self._vocabulary.columns.items() if column.required))
+
+    def _found(self) -> str:
+        return ", ".join(quoted(header) for header in self._layout.headers[:30] if header)
 
     def _looks_like_fractions(self, match: Match) -> bool:
         if match.column.unit != "%" or match.certainty == Certainty.CHOSEN:

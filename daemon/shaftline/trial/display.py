@@ -7,12 +7,12 @@ from shaftline.stats.contours import ContourChart, PropellerCurves, contour_char
 from shaftline.stats.surface import FIXED_PITCH_TERMS, TERMS, ResponseSurface, Surface
 from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.budget import TorqueBudget
+from shaftline.trial.calm_results import CalmWater
+from shaftline.trial.calm_water_display import CHARTED, CalmWaterDisplay, calm_water_display, conditions_label
 from shaftline.trial.record import Trial
-from shaftline.trial.results import AcceptedPoint
 from shaftline.trial.view import trial_view
 from shaftline.wording import fixed, plus_minus
 
-CHARTED = ("stw_knots", "engine_power_kw", "fuel_kg_h")
 _FACTORS = dict(zip(TERMS, ("", "·n", "·H", "·n·H", "·n²", "·H²"), strict=True))
 
 
@@ -31,42 +31,45 @@ class CharacteristicDisplay(Result):
     """Null for a fixed pitch, and where there are no surfaces."""
     curves: PropellerCurves | None
     """For a fixed pitch."""
+    chart_conditions: str
+    """What the chart or the curves hold for, such as "In calm water" or "As sailed"."""
+    calm_water: CalmWaterDisplay | None
+    """Null where the result has no `calm_water`."""
     points: list[dict[str, str]]
-    """For each point in order, each mean with its 95 % interval, such as "9.12 ± 0.04"."""
+    """For each point in order, each mean as sailed with its 95 % interval, such as "9.12 ± 0.04"."""
     equations: dict[str, str]
-    """Each quadratic, written out."""
+    """Each quadratic as sailed, written out."""
     budgets: dict[str, BudgetText]
     """By shaft."""
 
 
-def characteristic_display(
-    surfaces: Mapping[str, SurfaceFit], points: Sequence[AcceptedPoint], budgets: Sequence[TorqueBudget] = ()
-) -> CharacteristicDisplay:
-    drawn = charted(surfaces)
+def trial_display(trial: Trial) -> CharacteristicDisplay:
+    """Until the trial has been analysed, it holds only the means of the accepted points."""
+    view, result = trial_view(trial), trial.result
+    calm, budgets = (result.calm_water, result.budget.shafts) if result else (None, [])
+    drawn = charted(view.surfaces, calm)
     fixed_pitch = any(surface.region.fixed_pitch for surface in drawn.values())
     return CharacteristicDisplay(
         chart=contour_chart(drawn) if drawn and not fixed_pitch else None,
         curves=propeller_curves(drawn) if fixed_pitch else None,
+        chart_conditions=conditions_label(calm),
+        calm_water=calm_water_display(calm, view.points) if calm else None,
         points=[
             {name: plus_minus(mean, point.u95(name), name) for name, mean in point.means.items()}
-            for point in points
+            for point in view.points
         ],
-        equations={name: equation(surface) for name, surface in surfaces.items()},
+        equations={name: equation(surface) for name, surface in view.surfaces.items()},
         budgets={budget.shaft: budget_text(budget) for budget in budgets},
     )
 
 
-def trial_display(trial: Trial) -> CharacteristicDisplay:
-    """Until the trial has been analysed, it holds only the means of the accepted points."""
-    view = trial_view(trial)
-    return characteristic_display(
-        view.surfaces, view.points, trial.result.budget.shafts if trial.result else ()
-    )
-
-
-def charted(surfaces: Mapping[str, SurfaceFit]) -> dict[str, ResponseSurface]:
-    """The surfaces of speed, power and fuel, where the result has them."""
-    return {name: Surface.of(surfaces[name]) for name in CHARTED if name in surfaces}
+def charted(
+    quadratics: Mapping[str, SurfaceFit], calm: CalmWater | None = None
+) -> dict[str, ResponseSurface]:
+    """The surfaces of speed, power and fuel: those for calm water, or else the quadratics as sailed."""
+    if calm:
+        return {name: calm.surface(name) for name in CHARTED if name in calm.surfaces}
+    return {name: Surface.of(quadratics[name]) for name in CHARTED if name in quadratics}
 
 
 def budget_text(budget: TorqueBudget) -> BudgetText:
