@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import quad
 
 from shaftline.physics.hull_form import HullForm
-from shaftline.physics.waves import Seaway, snnm, spectrum
+from shaftline.physics.waves import Seaway, snnm, spectrum, stawave_1
 
 # Its entrance and run are 40 m long.
 HULL = HullForm(200, 32, 12, 0.8 * 200 * 32 * 12, 1, 0.88)
@@ -61,3 +61,7 @@ def test_the_grid_agrees_with_the_integral(period_s, angle_deg, speed):
 
 def test_resistance_falls_as_the_sea_draws_aft():
     assert (np.diff(SEAWAY.resistance(3, 8, [30, 60, 90, 135, 180], 7)) < 0).all()
+
+
+def test_stawave_1_gives_a_published_case():
+    assert stawave_1(2, 32, 40) * 1025.9 / 1025 == pytest.approx(71_990, abs=10)

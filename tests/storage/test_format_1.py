@@ -24,11 +24,14 @@ def config(tmp_path):
     return ["--config", tmp_path / "ship.toml"]
 
 
-def test_all_that_the_journal_holds_is_there_and_can_be_worked_with(config, tmp_path):
-    (tmp_path / "data").mkdir()
-    with closing(sqlite3.connect(tmp_path / "data" / FILE_NAME)) as connection:
+def unpack_journal(folder):
+    (folder / "data").mkdir()
+    with closing(sqlite3.connect(folder / "data" / FILE_NAME)) as connection:
         connection.executescript(gzip.decompress((STORED / "journal.sql.gz").read_bytes()).decode())
 
+
+def test_all_that_the_journal_holds_is_there_and_can_be_worked_with(config, tmp_path):
+    unpack_journal(tmp_path)
     trial = shaftline_json("trial", "show", "latest", *config)
     assert (len(trial["points"]), trial["conditions"]["sea_state"]) == (13, 2)
     for point in trial["points"]:
@@ -54,3 +57,11 @@ def test_a_capture_replays(config, tmp_path):
     with open_journal(tmp_path / "data", simulated=True) as journal:
         (frame,) = journal.frames()
     assert frame.plant()["engine_rpm"] == 0x0001_43BC / 100
+
+
+def test_its_trial_is_recomputed_for_calm_water_and_the_old_revision_stays(config, tmp_path):
+    unpack_journal(tmp_path)
+    old = shaftline_json("trial", "show", "latest", *config)
+    new = shaftline_json("trial", "recompute", "--reason", "for calm water", *config)
+    assert (old["calm_water"], new["revision"], new["calm_water"]["is_corrected"]) == (None, 2, True)
+    assert shaftline_json("trial", "show", "latest", "--revision", 1, *config) == old

@@ -29,12 +29,14 @@ def point_duration_s(
 ) -> float:
     """How long one point is likely to take."""
     tau_s, recording_s = time_constant_s or USUAL_TIME_CONSTANT_S, trial.repetitions * trial.repetition_s
-    # The noisier the log, the smaller is the gap that can be corrected for. Fitted to simulated trials.
+    # The noisier the log, the smaller is the gap that can be corrected for, and the more repetitions are
+    # added. Both laws are fitted to simulated trials.
     noise_knots = max((noise or Noise()).speed_knots, 0.01)
     gap_knots = trial.speed_tolerance_knots * math.sqrt(0.1 / noise_knots)
     mean_over_recording = tau_s / recording_s * -math.expm1(-recording_s / tau_s)
     settling_s = tau_s * math.log(USUAL_STEP_KNOTS * mean_over_recording / gap_knots)
-    return LEVER_S + max(settling_s, trial.steady_s / 2) + recording_s
+    further_s = min(7 * noise_knots, trial.repetitions) * trial.repetition_s
+    return LEVER_S + max(settling_s, trial.steady_s / 2) + recording_s + further_s
 
 
 def foretell_precision(trial: TrialSettings, points: int, noise: Noise) -> Precision:

@@ -19,6 +19,8 @@ TIDE_PERIOD_S = 12.42 * 3600
 LOG_ERROR_U, SET_KNOTS, TIDE_KNOTS, OVERTIDE_KNOTS = 0.1, 1.0, 1.0, 0.15
 """Prior standard deviations. The overtide, of half the period, is what shallow seas add."""
 SCATTERS_KNOTS = (0.03, 0.05, 0.08, 0.16, 0.32, 0.64)
+LEEWAY_U = 0.002
+"""Of the error itself: leeway and yaw, which no current explains."""
 SURELY = 2.58
 """In standard uncertainties. A sound log must not be blamed, and real currents are not all tide."""
 
@@ -44,7 +46,7 @@ def check_log(runs: Runs, limit_pct: float) -> LogCheck | None:
         sds,
     )
     # The fit gives the error as a share of the reading, and the result as a share of the truth.
-    error_pct, u_pct = 100 * float(mean[0] / (1 - mean[0])), 100 * math.sqrt(covariance[0, 0])
+    error_pct, u_pct = 100 * float(mean[0] / (1 - mean[0])), 100 * math.sqrt(covariance[0, 0] + LEEWAY_U**2)
     return LogCheck(
         error_pct=error_pct,
         u95_pct=NORMAL_95 * u_pct,
