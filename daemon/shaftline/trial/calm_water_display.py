@@ -58,6 +58,9 @@ class CalmWaterDisplay(Result):
     points: list[dict[str, str]]
     """For each point in order: speed, power and fuel in calm water, and `speed_correction_pct`."""
     log_check: str
+    """As a sentence."""
+    log_error_pct: str | None
+    """Such as "+0.4 ± 0.9": positive where the log reads high. Null where it was not checked."""
     generator: str | None
     """Null where no shaft generator or motor ran."""
     needs: list[str]
@@ -70,7 +73,7 @@ class ValueWithInterval(NamedTuple):
 
 
 def calm_water_display(calm: CalmWater, points: Sequence[AcceptedPoint]) -> CalmWaterDisplay:
-    centre = middle_of(calm.surfaces["stw_knots"].region)
+    centre, log = middle_of(calm.surfaces["stw_knots"].region), calm.log_check
 
     def at_centre(name: str, as_sailed: bool) -> str:
         surface = calm.surface(name, as_sailed)
@@ -92,7 +95,8 @@ def calm_water_display(calm: CalmWater, points: Sequence[AcceptedPoint]) -> Calm
             | {"speed_correction_pct": fixed(corrections.get(point.number), 1, "+")}
             for point in points
         ],
-        log_check=_log_check(calm.log_check),
+        log_check=_log_check(log),
+        log_error_pct=_per_cent(log.error_pct, log.u95_pct) if log else None,
         generator=_generator(calm.generator_drive_kw),
         needs=calm.needs,
     )

@@ -10,6 +10,7 @@ from shaftline.trial.budget import TorqueBudget
 from shaftline.trial.calm_results import CalmWater
 from shaftline.trial.calm_water_display import CHARTED, CalmWaterDisplay, calm_water_display, conditions_label
 from shaftline.trial.record import Trial
+from shaftline.trial.results import AcceptedPoint
 from shaftline.trial.view import trial_view
 from shaftline.wording import fixed, plus_minus
 
@@ -33,6 +34,9 @@ class CharacteristicDisplay(Result):
     """For a fixed pitch."""
     chart_conditions: str
     """What the chart or the curves hold for, such as "In calm water" or "As sailed"."""
+    as_sailed_chart: ContourChart | None
+    """The same for the trial's mean weather, where `chart` is for calm water."""
+    as_sailed_curves: PropellerCurves | None
     calm_water: CalmWaterDisplay | None
     """Null where the result has no `calm_water`."""
     points: list[dict[str, str]]
@@ -43,32 +47,49 @@ class CharacteristicDisplay(Result):
     """By shaft."""
 
 
-def trial_display(trial: Trial) -> CharacteristicDisplay:
-    """Until the trial has been analysed, it holds only the means of the accepted points."""
-    view, result = trial_view(trial), trial.result
-    calm, budgets = (result.calm_water, result.budget.shafts) if result else (None, [])
-    drawn = charted(view.surfaces, calm)
-    fixed_pitch = any(surface.region.fixed_pitch for surface in drawn.values())
+def characteristic_display(
+    surfaces: Mapping[str, SurfaceFit],
+    points: Sequence[AcceptedPoint],
+    budgets: Sequence[TorqueBudget] = (),
+    calm: CalmWater | None = None,
+) -> CharacteristicDisplay:
+    chart, curves = _lines(charted(surfaces, calm))
+    sailed_chart, sailed_curves = _lines(charted(surfaces, calm, as_sailed=True) if calm else {})
     return CharacteristicDisplay(
-        chart=contour_chart(drawn) if drawn and not fixed_pitch else None,
-        curves=propeller_curves(drawn) if fixed_pitch else None,
+        chart=chart,
+        curves=curves,
         chart_conditions=conditions_label(calm),
-        calm_water=calm_water_display(calm, view.points) if calm else None,
+        as_sailed_chart=sailed_chart,
+        as_sailed_curves=sailed_curves,
+        calm_water=calm_water_display(calm, points) if calm else None,
         points=[
             {name: plus_minus(mean, point.u95(name), name) for name, mean in point.means.items()}
-            for point in view.points
+            for point in points
         ],
-        equations={name: equation(surface) for name, surface in view.surfaces.items()},
+        equations={name: equation(surface) for name, surface in surfaces.items()},
         budgets={budget.shaft: budget_text(budget) for budget in budgets},
     )
 
 
+def trial_display(trial: Trial) -> CharacteristicDisplay:
+    """Until the trial has been analysed, it holds only the means of the accepted points."""
+    if not (result := trial.result):
+        return characteristic_display({}, trial_view(trial).points)
+    return characteristic_display(result.surfaces, result.points, result.budget.shafts, result.calm_water)
+
+
+def _lines(surfaces: Mapping[str, ResponseSurface]) -> tuple[ContourChart | None, PropellerCurves | None]:
+    if any(surface.region.fixed_pitch for surface in surfaces.values()):
+        return None, propeller_curves(surfaces)
+    return contour_chart(surfaces) if surfaces else None, None
+
+
 def charted(
-    quadratics: Mapping[str, SurfaceFit], calm: CalmWater | None = None
+    quadratics: Mapping[str, SurfaceFit], calm: CalmWater | None = None, as_sailed: bool = False
 ) -> dict[str, ResponseSurface]:
     """The surfaces of speed, power and fuel: those for calm water, or else the quadratics as sailed."""
     if calm:
-        return {name: calm.surface(name) for name in CHARTED if name in calm.surfaces}
+        return {name: calm.surface(name, as_sailed) for name in CHARTED if name in calm.surfaces}
     return {name: Surface.of(quadratics[name]) for name in CHARTED if name in quadratics}
 
 
