@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shaftline.advice.best_setting import Optimiser
-from shaftline.advice.combinator import chart, trial_curve
+from shaftline.advice.combinator import chart, trial_curve, trial_optimiser
 from shaftline.errors import InputError
 from shaftline.ship_model.limits import PlantLimits
 from shaftline.ship_model.model import ShipModel
-from tests.support.advice import exact_trial, horyzont, shaft_with, with_engine
+from tests.support.advice import as_sailed, exact_trial, horyzont, shaft_with, with_engine
 from tests.support.sailing import example
 from tests.support.trials import FIXED_PITCH_ORDER, paper, sail
 
@@ -115,7 +115,7 @@ def test_an_engine_that_carried_more_than_half_meets_its_limit_first():
 
 
 def test_a_barred_range_splits_the_reach_of_a_fixed_pitch():
-    result = sail(noise=1e-6, orders=FIXED_PITCH_ORDER).result
+    result = as_sailed(sail(noise=1e-6, orders=FIXED_PITCH_ORDER)).result
     optimiser = Optimiser.of_result(result, "the trial", [shaft_with(barred_rpm=[(800, 850)])])
     expected = [paper("stw_knots", rpm, 80) for rpm in (660, 798, 852, 1000)]
     assert np.ravel(optimiser.reach()) == pytest.approx(expected, abs=0.011)
@@ -144,6 +144,15 @@ def test_the_models_optimum_agrees_with_a_brute_force_grid():
 def test_a_trial_gives_its_curve_and_an_unfinished_one_none():
     assert {row.stw_knots: round(row.engine_rpm) for row in trial_curve(exact_trial())}[9] == 739
     assert trial_curve(sail(accepted=4)) == []
+
+
+def test_a_trial_advises_for_calm_water_unless_it_was_never_reduced_to_it():
+    advice = trial_optimiser(sail(noise=1e-6), ()).curve()
+    assert any(note.startswith("For calm water") for note in advice.notes)
+    for row in advice.curve[1:-1]:
+        knots, fuel = (paper(name, row.engine_rpm, row.pitch_pct) for name in ("stw_knots", "fuel_kg_h"))
+        assert fuel < 1.005 * FUEL[IN_CIRCLE & (abs(SPEED - knots) < 0.002)].min()
+    assert any("trial recompute" in note for note in trial_optimiser(exact_trial(), ()).best(9).notes)
 
 
 def test_contours_lie_on_their_levels_inside_the_region():

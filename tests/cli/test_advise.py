@@ -37,8 +37,9 @@ def test_the_lever_table_comes_from_the_last_full_trial(tmp_path, config):
     lines = shaftline("advise", "--config", config).stdout.splitlines()
     assert "simulated trial trial-1" in lines[0]
     assert ["10.00", "805.8", "99.8", "125.4"] in [line.split()[:4] for line in lines]
-    assert "Add to the trial:" in lines[-4]
-    assert all("It could save" in line for line in lines[-3:])
+    assert "Add to the trial:" in lines[-5]
+    assert all("It could save" in line for line in lines[-4:-1])
+    assert "shaftline trial extend trial-1 --config FILE --settings " in lines[-1]
     assert "no characteristic" in shaftline("advise", "-c", config, "--trial", "trial-2", status=2).stderr
 
 

@@ -28,8 +28,13 @@ def shaft_with(name="main", **engine):
 
 @cache
 def exact_trial():
-    """Horyzont II with next to no scatter."""
-    return sail(noise=1e-6)
+    """Horyzont II with next to no scatter, and no correction for weather: the paper's own quadratics."""
+    return as_sailed(sail(noise=1e-6))
+
+
+def as_sailed(trial):
+    """As release 0.1 analysed it."""
+    return trial.model_copy(update={"result": trial.result.model_copy(update={"calm_water": None})})
 
 
 def horyzont(*shafts):

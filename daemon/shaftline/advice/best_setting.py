@@ -281,6 +281,8 @@ class Optimiser:
         plant, found = self.characteristic, np.flatnonzero(np.isfinite(states.engine_rpm))
         on_edge = found[np.array([plant.edge in row.bound_by for row in rows], dtype=bool)]
         notes = plant.notes(States(*(column[found] for column in states))) if rows else []
+        if self.trial_id and isinstance(plant, Measured) and not plant.calm_water:
+            notes.append("For the trial's own weather. `shaftline trial recompute` reduces it to calm water.")
         if not self.limits:
             notes.append("No engine is known, so no load limit and no barred range was applied.")
         elif not plant.has_power:

@@ -1,6 +1,7 @@
 """Speed, power and fuel at any setting of the levers: from a trial, or from the ship's model."""
 
 import copy
+import math
 from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple, Protocol, Self
@@ -14,10 +15,12 @@ from shaftline.settings.shaft import Shaft
 from shaftline.ship_model.generators import GeneratorLoad, drive_kw, generator_load
 from shaftline.ship_model.model import ShipModel, State
 from shaftline.stats.arrays import Floats, Mask, floats
+from shaftline.stats.log_surface import LogSurface
 from shaftline.stats.surface import Surface
 from shaftline.trial.results import TrialResult
 
 OUTPUTS = ("stw_knots", "engine_power_kw", "fuel_kg_h")
+RpmAndPitch = tuple[float, float]
 FIXED_PITCH = (100.0, 100.0)
 MOST_NEWTON_STEPS = 10
 RPM_SETTLED = 1e-4
@@ -26,6 +29,8 @@ ADDED_DRIVE_U95 = 0.03
 """The assumed error of the engine power for a generator load other than the trial's, as a share."""
 MARGINAL_FUEL_U95 = 0.15
 """The assumed error of the fuel that is added for a generator load other than the trial's, as a share."""
+CALM_WATER = "For calm water. Against wind and waves she is slower, and the engine's load is higher."
+UNCORRECTED = "For calm water, but the trial's weather could not be corrected for, and widens the intervals."
 
 
 class States(NamedTuple):
@@ -75,14 +80,22 @@ class Characteristic(Protocol):
 
 
 class Measured(Characteristic):
-    """A trial's surfaces, with power and fuel shifted from the trial's generator load to the present one."""
+    """A trial's surfaces: those for calm water, or else the quadratics as sailed.
+
+    Power and fuel are shifted from the trial's generator load to the present one.
+    """
 
     edge = "edge of the measured region"
 
     def __init__(self, result: TrialResult, source: str, shafts: Sequence[Shaft] = ()) -> None:
         self.result, self.source, self._shafts = result, source, shafts
-        fitted = result.surfaces
-        self.surfaces = {name: Surface.of(fitted[name]) for name in OUTPUTS if name in fitted}
+        self.calm_water = calm = result.calm_water
+        self.surfaces: dict[str, Surface | LogSurface] = {
+            name: calm.surface(name) if calm else Surface.of(result.surfaces[name])
+            for name in OUTPUTS
+            if name in (calm or result).surfaces
+        }
+        fitted = self.surfaces
         self.has_fuel, self.has_power = "fuel_kg_h" in fitted, "engine_power_kw" in fitted
         if "stw_knots" not in fitted or not (self.has_fuel or self.has_power):
             raise InputError(
@@ -106,7 +119,10 @@ class Measured(Characteristic):
         self.generator = generator_load(shafts, given_kw, frames, recorded)
         self._added = dict.fromkeys(OUTPUTS, 0.0)
         if self.generator:
-            added_kw = float(np.sum(drive_kw(shafts, self.generator.shafts) - drive_kw(shafts, recorded)))
+            then_kw = (
+                self.calm_water.generator_drive_kw if self.calm_water else drive_kw(shafts, recorded).sum()
+            )
+            added_kw = float(drive_kw(shafts, self.generator.shafts).sum() - then_kw)
             self._added["engine_power_kw"] = added_kw
             # A generator that the trial did not record may have been running, and then its fuel is included.
             if recorded and self.has_fuel and self.has_power:
@@ -139,9 +155,8 @@ class Measured(Characteristic):
         return self.at_rpm(np.where(unsettled, np.nan, rpm), pitch)
 
     def holds(self, states: States) -> Mask:
-        inside = [
-            each.region.contains(states.engine_rpm, states.pitch_pct) for each in self.surfaces.values()
-        ]
+        regions = {each.region for each in self.surfaces.values()}
+        inside = [region.contains(states.engine_rpm, states.pitch_pct) for region in regions]
         holds: Mask = np.all(inside, axis=0) & ~(states.fuel_kg_h <= 0) & ~(states.engine_power_kw <= 0)
         return holds
 
@@ -158,9 +173,47 @@ class Measured(Characteristic):
         added_u95 = self._added[name] * (MARGINAL_FUEL_U95 if name == "fuel_kg_h" else ADDED_DRIVE_U95)
         return floats(np.hypot(self.surfaces[name].uncertainty(rpm, pitch).expanded, added_u95))
 
+    def as_sailed(self, name: str, setting: RpmAndPitch) -> float:
+        """An output in the trial's mean weather, with the present generator load."""
+        surface = self.calm_water.surface(name, as_sailed=True) if self.calm_water else self.surfaces[name]
+        return float(surface.value(*setting) + self._added[name])
+
+    def error_correlation(self, first: RpmAndPitch, second: RpmAndPitch) -> float:
+        """Between the random errors of the differences in fuel and in speed, from one setting to another.
+
+        They are not independent: a head wind at one point lowers its speed and raises its fuel.
+        """
+        fuel, speed = self.surfaces["fuel_kg_h"], self.surfaces["stw_knots"]
+        if isinstance(fuel, LogSurface) and isinstance(speed, LogSurface):
+            of_fuel, of_speed = (
+                each.sensitivities(*first) - each.sensitivities(*second) for each in (fuel, speed)
+            )
+            size = fuel.difference_u(first, second).random * speed.difference_u(first, second).random
+            return float(of_fuel @ fuel.speed_covariance @ of_speed / size) if size else -1.0
+        kg_h, knots = (
+            {row.number: row.residual for row in self.result.surfaces[name].residuals}
+            for name in ("fuel_kg_h", "stw_knots")
+        )
+        size = math.hypot(*kg_h.values()) * math.hypot(*knots.values())
+        if kg_h.keys() != knots.keys() or not size:
+            return -1.0
+        return float(sum(kg_h[number] * knots[number] for number in kg_h) / size)
+
+    @property
+    def unmetered_kw(self) -> float | None:
+        """A load that the trial's fuel flow suggests. The interval of power already includes it."""
+        return self.calm_water.unmetered_load_kw if self.calm_water else None
+
     def notes(self, states: States) -> list[str]:
         validity = self.result.validity
         notes = [f"The trial is {validity.verdict}. {' '.join(validity.reasons)}"] if validity.reasons else []
+        if self.calm_water:
+            notes.append(CALM_WATER if self.calm_water.is_corrected else UNCORRECTED)
+        if self.unmetered_kw:
+            notes.append(
+                f"The fuel flow suggests an unmetered load of up to {self.unmetered_kw:.0f} kW. Power "
+                "and load leave it out, but that much is kept back from the load limit."
+            )
         if self._added["engine_power_kw"] and not self._added["fuel_kg_h"] and self.has_fuel:
             notes.append(
                 "The trial recorded no generator load, so its fuel figures are not corrected for it."

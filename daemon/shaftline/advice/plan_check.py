@@ -48,7 +48,13 @@ def check_plan(plan: Sequence[Order], settings: Settings, journal: Journal | Non
         warnings.append("The shaft generator's load is not known, and is left out of the predicted loads.")
     elif warnings:
         warnings += generator_notes(generator)
-    if isinstance(measured := optimiser.characteristic, Measured) and (beyond := _beyond(plan, measured)):
+    measured = optimiser.characteristic if isinstance(optimiser.characteristic, Measured) else None
+    if measured and measured.unmetered_kw:
+        warnings.append(
+            f"The fuel flow of {source} suggests an unmetered load of up to {measured.unmetered_kw:.0f} kW, "
+            "which these loads leave out. If it is a shaft generator, add it to the configuration."
+        )
+    if measured and (beyond := _beyond(plan, measured)):
         warnings.append(
             f"The load at point{'s' * (len(beyond) > 1)} {', '.join(beyond)} is extrapolated beyond the "
             f"settings of {source}, and may be higher. Watch it there."

@@ -8,20 +8,23 @@ import numpy as np
 
 from shaftline import wording
 from shaftline.advice.best_setting import Optimiser
-from shaftline.advice.characteristic import Measured, States
+from shaftline.advice.characteristic import Measured, RpmAndPitch, States
 from shaftline.advice.steady_running import NoAdviceError, steady_means
 from shaftline.frame import Frame
-from shaftline.physics.validity import least_depth_m
+from shaftline.physics.validity import M_S_PER_KNOT, least_depth_m
 from shaftline.quantities import QUANTITIES
 from shaftline.results import Result
 from shaftline.settings.root import Settings
 from shaftline.stats.arrays import floats
 from shaftline.stats.surface import Uncertainty
 
-RpmAndPitch = tuple[float, float]
-
 ALIKE = {"stw_knots": 0.03, "engine_power_kw": 0.06, "fuel_kg_h": 0.08}
 """How far the ship may be from the characteristic, as a share, beyond the trial's own scatter."""
+WEATHER_LOSS, MOST_WEATHER_LOSS = 0.03, 0.07
+"""A head wind and its sea may take a further 0.03·(wind/speed)² of the speed, up to 7 %. Both are assumed."""
+PER_SPEED_LOST = {"stw_knots": -1, "engine_power_kw": 1.2, "fuel_kg_h": 1.2}
+"""The relative change of each output at fixed levers, for a relative loss of speed."""
+UNMEASURED_WIND_M_S = 5
 DRAUGHT_ALIKE = 0.1
 WIND_ALIKE_M_S = 3
 
@@ -147,21 +150,9 @@ def saving_u(measured: Measured, present: RpmAndPitch, best: RpmAndPitch) -> flo
     of_fuel = fuel.difference_u(present, best)
     kg_h_per_knot = abs(fuel.gradient(*best)[0] / speed.gradient(*best)[0])
     of_speed = kg_h_per_knot * speed.difference_u(present, best).random
-    shared = 2 * _residual_correlation(measured) * of_fuel.random * of_speed
+    shared = 2 * measured.error_correlation(present, best) * of_fuel.random * of_speed
     random = math.sqrt(max(of_fuel.random**2 + of_speed**2 - shared, 0))
     return float(Uncertainty.of(random, max(fuel.t95, speed.t95), of_fuel.common).expanded)
-
-
-def _residual_correlation(measured: Measured) -> float:
-    """A head wind at one point lowers its speed and raises its fuel, and those errors add."""
-    fuel, speed = (
-        {row.number: row.residual for row in measured.result.surfaces[name].residuals}
-        for name in ("fuel_kg_h", "stw_knots")
-    )
-    norms = math.hypot(*fuel.values()) * math.hypot(*speed.values())
-    if fuel.keys() != speed.keys() or not norms:
-        return -1.0
-    return float(sum(fuel[number] * speed[number] for number in fuel) / norms)
 
 
 def _usable(optimiser: Optimiser) -> Measured:
@@ -186,14 +177,20 @@ def _differences(
 ) -> Iterator[str]:
     setting, then = (means["engine_rpm"], means["pitch_pct"]), measured.conditions
     state = measured.at_rpm(*map(floats, setting))
+    wind = means.get("true_wind_m_s", UNMEASURED_WIND_M_S)
+    loss = min(WEATHER_LOSS * (wind / (float(state.stw_knots) * M_S_PER_KNOT)) ** 2, MOST_WEATHER_LOSS)
     for name, surface in measured.surfaces.items():
         expected = float(getattr(state, name))
-        if abs(means[name] - expected) > surface.prediction_u(*setting) + ALIKE[name] * expected:
+        plausible = expected, measured.as_sailed(name, setting), expected * (1 + PER_SPEED_LOST[name] * loss)
+        scatter = surface.prediction_u(*setting) + ALIKE[name] * expected
+        if not min(plausible) - scatter <= means[name] <= max(plausible) + scatter:
             pct = 100 * (means[name] / expected - 1)
             yield f"{QUANTITIES[name].label.lower()} is {abs(pct):.0f} % {'higher' if pct > 0 else 'lower'}"
 
-    wind = means.get("true_wind_m_s", 0)
-    if wind > max(settings.trial.max_wind_m_s, then.get("true_wind_m_s", 0) + WIND_ALIKE_M_S):
+    if (
+        wind > max(settings.trial.max_wind_m_s, then.get("true_wind_m_s", 0)) + WIND_ALIKE_M_S
+        and "true_wind_m_s" in means
+    ):
         yield f"the true wind is {wind:.0f} m/s"
     draught, before = means.get("draught_m"), trial_draught_m or then.get("draught_m")
     if draught and before and abs(draught / before - 1) > DRAUGHT_ALIKE:

@@ -136,6 +136,12 @@ def _show_further(advice: AdviceBasis) -> None:
             f"  {each.engine_rpm:g} rpm and {each.pitch_pct:g} % pitch: "
             f"about {each.stw_knots:.1f} knots{load}. It could save {each.saving_pct:.1f} %."
         )
+    if advice.trial:
+        orders = ",".join(f"{each.engine_rpm:g}/{each.pitch_pct:g}" for each in settings)
+        console.print(
+            f"To sail them: shaftline trial extend {advice.trial} --config FILE --settings {orders}",
+            soft_wrap=True,
+        )
 
 
 def _widest_intervals(curve: Sequence[AdvisedSetting]) -> list[str]:
