@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
+from scipy.stats import multivariate_normal
 from statsmodels.regression.linear_model import OLS
 
 from shaftline.stats.distributions import student_t95
 from shaftline.stats.fitting import fit_surface
-from shaftline.stats.least_squares import fit_polynomial, full_rank, least_squares, solver
+from shaftline.stats.least_squares import averaged_posterior, fit_polynomial, full_rank, least_squares, solver
 from tests.support.trials import nist_rows
 
 
@@ -60,3 +61,23 @@ def test_dependent_columns_are_recognised_in_any_units_and_still_fit():
 
 def test_a_polynomial_through_as_many_points_as_it_has_terms():
     assert fit_polynomial([0, 1, 2], [3, 6, 17], 2) == pytest.approx([3, -1, 4])
+
+
+def test_the_bayesian_fit_agrees_with_the_joint_normal_distribution():
+    """Coefficients and values are jointly normal, which gives the posterior and evidence by another way."""
+    rng = np.random.default_rng(4)
+    design, values, means, sds = (
+        rng.normal(size=(5, 7)),
+        rng.normal(size=5),
+        rng.normal(size=7),
+        rng.uniform(0.5, 2, 7),
+    )
+    noises, chances = np.array([0.1 * np.eye(5), np.eye(5) + 0.5]), np.array([0.3, 0.7])
+    joint = design * sds**2 @ design.T + noises
+    evidence = chances * [multivariate_normal(design @ means, each).pdf(values) for each in joint]
+    expected = [
+        means + sds**2 * (design.T @ np.linalg.solve(each, values - design @ means)) for each in joint
+    ]
+    found = averaged_posterior(design, values, noises, means, sds, chances)
+    assert found.mean == pytest.approx(evidence @ expected / evidence.sum())
+    assert np.exp(found.log_evidence) == pytest.approx(evidence.sum() * (2 * np.pi) ** 2.5)

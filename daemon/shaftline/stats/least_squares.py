@@ -139,7 +139,7 @@ class Posterior(NamedTuple):
 def posterior(design: Floats, values: Floats, prior_means: Floats, prior_sds: Floats) -> Posterior:
     """Bayesian least squares, for errors of unit variance and independent normal priors.
 
-    `design` may be a stack of matrices. See Bishop, Pattern Recognition and Machine Learning, 3.3 and 3.5.
+    `design` may be a stack of matrices.
     """
     scaled, misfit = design * prior_sds[..., None, :], values - design @ prior_means
     precision = scaled.mT @ scaled + np.eye(design.shape[-1])

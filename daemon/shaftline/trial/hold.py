@@ -32,6 +32,7 @@ SPEEDS, POWER, THRUST = ("stw_knots", "sog_knots"), "shaft_power_kw", "thrust_kn
 _BINNED = (*SPEEDS, POWER, THRUST, "engine_rpm", "pitch_pct", "engine_power_kw", "fuel_kg_h")
 _WITH_POWER = (POWER, "torque_knm")
 _WITH_ENGINE = ("engine_power_kw", "engine_power_iso_kw", "fuel_kg_h", "fuel_iso_kg_h")
+FOLLOW_POWER = (*_WITH_POWER, *_WITH_ENGINE)
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from shaftline.quantities import ANGLES
 from shaftline.stats.distributions import NORMAL_95, student_t95
 from shaftline.stats.means import turn_deg
 from shaftline.stats.replicates import within_groups
+from shaftline.trial.hold import FOLLOW_POWER
 from shaftline.trial.record import Point
 
 
@@ -33,11 +34,18 @@ def random_errors(points: Sequence[Point], name: str) -> tuple[list[float | None
         explained = fmean([variance or 0 for variance in from_frames], weights)
         excess, t95 = max(between.mean_square - explained, 0), student_t95(between.degrees_of_freedom)
     return [
-        math.sqrt(((variance or 0) + excess) / len(group))
+        math.sqrt(((variance or 0) + excess) / len(group) + _approach_u(point, name) ** 2)
         if group and (between or variance is not None)
         else None
-        for group, variance in zip(values, from_frames, strict=True)
+        for point, group, variance in zip(points, values, from_frames, strict=True)
     ], t95
+
+
+def _approach_u(point: Point, name: str) -> float:
+    """Of the correction for the approach. One fit gives it for all repetitions, so it is not averaged."""
+    source = "shaft_power_kw" if name in FOLLOW_POWER else name
+    corrected = [each for each in point.repetitions if source in each.approach and name in each.means]
+    return fmean(each.approach[source].u * abs(each.means[name]) for each in corrected) if corrected else 0
 
 
 def _frame_variance(point: Point, name: str) -> float | None:

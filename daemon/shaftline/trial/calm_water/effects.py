@@ -21,7 +21,7 @@ from shaftline.trial.calm_water.weather import RunWeather, WaveSystem
 from shaftline.trial.record import Trial
 
 PROPULSIVE_EFFICIENCY = 0.6
-# Relative standard uncertainties, by judgement. docs/methods.md gives the reasons.
+# Relative standard uncertainties, by judgement. docs/calm-water.md gives the reasons.
 WIND_U, WIND_OFF_AXIS_U, ANEMOMETER_U = 0.25, 0.35, 0.04
 WAVES_FROM_WIND_U, WAVES_ENTERED_U, WAVES_BY_LEG_U, WAVES_DRIFT_U = 0.5, 0.35, 0.2, 0.2
 SWELL_ASSUMED_U, UNKNOWN_DIRECTION_U = 0.8, 0.7
