@@ -335,3 +335,11 @@ def test_a_booking_starts_at_its_time_unless_that_is_long_past(later_s, state):
     restarted = Bridge(bridge.voyage, stored(bridge))
     restarted.manager.start_if_due()
     assert restarted.trial.state == state
+
+
+def test_a_trial_keeps_the_method_that_it_began_with(bridge):
+    until_points(bridge, 1)
+    changed = Voyage(settings=example(repetitions=1, repetition_s=5))
+    restarted = Bridge(changed, stored(bridge))
+    until_points(restarted, 2)
+    assert [repetition.frames for repetition in restarted.trial.points[1].repetitions] == [60, 60, 60]

@@ -160,7 +160,7 @@ class TrialStateMachine:
         pending, attempt = trial.pending, self._current_attempt()
         point_s = self._usual_point_s(time_constant_s, noise)
         in_force = instruction(pending[0], trial) if pending and trial.state != "booked" else None
-        repetitions = self._settings.trial.repetitions
+        repetitions = trial.basis.trial.repetitions
         if not attempt:
             return Progress(
                 phase=trial.state if pending else "analysing",
@@ -193,7 +193,7 @@ class TrialStateMachine:
         return f"Paused. {self._pause_reason or 'The ship is free to manoeuvre.'}"
 
     def _usual_point_s(self, time_constant_s: float | None, noise: Noise | None) -> float:
-        settings, points = self._settings.trial, self.trial.points
+        settings, points = self.trial.basis.trial, self.trial.points
         if len(points) < 3:
             return point_duration_s(
                 settings, time_constant_s or stated_time_constant_s(self._settings), noise
@@ -212,7 +212,9 @@ class TrialStateMachine:
             speed = self._checks.speed
             knots = expected_knots(pending[0], self.trial.points, speed or "")
             expectation = Expectation(speed, knots, log_inertia(self.trial))
-            self._attempt, self._said = Attempt(pending[0], self._settings, expectation, self._void), set()
+            # A trial keeps the method that it began with, also if [trial] was changed across a restart.
+            settings = self._settings.model_copy(update={"trial": self.trial.basis.trial})
+            self._attempt, self._said = Attempt(pending[0], settings, expectation, self._void), set()
         return self._attempt
 
     def _accept(self, point: Point) -> None:
