@@ -8,6 +8,9 @@ from pydantic import ConfigDict
 from shaftline.frame import Frame, Section, combine_shafts
 from shaftline.results import Result
 from shaftline.times import iso, parse_time
+from shaftline.wording import plus_minus
+
+COVERAGE_FACTOR = 2
 
 
 class SectionView(Result):
@@ -43,17 +46,21 @@ class LiveFrame(Result):
     """By the shaft's name."""
     plant: SectionView
     """The shafts taken as one: sums of power, thrust and fuel, and means of the rest."""
+    torque_text: str | None = None
+    """The plant's torque in kN·m with its 95 % interval, rounded, such as "24.31 ± 0.52"."""
 
     @classmethod
     def of(cls, frame: Frame | None, ship: str, *, simulated: bool) -> Self:
         shafts = frame.shafts if frame else {}
+        plant = _plant(shafts)
         return cls(
             ship=ship,
             simulated=simulated,
             time=iso(frame.time) if frame else None,
             navigation=SectionView.of(frame.ship if frame else Section()),
             shafts={name: SectionView.of(shaft) for name, shaft in shafts.items()},
-            plant=SectionView.of(_plant(shafts)),
+            plant=SectionView.of(plant),
+            torque_text=_torque_text(plant.values),
         )
 
     def frame(self) -> Frame | None:
@@ -66,6 +73,12 @@ class LiveFrame(Result):
 def rounded(value: float | None) -> float | None:
     """To the journal's seven digits."""
     return None if value is None else float(f"{value:.7g}")
+
+
+def _torque_text(values: Mapping[str, float]) -> str | None:
+    if "torque_knm" not in values:
+        return None
+    return plus_minus(values["torque_knm"], COVERAGE_FACTOR * values.get("torque_u_knm", 0), "torque_knm")
 
 
 def _plant(shafts: Mapping[str, Section]) -> Section:

@@ -24,6 +24,7 @@ class RecentValues(Result):
     sog_knots: Values
     fuel_kg_h: Values
     sfoc_g_kwh: Values
+    generator_power_kw: Values
 
 
 CHARTED = tuple(name for name in RecentValues.model_fields if name != "ago_s")

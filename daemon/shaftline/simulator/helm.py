@@ -1,10 +1,11 @@
 """The demo's controls: the simulated ship's levers, her crew, and the pace of her clock."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter
 from pydantic import Field
 
+from shaftline.results import Result
 from shaftline.settings.base import Number, StrictModel
 from shaftline.simulator.vessel import Crew, Vessel
 
@@ -17,6 +18,23 @@ class HelmChange(StrictModel):
     rudder_deg: Annotated[Number, Field(ge=-35, le=35)] | None = None
     crew: bool | None = None
     speed: Annotated[Number, Field(ge=1, le=1000)] | None = None
+
+
+class HelmState(Result):
+    """Where the simulated ship's controls stand."""
+
+    engine_rpm: float
+    pitch_pct: float | None
+    rudder_deg: float
+    rpm_range: tuple[float, float]
+    pitch_range: tuple[float, float] | None
+    """Null for a fixed pitch."""
+    crew: bool
+    """Whether her crew follows a trial's orders."""
+    speed: float
+    """Simulated seconds in a real one."""
+    sea: str
+    """The day's weather, in words."""
 
 
 class Helm:
@@ -51,25 +69,25 @@ class Helm:
             self._crew.stand_down()
         self.speed = change.speed or self.speed
 
-    def view(self) -> dict[str, Any]:
+    def view(self) -> HelmState:
         vessel, design = self.vessel, self.vessel.design
-        return {
-            "engine_rpm": vessel.rpm_lever,
-            "pitch_pct": vessel.pitch_lever if design.pitch_range else None,
-            "rudder_deg": vessel.rudder_deg,
-            "rpm_range": design.rpm_range,
-            "pitch_range": design.pitch_range,
-            "crew": self.crew_on_duty,
-            "speed": self.speed,
-            "sea": vessel.describe_sea(),
-        }
+        return HelmState(
+            engine_rpm=vessel.rpm_lever,
+            pitch_pct=vessel.pitch_lever if design.pitch_range else None,
+            rudder_deg=vessel.rudder_deg,
+            rpm_range=design.rpm_range,
+            pitch_range=design.pitch_range,
+            crew=self.crew_on_duty,
+            speed=self.speed,
+            sea=vessel.describe_sea(),
+        )
 
     def router(self) -> APIRouter:
         routes = APIRouter(prefix="/api/simulator", include_in_schema=False)
         routes.get("")(self.view)
 
         @routes.post("")
-        def change(change: HelmChange) -> dict[str, Any]:
+        def change(change: HelmChange) -> HelmState:
             self.change(change)
             return self.view()
 

@@ -29,6 +29,8 @@ class ShaftRating(Result):
     rated_power_kw: float
     barred_rpm: list[tuple[float, float]]
     """The lower and upper end of each barred range."""
+    has_generator: bool
+    """A shaft generator's load is measured, or stated in the configuration."""
 
 
 class QuantityDisplay(Result):
@@ -73,6 +75,7 @@ class ShipDescription(Result):
                     rated_rpm=shaft.engine.rated_rpm,
                     rated_power_kw=shaft.engine.rated_power_kw,
                     barred_rpm=list(shaft.engine.barred_ranges),
+                    has_generator=shaft.has_generator,
                 )
                 for shaft in settings.shafts
             ],

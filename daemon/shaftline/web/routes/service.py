@@ -19,8 +19,15 @@ from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
 from shaftline.storage.ship_journal import open_journal
 from shaftline.times import parse_time
+from shaftline.trial.display import CharacteristicDisplay, characteristic_display
 
 Days = Annotated[float | None, Query(gt=0, le=36_500)]
+
+
+class ChartedCharacteristic(ServiceCharacteristic):
+    """The characteristic from ordinary sailing, with its chart and its rounded numbers."""
+
+    display: CharacteristicDisplay
 
 
 def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
@@ -50,9 +57,12 @@ def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
     @routes.get("/characteristic")
     def characteristic(
         days: Days = None, draught_m: Annotated[float | None, Query(gt=0, le=35)] = None
-    ) -> ServiceCharacteristic:
+    ) -> ChartedCharacteristic:
         """The surfaces from ordinary sailing, or the settings that it lacks for them."""
-        return ask(service_characteristic, days, draught_m)
+        found = ask(service_characteristic, days, draught_m)
+        return ChartedCharacteristic(
+            **dict(found), display=characteristic_display(found.surfaces, found.points)
+        )
 
     _add_daily(routes, settings)
     _add_logbook(routes, settings, utc)
