@@ -1,7 +1,7 @@
 // The one place where the console's parts are wired together.
 
-import { startPulse } from "./core/pulse.js";
 import { startRouter } from "./core/router.js";
+import { startPolling } from "./core/state.js";
 import { advicePage } from "./pages/advice/index.js";
 import { alarmsPage } from "./pages/alarms.js";
 import { livePage } from "./pages/live.js";
@@ -9,9 +9,9 @@ import { resultsPage } from "./pages/results/index.js";
 import { servicePage } from "./pages/service/index.js";
 import { trialPage } from "./pages/trial/index.js";
 import { startAnnouncer } from "./shell/announcer.js";
-import { board } from "./shell/boarding.js";
+import { connect } from "./shell/connect.js";
 import { startHeader } from "./shell/header.js";
-import { startHelm } from "./shell/helm.js";
+import { startSimulator } from "./shell/simulator.js";
 import { startStrips } from "./shell/strips.js";
 
 const PAGES = {
@@ -23,10 +23,11 @@ const PAGES = {
   alarms: { title: "Alarms", open: alarmsPage },
 };
 
-const part = (id) => document.getElementById(id);
+/** @param {string} id */
+const part = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
-await board(part("page"));
-await Promise.all([startPulse(), startHelm(part("simulated"), part("helm"))]);
+await connect(part("page"));
+await Promise.all([startPolling(), startSimulator(part("simulated"), part("helm"))]);
 startHeader(part("header"), PAGES);
 startStrips(part("strips"));
 startAnnouncer();

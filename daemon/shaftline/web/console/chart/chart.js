@@ -3,15 +3,20 @@
 import { h, show, svg } from "../core/dom.js";
 import { domain, scale, ticks } from "./scale.js";
 
+/** @import { Mark, Marks } from "./marks.js" */
+/** @import { Axis } from "./scale.js" */
+/** @typedef {{ x: Axis, y: Axis, marks: Mark[] }} Drawing */
+
 const DIGIT_PX = 8;
 
 /**
- * `x` and `y` are axes: { label, min, max, span, margin, isTime, leastStep, format }, all optional.
- * `marks` come from marks.js, and are drawn in order. `size` is "strip", "low", "usual" or "tall".
+ * The marks are drawn in order.
+ * @param {{ title: string, x?: Axis, y?: Axis, marks: Marks, size?: "strip" | "low" | "usual" | "tall" }} options
  */
 export function chart({ title, x = {}, y = {}, marks, size = "usual" }) {
-  const drawn = marks.flat(Infinity).filter(Boolean);
+  const drawn = flatten(marks);
   const named = drawn.filter((mark) => mark.label);
+  /** @param {Mark} mark */
   const entry = (mark) => h("li", svg("svg", { width: 28, height: 14, "aria-hidden": "true" }, mark.sample), mark.label);
   return h(
     "figure.chart",
@@ -20,10 +25,15 @@ export function chart({ title, x = {}, y = {}, marks, size = "usual" }) {
   );
 }
 
+/** @type {(marks: Marks) => Mark[]} */
+const flatten = (marks) => (Array.isArray(marks) ? marks.flatMap(flatten) : marks ? [marks] : []);
+
 class Plot extends HTMLElement {
-  #drawing;
+  /** @type {Drawing} */
+  #drawing = { x: {}, y: {}, marks: [] };
   #observer = new ResizeObserver(() => this.#draw());
 
+  /** @param {Drawing} drawing */
   set drawing(drawing) {
     this.#drawing = drawing;
     if (this.isConnected) this.#draw();
@@ -44,6 +54,11 @@ class Plot extends HTMLElement {
 
 customElements.define("chart-plot", Plot);
 
+/**
+ * @param {Drawing} drawing
+ * @param {number} width
+ * @param {number} height
+ */
 function draw({ x, y, marks }, width, height) {
   const points = marks.flatMap((mark) => mark.extent ?? []);
   const across = domain(points.map((point) => point[0]), x);

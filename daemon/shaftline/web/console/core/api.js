@@ -1,38 +1,69 @@
-// Requests to the daemon. A failure is an ApiError, whose message can be shown as it is.
+// Requests to the daemon. A route is written as in /openapi.json, without "/api/", and its answer is typed by it.
+// A failure is an ApiError, whose message can be shown as it is.
 
-/** For a report or a route, which a worker process works out. */
-const PATIENCE_MS = 120_000;
+/** Long enough for a report or a route prediction, which a worker process computes. */
+const TIMEOUT_MS = 120_000;
 
 export class ApiError extends Error {
-  /** `status` is 0 where no answer came. */
+  /**
+   * @param {string} message
+   * @param {number} status The HTTP status, or 0 if no answer came.
+   */
   constructor(message, status) {
     super(message);
     this.status = status;
   }
 }
 
-export const get = (path, query = {}, patienceMs = PATIENCE_MS) => request(address(path, query), {}, patienceMs);
+/** @param {unknown} error */
+export const statusOf = (error) => (error instanceof ApiError ? error.status : null);
 
-export function post(path, body = {}) {
-  const headers = { "Content-Type": "application/json" };
-  return request(address(path), { method: "POST", headers, body: JSON.stringify(body) }, PATIENCE_MS);
+/** @type {Http.Get} */
+export const get = (route, ...[parameters, timeoutMs]) => request(url(route, parameters), {}, timeoutMs);
+
+/** @type {Http.Post} */
+export const post = (route, parameters, body) =>
+  request(url(route, parameters), {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(body ?? {}),
+  });
+
+/** @type {Http.Upload} */
+export const upload = (route, parameters, file) => request(url(route, parameters), { method: "POST", body: file });
+
+/** @type {Http.Delete} */
+export const remove = (route, parameters) => request(url(route, parameters), { method: "DELETE" });
+
+/**
+ * The address of a route, for a download link.
+ * @type {Http.Address}
+ */
+export const address = url;
+
+/**
+ * Parameters that the route names go into its path, and the others into the query, unless they are empty.
+ * @param {string} route
+ * @param {object} [parameters]
+ */
+function url(route, parameters = {}) {
+  const query = new URLSearchParams();
+  let path = route;
+  for (const [name, value] of Object.entries(parameters)) {
+    if (route.includes(`{${name}}`)) path = path.replace(`{${name}}`, encodeURIComponent(value));
+    else if (value != null && value !== "") query.set(name, value);
+  }
+  return `api/${path}${query.size ? `?${query}` : ""}`;
 }
 
-export const remove = (path) => request(address(path), { method: "DELETE" }, PATIENCE_MS);
-
-export const upload = (path, query, file) =>
-  request(address(path, query), { method: "POST", body: file }, PATIENCE_MS);
-
-/** Empty parts of the query are left out. */
-export function address(path, query = {}) {
-  const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
-  return `api/${path}${given.length ? `?${new URLSearchParams(given)}` : ""}`;
-}
-
-async function request(url, options, patienceMs) {
+/**
+ * @param {string} target
+ * @param {RequestInit} options
+ */
+async function request(target, options, timeoutMs = TIMEOUT_MS) {
   let response, answer;
   try {
-    response = await fetch(url, { ...options, cache: "no-store", signal: AbortSignal.timeout(patienceMs) });
+    response = await fetch(target, { ...options, cache: "no-store", signal: AbortSignal.timeout(timeoutMs) });
     answer = response.headers.get("Content-Type")?.includes("json") ? await response.json() : null;
   } catch {
     throw new ApiError("the daemon does not answer", 0);

@@ -1,6 +1,18 @@
 // Opens the page that the address names: #/page/view?query.
 
+import { nodes } from "./dom.js";
 import { ship } from "./ship.js";
+
+/** @import { Child } from "./dom.js" */
+
+/**
+ * @typedef {object} Visit
+ * @property {AbortSignal} signal Aborted when the user leaves the page.
+ * @property {string | undefined} view
+ * @property {URLSearchParams} query
+ */
+
+/** @typedef {{ title: string, open: (visit: Visit) => Child }} Page */
 
 export function route() {
   const [path, query] = location.hash.replace(/^#\/?/, "").split("?");
@@ -8,24 +20,24 @@ export function route() {
   return { page: page || "live", view, query: new URLSearchParams(query) };
 }
 
-export function go(path) {
-  location.hash = `#/${path}`;
-}
-
-/** A page's `open` returns its content. The signal that it is given ends when the page is left. */
+/**
+ * @param {HTMLElement} main
+ * @param {Record<string, Page>} pages
+ */
 export function startRouter(main, pages) {
+  /** @type {AbortController | undefined} */
   let visit;
 
   function open() {
     const { page, ...rest } = route();
     if (!Object.hasOwn(pages, page)) return location.replace("#/live");
-    const focused = document.activeElement.getAttribute("href");
+    const focused = document.activeElement?.getAttribute("href");
     visit?.abort();
     visit = new AbortController();
     document.title = `${pages[page].title} · ${ship.ship} · Shaftline`;
-    main.replaceChildren(...[pages[page].open({ signal: visit.signal, ...rest })].flat().filter(Boolean));
+    main.replaceChildren(...nodes(pages[page].open({ signal: visit.signal, ...rest })));
     scrollTo(0, 0);
-    if (focused) main.querySelector(`nav [href="${CSS.escape(focused)}"]`)?.focus();
+    [...main.querySelectorAll("a")].find((link) => link.closest("nav") && link.getAttribute("href") === focused)?.focus();
   }
 
   addEventListener("hashchange", open);

@@ -1,8 +1,11 @@
 // The console's three sounds. A browser plays none until the page has been touched.
 
+/** @typedef {keyof typeof TUNES_HZ} Tune */
+
 const TUNES_HZ = { order: [660, 880], finished: [660, 880, 1320], alarm: [988, 740, 988, 740] };
 const NOTE_S = 0.22;
 
+/** @type {AudioContext | undefined} */
 let audio;
 
 for (const gesture of ["click", "keyup"]) {
@@ -21,9 +24,10 @@ export function toggleSound() {
   play("order");
 }
 
+/** @param {Tune} tune */
 export function play(tune) {
-  if (soundState() !== "on") return;
-  TUNES_HZ[tune].forEach((frequency, index) => {
+  if (!audio || soundState() !== "on") return;
+  for (const [index, frequency] of TUNES_HZ[tune].entries()) {
     const start = audio.currentTime + index * NOTE_S;
     const note = new OscillatorNode(audio, { frequency, type: "triangle" });
     const volume = new GainNode(audio, { gain: 0 });
@@ -33,5 +37,5 @@ export function play(tune) {
     note.onended = () => volume.disconnect();
     note.start(start);
     note.stop(start + 1.5 * NOTE_S);
-  });
+  }
 }

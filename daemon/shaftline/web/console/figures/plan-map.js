@@ -1,49 +1,63 @@
 // The map of a trial's plan, with the ship on it.
 
 import { chart } from "../chart/chart.js";
-import { dots, line, shipMark, zones } from "../chart/marks.js";
+import { barredZones, dots, line, shipMark } from "../chart/marks.js";
 import { domain } from "../chart/scale.js";
 import { axisLabel } from "../core/format.js";
 import { ship } from "../core/ship.js";
 
-export const barredZones = (ranges = ship.shafts.flatMap((shaft) => shaft.barred_rpm)) =>
-  zones(ranges, { label: "Barred range", look: "limit" });
+/** @import { Mark, Style } from "../chart/marks.js" */
+/** @import { Setting, Value } from "../core/format.js" */
+/** @typedef {Setting & { number: number }} PlannedPoint */
+/** @typedef {(typeof STATES)[number]} PointState */
 
-/** `stateOf(order)` is "accepted", "skipped", "ordered" or "to come". With a fixed pitch, the points run upward. */
-export function planMap(plan, plant, stateOf = () => "to come") {
+/** The centre is sailed several times. Its dot shows the first of these that any of its runs is in. */
+const STATES = /** @type {const} */ (["ordered", "to come", "accepted", "skipped"]);
+
+/**
+ * With a fixed pitch, the vertical axis is the point's number.
+ * @param {PlannedPoint[]} plan
+ * @param {{ engine_rpm?: Value, pitch_pct?: Value } | undefined} present
+ * @param {(point: PlannedPoint) => PointState} [stateOf]
+ */
+export function planMap(plan, present, stateOf = () => "to come") {
   const hasPitch = plan[0].pitch_pct != null;
-  const place = (order) => [order.engine_rpm, hasPitch ? order.pitch_pct : order.number];
-  const ordered = plan.find((order) => stateOf(order) === "ordered");
-  const here = [plant?.engine_rpm, hasPitch ? plant?.pitch_pct : (ordered ?? plan[0]).number];
+  /** @param {PlannedPoint} point */
+  const place = (point) => [point.engine_rpm, point.pitch_pct ?? point.number];
+  const ordered = plan.find((point) => stateOf(point) === "ordered");
+  const here = [present?.engine_rpm, hasPitch ? present?.pitch_pct : (ordered ?? plan[0]).number];
   const [across, up] = [0, 1].map((axis) =>
-    domain(plan.map((order) => place(order)[axis]), { margin: 0.16, span: axis ? 2 : plan[0].engine_rpm / 10 }),
+    domain(plan.map((point) => place(point)[axis]), { margin: 0.16, span: axis ? 2 : plan[0].engine_rpm / 10 }),
   );
   const onMap = [within(across, here[0]), within(up, here[1])];
   const isOffMap = onMap.some((value, axis) => value !== here[axis]);
 
-  // The centre is sailed several times. Its dot shows the state of the run that comes next.
-  const spots = [...Map.groupBy(plan, (order) => String(place(order))).values()].map((orders) => ({
-    point: [...place(orders[0]), orders.map((order) => order.number).join(", ")],
-    state: ["ordered", "to come", "accepted", "skipped"].find((state) => orders.map(stateOf).includes(state)),
-  }));
-  const inState = (state) => spots.filter((spot) => spot.state === state).map((spot) => spot.point);
+  const settings = [...Map.groupBy(plan, (point) => String(place(point))).values()];
+  /** @type {(state: PointState, style: Style & { radius: number }) => Mark} */
+  function dotsIn(state, style) {
+    const shown = settings.filter((runs) => STATES.find((each) => runs.map(stateOf).includes(each)) === state);
+    const tags = shown.map((runs) => runs.map((point) => point.number).join(", "));
+    return dots(shown.map(([first]) => place(first)), { ...style, tags });
+  }
 
+  const barred = ship.shafts.flatMap((shaft) => shaft.barred_rpm);
   return chart({
     title: "Map of the plan",
     x: { label: axisLabel("engine_rpm"), min: across[0], max: across[1] },
     y: { label: hasPitch ? axisLabel("pitch_pct") : "Point", min: up[0], max: up[1], leastStep: 1 },
     marks: [
-      barredZones(ship.shafts.flatMap((shaft) => shaft.barred_rpm).filter(([a, b]) => b > across[0] && a < across[1])),
+      barredZones(barred.filter(([low, high]) => high > across[0] && low < across[1])),
       ordered && line([onMap, place(ordered)], { look: "best dashed" }),
-      dots(inState("to come"), { label: "To come", look: "ink hollow", radius: 7 }),
-      dots(inState("accepted"), { label: "Accepted", look: "power", radius: 7 }),
-      dots(inState("skipped"), { label: "Skipped", look: "faint", radius: 3 }),
-      dots(inState("ordered"), { label: "Ordered", look: "speed hollow bold", radius: 14 }),
+      dotsIn("to come", { label: "To come", look: "ink hollow", radius: 7 }),
+      dotsIn("accepted", { label: "Accepted", look: "power", radius: 7 }),
+      dotsIn("skipped", { label: "Skipped", look: "faint", radius: 3 }),
+      dotsIn("ordered", { label: "Ordered", look: "speed hollow bold", radius: 14 }),
       shipMark(onMap, isOffMap ? "The ship, beyond the map's edge" : "The ship now"),
     ],
   });
 }
 
+/** @type {(range: number[], value: Value) => Value} */
 function within([low, high], value) {
   const inset = (high - low) / 50;
   return value == null ? value : Math.min(Math.max(value, low + inset), high - inset);

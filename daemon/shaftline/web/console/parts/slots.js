@@ -1,26 +1,43 @@
-// Places on a page that fill themselves. Keep forms outside them: a slot empties when the daemon is lost.
+// Parts of a page that update themselves. Keep forms outside them: a slot is emptied when the connection is lost.
 
 import { ApiError } from "../core/api.js";
 import { h, show } from "../core/dom.js";
-import { now, onBeat, onChange } from "../core/pulse.js";
-import { empty, refusal } from "./blocks.js";
+import { now, onChange, onTick } from "../core/state.js";
+import { empty } from "./layout.js";
+import { refusal } from "./messages.js";
 
-const NOT_LIVE = "Nothing is shown here until the daemon answers again, so that no old value passes for live.";
+/** @import { Child } from "../core/dom.js" */
+
+const NOT_LIVE = "Nothing is shown here until the daemon answers again, so that an old value is not mistaken for a live one.";
+
+/** @type {WeakMap<HTMLElement, symbol>} */
+const latestLoad = new WeakMap();
 
 export const slot = () => h("div.stack");
 
 const working = () => h("p.working", { role: "status" }, "Working…");
 const noConnection = () => empty("No connection", NOT_LIVE);
 
-/** Shows `render(now)`, as that changes. */
-export function mirror(signal, render) {
+/**
+ * Shows `render(now)` whenever the polled state changes.
+ * @param {AbortSignal} signal
+ * @param {(state: typeof now) => Child} render
+ */
+export function liveSlot(signal, render) {
   const place = slot();
   onChange(() => show(place, now.connected ? render(now) : noConnection()), signal);
   return place;
 }
 
-/** Shows `render(answer)`, and asks again every few seconds. Its `refresh` asks at once. */
-export function follow(signal, everyS, ask, render) {
+/**
+ * Shows `render(answer)`, and asks again every few seconds. Its `refresh` asks at once.
+ * @template Answer
+ * @param {AbortSignal} signal
+ * @param {number} everyS
+ * @param {() => Promise<Answer>} ask
+ * @param {(answer: Answer) => Child} render
+ */
+export function polledSlot(signal, everyS, ask, render) {
   const place = slot();
   let latest = 0;
   let waitS = 0;
@@ -34,7 +51,7 @@ export function follow(signal, everyS, ask, render) {
     show(place, content);
   }
 
-  onBeat(() => !document.hidden && --waitS <= 0 && refresh(), signal);
+  onTick(() => !document.hidden && --waitS <= 0 && refresh(), signal);
   onChange(() => {
     if (now.connected) return;
     latest += 1;
@@ -48,19 +65,27 @@ export function follow(signal, everyS, ask, render) {
   return Object.assign(place, { refresh });
 }
 
-/** Shows `render(answer)` once, for what does not go stale. */
+/**
+ * Shows `render(answer)` once, for an answer that does not go stale.
+ * @template Answer
+ * @param {() => Promise<Answer>} ask
+ * @param {(answer: Answer) => Child} render
+ * @param {HTMLElement} [place]
+ */
 export function load(ask, render, place = slot()) {
-  const turn = (place.turn = Symbol());
+  const turn = Symbol();
+  latestLoad.set(place, turn);
   place.replaceChildren(working());
-  answered(ask, render).then((content) => place.turn === turn && show(place, content));
+  answered(ask, render).then((content) => latestLoad.get(place) === turn && show(place, content));
   return place;
 }
 
+/** @type {<Answer>(ask: () => Promise<Answer>, render: (answer: Answer) => Child) => Promise<Child>} */
 async function answered(ask, render) {
   try {
     return render(await ask());
   } catch (error) {
-    // A fault of the console's own must not leave the last values standing either.
+    // A bug in the console must not leave old values on the screen either.
     if (!(error instanceof ApiError)) reportError(error);
     return refusal(error);
   }

@@ -2,16 +2,24 @@
 
 import { h } from "../core/dom.js";
 
-/** `views` maps a name in the address to { title, open }. The first is the default. */
+/** @import { Page } from "../core/router.js" */
+
+/**
+ * `views` are named as in the address. The first is the default.
+ * @param {string} page
+ * @param {Record<string, Page>} views
+ * @returns {Page["open"]}
+ */
 export function pageOfViews(page, views) {
   return (visit) => {
-    const current = Object.hasOwn(views, visit.view) ? visit.view : Object.keys(views)[0];
+    const current = visit.view && Object.hasOwn(views, visit.view) ? visit.view : Object.keys(views)[0];
+    /** @param {[string, Page]} entry */
     const tab = ([name, { title }]) =>
       h("a", { href: `#/${page}/${name}`, "aria-current": name === current && "page" }, title);
     return [
       h("nav.views", { "aria-label": `Views of ${page}` }, Object.entries(views).map(tab)),
       h("h1.unseen", views[current].title),
       views[current].open(visit),
-    ].flat(Infinity);
+    ];
   };
 }

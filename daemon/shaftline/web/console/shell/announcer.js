@@ -1,10 +1,16 @@
-// Sounds each new order and each new danger, whichever page is open.
+// Plays a sound for each new order, each new alarm and the end of a trial, whichever page is open.
 
-import { now, onChange, unacknowledged } from "../core/pulse.js";
+import { keysOf } from "../core/objects.js";
 import { play } from "../core/sound.js";
+import { now, onChange, unacknowledged } from "../core/state.js";
 
-/** Each gives the things that stand now. One that did not stand before is news. */
-const NEWS = {
+/** @import { Tune } from "../core/sound.js" */
+
+/**
+ * For each sound, what calls for it now. It is played when an item is new.
+ * @type {Record<Tune, (state: typeof now) => unknown[]>}
+ */
+const CAUSES = {
   alarm: ({ connected, trial, advice }) => [
     !connected && "lost",
     trial?.progress?.overload && "overload",
@@ -13,6 +19,9 @@ const NEWS = {
   ],
   order: ({ trial, advice }) => [
     trial?.state === "running" && trial.progress?.instruction,
+    trial?.progress?.advice && "turn",
+    trial?.progress?.offer && "offer",
+    trial?.progress?.hindrance && "hindrance",
     advice?.load_up?.order_rpm,
   ],
   finished: ({ trial, advice }) => [
@@ -22,14 +31,14 @@ const NEWS = {
 };
 
 export function startAnnouncer() {
+  /** @type {Partial<Record<Tune, unknown[]>>} */
   const before = {};
   onChange(() => {
-    const tunes = Object.keys(NEWS).filter((tune) => {
-      const standing = NEWS[tune](now).filter(Boolean);
-      const isNews = standing.some((each) => before[tune] && !before[tune].includes(each));
-      // What stood before a lost connection is no news after it.
-      before[tune] = now.connected ? standing : [...new Set([...(before[tune] ?? []), ...standing])];
-      return isNews;
+    const tunes = keysOf(CAUSES).filter((tune) => {
+      const [earlier, present] = [before[tune], CAUSES[tune](now).filter(Boolean)];
+      // Remember across a lost connection, so that reconnecting does not repeat the sounds.
+      before[tune] = now.connected ? present : [...new Set([...(earlier ?? []), ...present])];
+      return earlier && present.some((each) => !earlier.includes(each));
     });
     if (tunes.length) play(tunes[0]);
   });

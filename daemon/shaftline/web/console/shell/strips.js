@@ -1,11 +1,12 @@
-// What must be seen on every page: a lost daemon, an alarm, and an order.
+// What must be seen on every page: a lost connection, an alarm, and an order.
 
 import { h, show } from "../core/dom.js";
 import { count, duration } from "../core/format.js";
-import { isLoadingUp, now, onChange, unacknowledged } from "../core/pulse.js";
 import { route } from "../core/router.js";
-import { sign } from "../parts/blocks.js";
+import { now, onChange, unacknowledged } from "../core/state.js";
+import { sign } from "../parts/messages.js";
 
+/** @param {HTMLElement} place */
 export function startStrips(place) {
   const draw = () => show(place, now.connected ? [alarm(), order()] : lost());
   onChange(draw);
@@ -40,12 +41,17 @@ function alarm() {
 
 function order() {
   const { page, view } = route();
+  /** @type {(path: string, text: string) => HTMLElement} */
   const strip = (path, text) => h("a.strip.plain", { href: `#/${path}`, "data-key": "order" }, h("strong", `▶ ${text}`));
   const { state, progress } = now.trial ?? {};
-  if (page !== "trial" && state === "running") return strip("trial", progress?.overload ?? progress?.instruction ?? "Trial");
+  if (page !== "trial" && state === "running") {
+    const call = progress?.hindrance || progress?.offer ? " · It is held up" : progress?.advice ? " · Time to turn" : "";
+    return strip("trial", progress?.overload ?? `${progress?.instruction ?? "Trial"}${call}`);
+  }
   if (page !== "trial" && state === "paused") return strip("trial", "The trial is paused");
-  if (view !== "load-up" && isLoadingUp()) {
-    return strip("advice/load-up", `Load-up: ${now.advice.load_up.warning ?? now.advice.load_up.instruction}`);
+  const guide = now.advice?.load_up;
+  if (view !== "load-up" && guide?.state === "running") {
+    return strip("advice/load-up", `Load-up: ${guide.warning ?? guide.instruction}`);
   }
   return null;
 }

@@ -1,14 +1,18 @@
 // Each engine's load diagram, with its working point and where that has been.
 
 import { chart } from "../../chart/chart.js";
-import { dots, line, shipMark, zip } from "../../chart/marks.js";
+import { barredZones, dots, line, shipMark, zip } from "../../chart/marks.js";
 import { get } from "../../core/api.js";
 import { axisLabel, number, signed } from "../../core/format.js";
 import { hasSeveralShafts } from "../../core/ship.js";
-import { barredZones } from "../../figures/plan-map.js";
-import { aside, card, figure, figureOf, figures, notice } from "../../parts/blocks.js";
-import { follow } from "../../parts/slots.js";
+import { aside, card } from "../../parts/layout.js";
+import { notice } from "../../parts/messages.js";
+import { figure, figureOf, figures } from "../../parts/readouts.js";
+import { polledSlot } from "../../parts/slots.js";
 
+/** @import { Visit } from "../../core/router.js" */
+
+/** @type {Record<string, string>} */
 const LOOKS = {
   torque_speed: "limit thin dashed",
   mean_effective_pressure: "limit thin dash-dot",
@@ -19,9 +23,11 @@ const LOOKS = {
   heavy_with_generator: "fuel thin dash-dot",
 };
 
+/** @param {Visit} visit */
 export const diagramView = ({ signal }) =>
-  follow(signal, 3, () => get("advice/diagram"), ({ shafts }) => Object.entries(shafts).map(engine));
+  polledSlot(signal, 3, () => get("advice/diagram"), ({ shafts }) => Object.entries(shafts).map(engine));
 
+/** @param {[string, Api.LiveDiagram]} entry */
 function engine([name, diagram]) {
   const whose = hasSeveralShafts() ? `, ${name} engine` : "";
   return [
@@ -30,13 +36,15 @@ function engine([name, diagram]) {
   ];
 }
 
+/** @param {Api.LiveDiagram} diagram */
 const derated = ({ derating }) => aside(`Today's air lowers the limit to ${number(100 * derating, 1)} % of the maker's.`);
 
+/** @param {Api.LiveDiagram} diagram */
 function workingPoint({ working_point: point, misfiring }) {
   if (!point) return aside("There is no working point: the engine stands, or its speed or torque is not measured.");
   const light = point.light_running_pct;
   return [
-    point.load_pct > 100 && notice("bad", `The engine is over its ${point.limit}.`),
+    (point.load_pct ?? 0) > 100 && notice("bad", `The engine is over its ${point.limit}.`),
     point.barred && notice("bad", "The engine runs in a barred range."),
     point.overspeed && notice("bad", "The engine runs above its speed limit."),
     misfiring && notice("caution", "The barred ranges are those for a misfiring cylinder."),
@@ -44,11 +52,13 @@ function workingPoint({ working_point: point, misfiring }) {
       figure("Load", number(point.load_pct), "%", `of the ${point.limit}`),
       figureOf("engine_rpm", point.engine_rpm),
       figureOf("engine_power_kw", point.engine_power_kw, `The limit here is ${number(point.power_limit_kw)} kW`),
+      point.generator_drive_kw != null && figure("Of that, to the generator", number(point.generator_drive_kw), "kW"),
       light != null && figure("Light-running margin", signed(light, 1), "%", light < 0 && "She runs heavy"),
     ),
   ];
 }
 
+/** @param {Api.LiveDiagram} diagram */
 function loadChart({ engine_rpm, power_limit_kw, lines, trail, working_point, barred_rpm, rated_power_kw }) {
   const limit = [...zip(engine_rpm, power_limit_kw), [engine_rpm.at(-1), 0]];
   const makers = Object.entries(lines).map(([name, { label, engine_power_kw }]) =>
@@ -69,6 +79,7 @@ function loadChart({ engine_rpm, power_limit_kw, lines, trail, working_point, ba
   });
 }
 
+/** @param {Api.MakerSfoc} curve */
 const sfocChart = ({ against, pct, sfoc_g_kwh, least }) =>
   chart({
     title: "SFOC curve",

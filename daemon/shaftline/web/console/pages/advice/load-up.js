@@ -5,48 +5,72 @@ import { line, shipMark } from "../../chart/marks.js";
 import { get, post } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { axisLabel, count, duration, number } from "../../core/format.js";
-import { correct, now, onChange } from "../../core/pulse.js";
-import { buttons, card, columnOf, columns, figure, figureOf, figures, notes, notice } from "../../parts/blocks.js";
-import { numberColumn, table, warnings } from "../../parts/blocks.js";
-import { attempt, button, enquiry, fields, numberField, submit } from "../../parts/forms.js";
-import { mirror } from "../../parts/slots.js";
+import { reading } from "../../core/frames.js";
+import { now, onChange, setFeed } from "../../core/state.js";
+import { button, fields, numberField, submit } from "../../parts/controls.js";
+import { attempt } from "../../parts/dialogs.js";
+import { queryForm } from "../../parts/forms.js";
+import { buttons, card, columns } from "../../parts/layout.js";
+import { notes, notice, warnings } from "../../parts/messages.js";
+import { figure, figureOf, figures } from "../../parts/readouts.js";
+import { liveSlot } from "../../parts/slots.js";
+import { columnOf, numberColumn, table } from "../../parts/tables.js";
+import { generatorField, generatorFigure } from "./generator.js";
 
-const command = (path, body) =>
+/** @import { Marks } from "../../chart/marks.js" */
+/** @import { Visit } from "../../core/router.js" */
+
+/** @param {() => Promise<Api.LoadUpProgress>} send */
+const command = (send) =>
   attempt(async () => {
-    const guide = await post(path, body);
-    correct("advice", { ...now.advice, load_up: guide });
+    const guide = await send();
+    if (now.advice) setFeed("advice", { ...now.advice, load_up: guide });
   });
 
+/** @param {Visit} visit */
 export function loadUpView({ signal }) {
   const planning = h(
     "div.stack",
-    enquiry({
-      content: fields(numberField("from_rpm", "From, rpm", { placeholder: "As now" }), numberField("to_rpm", "To, rpm", { placeholder: "Full" }), submit("Plan")),
-      ask: (values) => get("advice/load-up", values),
+    queryForm({
+      content: fields(
+        numberField("from_rpm", "From, rpm", { placeholder: "As now" }),
+        numberField("to_rpm", "To, rpm", { placeholder: "Full" }),
+        generatorField(),
+        submit("Plan"),
+      ),
+      ask: (values) => get("advice/load-up", values.numbers("from_rpm", "to_rpm", "generator_power_kw")),
       render: plan,
     }),
   );
   onChange(() => (planning.hidden = now.advice?.load_up?.state === "running"), signal);
-  return [mirror(signal, ({ advice, live }) => advice?.load_up && guide(advice.load_up, live?.plant)), planning];
+  return [liveSlot(signal, ({ advice, live }) => advice?.load_up && guide(advice.load_up, live)), planning];
 }
 
+/** @param {Api.LoadUpPlan} programme */
 function plan(programme) {
   const { steps, total_s, time_constant_s } = programme;
-  const start = () => command("advice/load-up", { to_rpm: steps.at(-1).engine_rpm });
+  const to_rpm = steps[steps.length - 1].engine_rpm;
+  const start = () => command(() => post("advice/load-up", {}, { to_rpm }));
   return card(
     null,
     h(
       "div.spread",
-      h("h2.headline", `${count(steps.length, "step")} to ${steps.at(-1).engine_rpm} rpm, in about ${duration(total_s)}`),
+      h("h2.headline", `${count(steps.length, "step")} to ${to_rpm} rpm, in about ${duration(total_s)}`),
       button("Guide me from the present rpm", start, { class: "primary large" }),
     ),
+    programme.generator && figures(generatorFigure(programme.generator)),
     programmeFigure(programme),
     warnings([...new Set(steps.flatMap((step) => step.warnings))]),
-    notes([...programme.notes, time_constant_s && `Her recorded changes of speed show a time constant of ${duration(time_constant_s)}`].filter(Boolean)),
+    notes([...programme.notes, time_constant_s != null && `Her recorded changes of speed show a time constant of ${duration(time_constant_s)}`]),
   );
 }
 
-function guide({ state, instruction, warning, load_pct, safe_rpm, elapsed_s, step, programme }, plant) {
+/**
+ * @param {Api.LoadUpProgress} progress
+ * @param {Api.LiveFrame | null} live
+ */
+function guide({ state, instruction, warning, load_pct, safe_rpm, elapsed_s, step, programme }, live) {
+  const plant = live?.plant;
   if (state !== "running") return notice(state === "complete" ? "good" : "plain", `${instruction}, after ${duration(elapsed_s)}.`);
   return [
     h(
@@ -54,17 +78,22 @@ function guide({ state, instruction, warning, load_pct, safe_rpm, elapsed_s, ste
       h("h1", { "aria-live": "assertive" }, h("span.point", `Step ${Math.max(step, 1)} of ${programme.steps.length}: `), h("span.setting", instruction)),
       warning && notice("bad", h("strong.lead", { role: "alert" }, warning)),
       figures(
-        figureOf("engine_rpm", plant?.engine_rpm),
+        figureOf("engine_rpm", reading(plant, "engine_rpm")),
         figure("Load, of the limit", number(load_pct), "%"),
         figure("Safe now, up to", number(safe_rpm), "rpm"),
-        figureOf("stw_knots", plant?.stw_knots),
+        figureOf("stw_knots", reading(live?.navigation, "stw_knots")),
       ),
-      buttons(button("Stop the guide", () => command("advice/load-up/stop"), { class: "large" })),
+      buttons(button("Stop the guide", () => command(() => post("advice/load-up/stop", {})), { class: "large" })),
     ),
-    card("The programme", programmeFigure(programme, step, shipMark([elapsed_s / 60, plant?.engine_rpm]))),
+    card("The programme", programmeFigure(programme, step, shipMark([elapsed_s / 60, reading(plant, "engine_rpm")]))),
   ];
 }
 
+/**
+ * @param {Api.Programme} programme
+ * @param {number} [current] The number of the step in force.
+ * @param {Marks} [mark]
+ */
 function programmeFigure({ steps }, current, mark) {
   let minutes = 0;
   const stairs = steps.flatMap((step) => [[minutes, step.engine_rpm], [(minutes += step.time_s / 60), step.engine_rpm]]);
@@ -72,6 +101,7 @@ function programmeFigure({ steps }, current, mark) {
   return columns(
     table(
       "Steps",
+      rows,
       [
         numberColumn("Step", (row) => row.number),
         numberColumn("Set, rpm", (row) => row.engine_rpm),
@@ -79,7 +109,6 @@ function programmeFigure({ steps }, current, mark) {
         columnOf("stw_knots", rows),
         numberColumn("Highest load, %", (row) => number(row.load_pct)),
       ],
-      rows,
       (row) => ({ class: row.number === current && "current" }),
     ),
     chart({

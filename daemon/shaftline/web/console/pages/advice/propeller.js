@@ -1,29 +1,32 @@
 // The propeller's working point, on its open-water curves and on the T–n, Q–n and N–n characteristics.
 
 import { chart } from "../../chart/chart.js";
-import { dots, line, shipMark, upright, zip } from "../../chart/marks.js";
+import { barredZones, dots, line, shipMark, upright, zip } from "../../chart/marks.js";
 import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { axisLabel, capital, number, quantity, valueOf } from "../../core/format.js";
+import { axisLabel, capital, number, quantity, splitInterval } from "../../core/format.js";
 import { hasSeveralShafts } from "../../core/ship.js";
-import { barredZones } from "../../figures/plan-map.js";
-import { aside, card, figureOf, figures, warnings } from "../../parts/blocks.js";
+import { aside, card } from "../../parts/layout.js";
+import { warnings } from "../../parts/messages.js";
 import { caveats, needsModel } from "../../parts/model.js";
-import { follow } from "../../parts/slots.js";
+import { figure, figures } from "../../parts/readouts.js";
+import { polledSlot } from "../../parts/slots.js";
 
 const FIGURES = ["thrust_kn", "propeller_efficiency", "advance_ratio", "wake_fraction", "kt", "kq"];
+const CHARTED = /** @type {const} */ (["thrust_kn", "torque_knm", "shaft_power_kw"]);
 const LEAST_PITCH_PCT = 20;
 
-export const propellerView = needsModel(({ signal }) => follow(signal, 5, ask, render));
+export const propellerView = needsModel(({ signal }) => polledSlot(signal, 5, ask, render));
 
 /** The curves are drawn for the pitch that is set. */
 async function ask() {
   const live = await get("model/propeller");
-  const pitch = Object.values(live.shafts)[0]?.pitch_pct;
+  const pitch = Object.values(live.shafts)[0]?.pitch_pct ?? 0;
   const pitch_pct = pitch >= LEAST_PITCH_PCT ? Math.round(pitch) : null;
   return { live, pitch_pct, model: await get("model", { pitch_pct }) };
 }
 
+/** @param {Awaited<ReturnType<typeof ask>>} answers */
 function render({ live, pitch_pct, model }) {
   const [first] = Object.values(live.shafts);
   const atPitch = pitch_pct ? `, at ${pitch_pct} % pitch` : "";
@@ -32,7 +35,7 @@ function render({ live, pitch_pct, model }) {
     Object.entries(live.shafts).map(([name, point]) => workingPoint(name, point, live.accuracy)),
     card(
       `Characteristics in calm water${atPitch}`,
-      h("div.columns.narrow", ["thrust_kn", "torque_knm", "shaft_power_kw"].map((name) => characteristic(name, model, first))),
+      h("div.columns.narrow", CHARTED.map((name) => characteristic(name, model, first))),
       caveats({ ...model, warnings: model.warnings.filter((text) => !text.includes("SFOC")) }),
     ),
     card(
@@ -43,11 +46,17 @@ function render({ live, pitch_pct, model }) {
   ];
 }
 
+/**
+ * @param {string} shaft
+ * @param {Api.PropellerPoint} point
+ * @param {Api.ModelAccuracy} accuracy
+ */
 function workingPoint(shaft, point, accuracy) {
+  /** @param {string} name */
   const one = (name) => {
-    const { value, source, torque_u } = point.figures[name] ?? {};
-    const interval = torque_u > 0 && `± ${valueOf(name, 2 * torque_u)} from the torque`;
-    return figureOf(name, value, value == null ? `Missing: ${point.missing[name]}` : [h("b", capital(source)), interval]);
+    const [{ label, unit }, { value, margin }] = [quantity(name), splitInterval(point.text[name])];
+    if (!(name in point.figures)) return figure(label, value, unit, `Missing: ${point.missing[name]}`);
+    return figure(label, value, unit, h("b", capital(point.figures[name].source)), margin && `± ${margin} from the torque`);
   };
   return card(
     hasSeveralShafts() ? `The ${shaft} propeller now` : "The propeller now",
@@ -57,8 +66,18 @@ function workingPoint(shaft, point, accuracy) {
   );
 }
 
+/**
+ * @param {(typeof CHARTED)[number]} name
+ * @param {Api.ModelCurves} model
+ * @param {Api.PropellerPoint | undefined} point
+ */
 function characteristic(name, { characteristics: curves }, point) {
+  /** @param {Api.ShaftCurve} values */
   const along = (values) => zip(curves.shaft_rpm, values[name]);
+  /**
+   * @param {Api.ConstantAdvanceCurve} each
+   * @param {number} index
+   */
   const constantJ = (each, index) =>
     line(along(each), { label: index === 0 && "Equal J", look: "faint thin", tag: number(each.advance_ratio, 1), tagAt: 0.8, fits: false });
   return chart({
@@ -70,14 +89,18 @@ function characteristic(name, { characteristics: curves }, point) {
       curves.constant_j.filter((_, index) => index % 2 === 0).map(constantJ),
       line(along(curves.engine_limit), { label: "Engine's limit", look: "limit dashed" }),
       line(along(curves.hull), { label: "Free running", look: "power bold" }),
-      shipMark([Math.abs(point?.shaft_rpm ?? NaN), point?.[name] ?? point?.figures[name]?.value], "Now"),
+      shipMark([Math.abs(point?.shaft_rpm ?? NaN), name === "thrust_kn" ? point?.figures[name]?.value : point?.[name]], "Now"),
     ],
   });
 }
 
+/**
+ * @param {Api.OpenWaterCurves} curves
+ * @param {Api.PropellerPoint["figures"]} live
+ */
 function openWater({ advance_ratio, kt, kq, propeller_efficiency }, live) {
-  const j = live.advance_ratio?.value;
-  const here = [live.kt?.value, 10 * live.kq?.value, live.propeller_efficiency?.value];
+  const j = live["advance_ratio"]?.value;
+  const here = [live["kt"]?.value, 10 * live["kq"]?.value, live["propeller_efficiency"]?.value];
   return chart({
     title: "Open-water curves",
     x: { label: axisLabel("advance_ratio"), min: 0 },

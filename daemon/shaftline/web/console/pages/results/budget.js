@@ -1,26 +1,32 @@
 // The torque budget: which input to improve.
 
 import { h } from "../../core/dom.js";
-import { number, withUnit } from "../../core/format.js";
-import { card, notes, numberColumn, shareBar, table, textColumn } from "../../parts/blocks.js";
+import { withUnit } from "../../core/format.js";
+import { card } from "../../parts/layout.js";
+import { notes } from "../../parts/messages.js";
+import { numberColumn, shareBar, table, textColumn } from "../../parts/tables.js";
 
-export const budgetCards = (budget) =>
+/**
+ * @param {Api.TrialBudget} budget
+ * @param {Record<string, Api.BudgetText>} texts
+ */
+export const budgetCards = (budget, texts) =>
   budget.shafts.map((shaft, index) =>
     card(
       budget.shafts.length > 1 ? `Torque budget, ${shaft.shaft} shaft` : "Torque budget",
       h(
         "p.lead",
-        `± ${number(shaft.expanded_uncertainty_pct, 2)} % (95 %) at ${withUnit("torque_knm", shaft.torque_knm)}. `,
+        `± ${texts[shaft.shaft].expanded} % (95 %) at ${withUnit("torque_knm", shaft.torque_knm)}. `,
         `To narrow it, start with the ${shaft.components[0].name.toLowerCase()}.`,
       ),
       table(
         "Torque budget",
+        shaft.components,
         [
           textColumn("Input", (part) => [part.name, h("small", part.stated)]),
-          numberColumn("u, %", (part) => number(part.contribution_pct, 3)),
+          numberColumn("u, %", (part) => texts[shaft.shaft].contributions[part.name]),
           textColumn("Share of the variance", (part) => shareBar(part.share_pct / 100)),
         ],
-        shaft.components,
       ),
       index === 0 && notes(budget.notes),
     ),

@@ -3,19 +3,25 @@
 import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { capital, moment } from "../../core/format.js";
-import { isUnderWay, now, onChange } from "../../core/pulse.js";
-import { card, empty, link, numberColumn, table, textColumn } from "../../parts/blocks.js";
+import { isUnderWay, now, onChange } from "../../core/state.js";
+import { card, empty, link } from "../../parts/layout.js";
 import { load, slot } from "../../parts/slots.js";
+import { numberColumn, table, textColumn } from "../../parts/tables.js";
 import { result, standing } from "./result.js";
 
+/** @import { Visit } from "../../core/router.js" */
+
+/** @param {Visit} visit */
 export function resultsPage({ signal, view }) {
   const page = slot();
-  let shownFor;
+  let shownFor = "";
 
   async function ask() {
     const trials = await get("trials");
     const id = view ?? (trials.find((trial) => trial.validity && trial.accepted) ?? trials[0])?.id;
-    return { trials, chosen: id && (await get(`trials/${id}`)) };
+    if (!id) return null;
+    const chosen = await get("trials/{id}", { id });
+    return { trials, chosen, display: await get("trials/{id}/display", { id: chosen.id, revision: chosen.revision }) };
   }
 
   onChange(() => {
@@ -27,25 +33,34 @@ export function resultsPage({ signal, view }) {
   return page;
 }
 
-function render({ trials, chosen }) {
-  if (!chosen) {
+/** @param {{ trials: Api.TrialSummary[], chosen: Api.TrialView | Api.AnalysedTrial, display: Api.CharacteristicDisplay } | null} answers */
+function render(answers) {
+  if (!answers) {
     const text = "A trial gives the ship's speed, power and fuel at every setting, and how sure each of them is.";
     return empty("No trial yet", text, link("trial", "Prepare a trial"));
   }
+  const { trials, chosen, display } = answers;
   return [
     isUnderWay(chosen)
       ? empty(`This trial is ${chosen.state}`, "Its result comes here when it ends.", link("trial", "Go to the trial"))
-      : result(chosen),
+      : result(chosen, display),
     card("All trials", list(trials, chosen)),
   ];
 }
 
+/**
+ * @param {Api.TrialSummary[]} trials
+ * @param {Api.TrialSummary} chosen
+ */
 function list(trials, chosen) {
+  /** @param {Api.TrialSummary} trial */
   const isChosen = (trial) => trial.id === chosen.id;
+  /** @param {Api.TrialSummary} trial */
   const name = (trial) =>
     h("a", { href: `#/results/${trial.id}`, "aria-current": isChosen(trial) && "true" }, moment(trial.started_at ?? trial.booked_for));
   return table(
     "All trials",
+    trials,
     [
       textColumn("Started", name),
       textColumn("State", (trial) => capital(trial.state)),
@@ -53,7 +68,6 @@ function list(trials, chosen) {
       textColumn("Verdict", standing),
       textColumn("Notes", (trial) => h("span.brief", trial.conditions.notes)),
     ],
-    trials,
     (trial) => ({ class: isChosen(trial) && "current" }),
   );
 }

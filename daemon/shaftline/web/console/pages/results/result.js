@@ -2,108 +2,111 @@
 
 import { address } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { axisLabel, capital, duration, moment, number, seconds, setting, significant, valueOf } from "../../core/format.js";
+import { capital, duration, moment, seconds, setting } from "../../core/format.js";
+import { keysOf } from "../../core/objects.js";
 import { characteristicChart } from "../../figures/characteristic.js";
-import { equation } from "../../figures/surface.js";
-import { aside, buttons, card, columns, facts, figureOf, figures, notice } from "../../parts/blocks.js";
-import { numberColumn, plusMinus, table, textColumn, verdict, warnings } from "../../parts/blocks.js";
+import { buttons, card, columns, facts } from "../../parts/layout.js";
+import { notice, verdict, warnings } from "../../parts/messages.js";
+import { figures, intervalFigureOf } from "../../parts/readouts.js";
 import { conditionFacts } from "../trial/conditions.js";
 import { budgetCards } from "./budget.js";
+import { calmWaterHeadline, weatherCards } from "./calm-water.js";
+import { equationsCard, pointsTable } from "./tables.js";
 
-const TONES = { valid: "good", "valid with reservations": "caution", "not valid": "bad" };
+const TONES = /** @type {const} */ ({ valid: "good", "valid with reservations": "caution", "not valid": "bad" });
 const DOWNLOADS = { pdf: "Report, PDF", html: "Report, HTML", csv: "CSV", json: "JSON" };
 const HEADLINE = ["stw_knots", "engine_power_kw", "fuel_kg_h", "sfoc_g_kwh", "torque_knm"];
-const TABULATED = ["engine_rpm", "pitch_pct", ...HEADLINE, "engine_power_iso_kw", "fuel_iso_kg_h"];
 
+/** @param {Api.TrialSummary} trial */
 export const standing = ({ validity }) =>
   validity ? verdict(TONES[validity.verdict], capital(validity.verdict)) : "No result";
 
-export function result(trial) {
-  const { points, surfaces, validity } = trial;
-  const drawing = characteristicChart(surfaces, points);
+/**
+ * @param {Api.TrialView | Api.AnalysedTrial} trial
+ * @param {Api.CharacteristicDisplay} display
+ */
+export function result(trial, display) {
+  if (!("budget" in trial)) return [card(null, heading(trial)), card("Conditions", particulars(trial))];
+  const { points, surfaces, refusal } = trial;
+  const { calm_water: calm, chart_conditions: conditions } = display;
+  const drawing = characteristicChart(display, calm ? calmPoints(trial) : points, calm && display.curves ? "Point, corrected" : "Measured point");
   return [
-    summary(trial),
-    drawing && card("Characteristic", drawing),
-    validity && points.length > 0 && card("Points, with 95 % intervals", pointsTable(points)),
-    columns(trial.budget && budgetCards(trial.budget), card("Conditions", particulars(trial))),
-    drawing && equations(surfaces),
+    card(
+      null,
+      heading(trial),
+      refusal && notice("bad", refusal),
+      warnings(trial.warnings),
+      calm ? calmWaterHeadline(calm, conditions) : headline(points, display.points),
+    ),
+    drawing && card(`Characteristic, ${conditions.toLowerCase()}`, drawing),
+    calm && weatherCards(calm, trial.calm_water?.log_check?.is_out ?? false),
+    calm && card("Points in calm water, with 95 % intervals", pointsTable(points, withLevers(calm.points, display.points))),
+    points.length > 0 && card("Points as sailed, with 95 % intervals", pointsTable(points, display.points)),
+    columns(budgetCards(trial.budget, display.budgets), card("Conditions", particulars(trial))),
+    drawing && equationsCard(surfaces, display.equations, "Equations, as sailed"),
   ];
 }
 
-function summary(trial) {
-  const { id, points, validity, refusal } = trial;
-  const download = ([format, text]) =>
-    h("a.button", { href: address(`trials/${id}/report.${format}`), download: true, class: format === "pdf" && "primary" }, text);
-  const hardest = validity && points.toSorted((a, b) => a.engine_power_kw - b.engine_power_kw).at(-1);
-  const headline = (name) => figureOf(name, hardest[name], plusMinus(name, hardest.uncertainty[name]?.expanded));
-  return card(
-    null,
+/**
+ * Each point's calm-water means, at the setting that was sailed.
+ * @param {Api.AnalysedTrial} trial
+ */
+const calmPoints = ({ points, calm_water }) =>
+  (calm_water?.points ?? []).map(({ number, legs, ...means }) => {
+    const sailed = points.find((point) => point.number === number);
+    return { ...means, engine_rpm: sailed?.["engine_rpm"], pitch_pct: sailed?.["pitch_pct"] };
+  });
+
+/** @type {(calm: Record<string, string>[], sailed: Record<string, string>[]) => Record<string, string>[]} */
+const withLevers = (calm, sailed) =>
+  calm.map((text, index) => {
+    const { engine_rpm, pitch_pct } = sailed[index];
+    return { engine_rpm, ...(pitch_pct && { pitch_pct }), ...text };
+  });
+
+/** @param {Api.TrialSummary} trial */
+function heading(trial) {
+  const downloads = keysOf(DOWNLOADS).map((format) => {
+    const href = address("trials/{id}/report.{format}", { id: trial.id, format });
+    return h("a.button", { href, download: true, class: format === "pdf" && "primary" }, DOWNLOADS[format]);
+  });
+  return h(
+    "div.spread",
     h(
-      "div.spread",
-      h(
-        "div",
-        h("h1", `${trial.simulated ? "Simulated trial" : "Trial"} of ${moment(trial.started_at ?? trial.booked_for)}`),
-        h("p.lead", standing(trial), ` · ${trial.accepted} of ${trial.planned} points`),
-      ),
-      validity && buttons(Object.entries(DOWNLOADS).map(download)),
+      "div",
+      h("h1", `${trial.simulated ? "Simulated trial" : "Trial"} of ${moment(trial.started_at ?? trial.booked_for)}`),
+      h("p.lead", standing(trial), ` · ${trial.accepted} of ${trial.planned} points`),
     ),
-    refusal && notice("bad", refusal),
-    warnings(trial.warnings),
-    hardest && [
-      h("h2", `At the highest power measured: point ${hardest.number}, ${setting(hardest)}`),
-      figures(HEADLINE.filter((name) => name in hardest).map(headline)),
-    ],
+    trial.validity && buttons(downloads),
   );
 }
 
-export function pointsTable(points) {
-  const cell = (name) => (point) => {
-    const expanded = point.uncertainty[name]?.expanded;
-    return [valueOf(name, point[name]), expanded != null && h("small", `± ${valueOf(name, expanded)}`)];
-  };
-  const held = TABULATED.filter((name) => points.some((point) => name in point));
-  return table(
-    "Points",
-    [
-      numberColumn("Point", (point) => point.number),
-      ...held.map((name) => numberColumn(axisLabel(name), cell(name))),
-      points.some((point) => point.flags.length) && textColumn("Flags", (point) => point.flags.join("; ")),
-    ],
-    points,
-  );
+/**
+ * @param {Api.MeasuredPoint[]} points
+ * @param {Record<string, string>[]} texts
+ */
+function headline(points, texts) {
+  const hardest = points.toSorted((a, b) => a["engine_power_kw"] - b["engine_power_kw"]).at(-1);
+  if (!hardest) return null;
+  const text = texts[points.indexOf(hardest)];
+  const levers = setting({ engine_rpm: hardest["engine_rpm"], pitch_pct: hardest["pitch_pct"] });
+  return [
+    h("h2", `As sailed, at the highest power: point ${hardest.number}, ${levers}`),
+    figures(HEADLINE.filter((name) => name in text).map((name) => intervalFigureOf(name, text[name]))),
+  ];
 }
 
-export function equations(surfaces) {
-  const hasPitch = Object.values(surfaces)[0].factors.length > 1;
-  return card(
-    "Equations",
-    table(
-      "Equations",
-      [
-        textColumn("Quantity", ([name]) => axisLabel(name)),
-        textColumn("Equation", ([, surface]) => equation(surface)),
-        numberColumn("R²", ([, surface]) => number(surface.r2, 4)),
-        numberColumn("Residual s.d.", ([, surface]) => significant(surface.residual_sd, 2)),
-      ],
-      Object.entries(surfaces),
-    ),
-    aside(
-      `n is the engine speed in rpm${hasPitch ? ", and H the pitch in %" : ""}. A reduced quantity takes the reduced `,
-      "engine speed. The equations hold only in the valid region.",
-    ),
-  );
-}
-
+/** @param {Api.TrialView | Api.AnalysedTrial} trial */
 function particulars(trial) {
   const calibrations = Object.entries(trial.calibrations).map(([shaft, name]) => `${shaft}: ${name}`);
   return facts([
-    ["Duration", trial.started_at && duration(seconds(trial.ended_at) - seconds(trial.started_at))],
+    ["Duration", trial.started_at && trial.ended_at && duration(seconds(trial.ended_at) - seconds(trial.started_at))],
     ["Ended because", trial.end_reason],
     ...conditionFacts(trial.conditions),
     ["Notes", trial.conditions.notes],
     ["Not checked", trial.checks_left_out.join(" ")],
     ["Torque zero", calibrations.join("; ")],
-    ["Reduction", trial.reduction],
+    ["Reduction", "reduction" in trial && trial.reduction],
     ["Revision", trial.revision > 1 && `${trial.revision}: ${trial.revision_note}`],
     ["Software", trial.software],
     ["Trial", trial.id],

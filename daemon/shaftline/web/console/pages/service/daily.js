@@ -1,19 +1,27 @@
 // The days from one ship's noon to the next.
 
 import { chart } from "../../chart/chart.js";
-import { line, zip } from "../../chart/marks.js";
+import { line } from "../../chart/marks.js";
 import { address, get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { axisLabel, number, position, valueOf } from "../../core/format.js";
+import { axisLabel, isNumber, number, position, valueOf } from "../../core/format.js";
+import { keysOf } from "../../core/objects.js";
 import { OUTPUTS } from "../../figures/characteristic.js";
-import { buttons, card, figure, figures, numberColumn, table, textColumn, warnings } from "../../parts/blocks.js";
+import { buttons, card } from "../../parts/layout.js";
+import { warnings } from "../../parts/messages.js";
+import { figure, figures } from "../../parts/readouts.js";
 import { load } from "../../parts/slots.js";
+import { numberColumn, table, textColumn } from "../../parts/tables.js";
 import { alarmTable } from "../alarms.js";
+
+/** @import { Visit } from "../../core/router.js" */
+/** @import { Column } from "../../parts/tables.js" */
 
 const BLOCK_S = 600;
 
+/** @param {Visit} visit */
 export function dailyView({ query }) {
-  const ask = () => Promise.all([get(`daily/${encodeURIComponent(query.get("day") ?? "latest")}`), get("daily")]);
+  const ask = () => Promise.all([get("daily/{day}", { day: query.get("day") ?? "latest" }), get("daily")]);
   return load(ask, ([report, all]) => [
     dayCard(report),
     report.alarms.length > 0 && card("Its alarms", alarmTable(report.alarms)),
@@ -21,9 +29,13 @@ export function dailyView({ query }) {
   ]);
 }
 
+/** @param {Api.DetailedDailyReport} report */
 function dayCard(report) {
   const { day, local_start, local_end, complete, fuel } = report;
-  const download = (format) => h("a.button", { href: address(`daily/${day}/report.${format}`), download: true }, format.toUpperCase());
+  /** @param {"html" | "csv"} format */
+  const download = (format) =>
+    h("a.button", { href: address("daily/{day}/report.{format}", { day, format }), download: true }, format.toUpperCase());
+  /** @param {string} time */
   const local = (time) => `${time.slice(0, 10)} ${time.slice(11, 16)} (UTC${time.slice(16).replace("-", "−")})`;
   const grades = fuel.map((each) => `${each.grade} ${number(each.fuel_t, 2)} t`);
   return card(
@@ -31,7 +43,7 @@ function dayCard(report) {
     h(
       "div.spread",
       h("div", h("h2.headline", `${day}${complete ? "" : ", so far"}`), h("p", `${local(local_start)} to ${local(local_end)}`)),
-      buttons(["html", "csv"].map(download)),
+      buttons(download("html"), download("csv")),
     ),
     figures(
       figure("Distance", number(report.distance_nm, 1), "nm", position(report) && `To ${position(report)}`),
@@ -42,29 +54,40 @@ function dayCard(report) {
       figure("Recorded", number(report.coverage_pct, 1), "%"),
     ),
     warnings(report.notes),
-    h("div.columns.narrow", Object.keys(OUTPUTS).map((name) => course(name, report))),
+    h("div.columns.narrow", keysOf(OUTPUTS).map((name) => course(name, report))),
   );
 }
 
+/**
+ * @param {keyof typeof OUTPUTS} name
+ * @param {Api.DetailedDailyReport} report
+ */
 function course(name, { blocks, start, end }) {
-  const points = zip(blocks.time, blocks[name]).flatMap(([time, value], index) => {
-    const steps = [time, time + BLOCK_S].map((edge) => [(edge - start) / 3600, value]);
+  const points = blocks.time.flatMap((time, index) => {
+    const steps = [time, time + BLOCK_S].map((edge) => [(edge - start) / 3600, blocks[name][index]]);
     return time - blocks.time[index - 1] > BLOCK_S ? [[null], ...steps] : steps;
   });
   return chart({
     title: `${axisLabel(name)} through the day`,
     size: "low",
     x: { label: "Hours since noon", min: 0, max: (end - start) / 3600 },
-    y: { label: axisLabel(name), min: Math.min(0, ...blocks[name]), margin: 0.1 },
-    marks: [line(points, { look: OUTPUTS[name].look.split(" ")[0] })],
+    y: { label: axisLabel(name), min: Math.min(0, ...blocks[name].filter(isNumber)), margin: 0.1 },
+    marks: [line(points, { look: OUTPUTS[name].colour })],
   });
 }
 
+/**
+ * @param {Api.DailyReport[]} reports
+ * @param {Api.DailyReport} chosen
+ */
 function list(reports, chosen) {
+  /** @type {(title: string, name: "distance_nm" | "running_h" | "fuel_t" | "co2_t" | "coverage_pct", decimals: number) => Column<Api.DailyReport>} */
   const total = (title, name, decimals) => numberColumn(title, (report) => number(report[name], decimals));
+  /** @type {(name: string) => Column<Api.DailyReport>} */
   const mean = (name) => numberColumn(axisLabel(name), (report) => valueOf(name, report.means[name]));
   return table(
     "Daily reports",
+    reports,
     [
       textColumn("Day", ({ day, complete }) => h("a.whole", { href: `#/service/daily?day=${day}` }, day, !complete && ", so far")),
       total("Distance, nm", "distance_nm", 1),
@@ -76,7 +99,6 @@ function list(reports, chosen) {
       numberColumn("Alarms", (report) => String(report.alarms.length)),
       total("Recorded, %", "coverage_pct", 1),
     ],
-    reports,
     (report) => ({ class: report.day === chosen.day && "current" }),
   );
 }

@@ -3,15 +3,25 @@
 import { get, post, remove } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { moment } from "../../core/format.js";
-import { aside, buttons, card, empty, numberColumn, table, textColumn } from "../../parts/blocks.js";
-import { button, confirmThen, field, numberField } from "../../parts/forms.js";
+import { keysOf } from "../../core/objects.js";
+import { button, field, fields, numberField } from "../../parts/controls.js";
+import { confirmThen } from "../../parts/dialogs.js";
+import { aside, buttons, card, empty } from "../../parts/layout.js";
 import { load, slot } from "../../parts/slots.js";
+import { numberColumn, table, textColumn } from "../../parts/tables.js";
+
+/** @import { Attributes, Child } from "../../core/dom.js" */
+/** @import { FormValues } from "../../parts/forms.js" */
 
 const SHOWN = 100;
 const required = { required: true };
+/** @param {Attributes} [attributes] */
 const speed = (attributes) => numberField("ordered_speed_knots", "Ordered speed, kn", attributes);
 
-/** By kind: its title, and its own fields. */
+/**
+ * By kind: its title, and its own fields.
+ * @type {Record<Api.NewEntry["kind"], [string, (() => Child[])?]>}
+ */
 const KINDS = {
   voyage: ["Voyage", () => [field("name", "Name", required), field("route", "Route"), speed()]],
   order: ["Ordered speed", () => [speed(required)]],
@@ -28,34 +38,47 @@ export function logbookView() {
   const book = slot();
   const refresh = () => load(() => get("logbook"), render, book);
 
-  function add(kind, title, ownFields) {
-    const given = (values) => Object.fromEntries(Object.entries(values).filter(([, value]) => value));
-    confirmThen((values) => post("logbook", { kind, ...given(values) }).then(refresh), {
+  /** @param {Api.NewEntry["kind"]} kind */
+  function add(kind) {
+    const [title, ownFields = () => []] = KINDS[kind];
+    confirmThen((values) => post("logbook", {}, entryOf(kind, values)).then(refresh), {
       title,
-      content: [...ownFields(), field("time", "When, UTC, if not now", { type: "datetime-local" }), field("note", "Note")],
+      content: [fields(ownFields(), field("time", "When, UTC, if not now", { type: "datetime-local" }), field("note", "Note"))],
       yes: "Enter",
     });
   }
 
+  /** @param {Api.ListedEntry} entry */
   function strike(entry) {
     const words = { title: "Strike out this entry?", text: entry.text, yes: "Strike it out", isGrave: true };
-    confirmThen(() => remove(`logbook/${entry.number}`).then(refresh), words);
+    confirmThen(() => remove("logbook/{number}", { number: entry.number }).then(refresh), words);
   }
 
+  /** @param {Api.LogbookOverview} logbook */
   function render({ entries, ship_time }) {
     if (entries.length === 0) return empty("The logbook is empty", "Statistics by voyage and the hull's indicators need its entries.");
-    const columns = [
-      textColumn("Time", (entry) => h("span.whole", moment(entry.time))),
-      textColumn("Entry", (entry) => entry.text),
-      numberColumn("Command", (entry) => button("Strike out…", () => strike(entry), { class: "small" })),
-    ];
     return card(
       "Entries",
       aside(`Ship's time is UTC${ship_time.slice(19)}. `, entries.length > SHOWN && `These are the last ${SHOWN} of ${entries.length}.`),
-      table("Entries", columns, entries.slice(-SHOWN).reverse()),
+      table("Entries", entries.slice(-SHOWN).reverse(), [
+        textColumn("Time", (entry) => h("span.whole", moment(entry.time))),
+        textColumn("Entry", (entry) => entry.text),
+        numberColumn("Command", (entry) => button("Strike out…", () => strike(entry), { class: "small" })),
+      ]),
     );
   }
 
-  const entryButton = ([kind, [title, ownFields = () => []]]) => button(`${title}…`, () => add(kind, title, ownFields));
-  return [card("Make an entry", buttons(Object.entries(KINDS).map(entryButton))), refresh()];
+  const entryButtons = keysOf(KINDS).map((kind) => button(`${KINDS[kind][0]}…`, () => add(kind)));
+  return [card("Make an entry", buttons(entryButtons)), refresh()];
 }
+
+/** @type {(kind: Api.NewEntry["kind"], values: FormValues) => Api.NewEntry} */
+const entryOf = (kind, values) => ({
+  kind,
+  name: values.text("name") || null,
+  route: values.text("route") || null,
+  zone: values.text("zone") || null,
+  ...values.numbers("ordered_speed_knots", "draught_m"),
+  time: values.time("time"),
+  note: values.text("note"),
+});

@@ -2,20 +2,22 @@
 
 import { get, upload } from "../../core/api.js";
 import { serviceParameters } from "../../figures/service-parameters.js";
-import { notice } from "../../parts/blocks.js";
-import { choice, enquiry, field, fields, numberField, submit } from "../../parts/forms.js";
+import { choice, field, fields, numberField, submit } from "../../parts/controls.js";
+import { queryForm } from "../../parts/forms.js";
+import { notice } from "../../parts/messages.js";
 import { caveats, needsModel } from "../../parts/model.js";
 import { load } from "../../parts/slots.js";
 
-const RULES = [
+const RULES = /** @type {const} */ ([
   ["hold-speed", "Hold the ordered speed"],
   ["full-power", "As fast as the engine allows"],
-];
+]);
 
 export const routeView = needsModel(() => load(() => get("routes"), question));
 
+/** @param {string[]} examples */
 const question = (examples) =>
-  enquiry({
+  queryForm({
     content: fields(
       choice("example", "Route", examples.map((name) => [name, `${name} (illustrative)`])),
       field("file", "Or your own table", { type: "file", accept: ".csv,.txt,.xlsx,.xls,.ods" }),
@@ -24,8 +26,12 @@ const question = (examples) =>
       numberField("months_since_docking", "Months since docking"),
       submit("Predict"),
     ),
-    ask: ({ example, file, ...sailing }) =>
-      file ? upload("routes", { name: file.name, ...sailing }, file) : get(`routes/${example}`, sailing),
+    ask(values) {
+      const sailing = { rule: values.option("rule", RULES), ...values.numbers("speed_knots", "months_since_docking") };
+      const file = values.file("file");
+      if (file) return upload("routes", { name: file.name, ...sailing }, file);
+      return get("routes/{name}", { name: values.text("example"), ...sailing });
+    },
     render: (result) => [
       notice("plain", `Predicted, not measured: ${result.route}, in ${result.situations} situations.`),
       serviceParameters(result),

@@ -3,37 +3,41 @@
 import { get } from "../../core/api.js";
 import { moment, number } from "../../core/format.js";
 import { serviceParameters } from "../../figures/service-parameters.js";
-import { notes, notice } from "../../parts/blocks.js";
-import { choice, enquiry, field, fields, submit } from "../../parts/forms.js";
+import { choice, field, fields, submit } from "../../parts/controls.js";
+import { queryForm } from "../../parts/forms.js";
+import { notes, notice } from "../../parts/messages.js";
 import { load } from "../../parts/slots.js";
 
 const PERIODS = [30, 7, 90, 365];
 
 export const statisticsView = () => load(() => get("logbook"), question);
 
+/** @param {Api.LogbookOverview} logbook */
 function question({ voyages, routes }) {
-  const option = (key, value, text) => [JSON.stringify({ [key]: value }), text];
+  /** @type {{ text: string, days?: number, route?: string, voyage?: string }[]} */
   const options = [
-    ...PERIODS.map((days) => option("days", days, `The last ${days} days`)),
-    ["{}", "All that is recorded"],
-    ...routes.map((name) => option("route", name, `Route ${name}`)),
-    ...voyages.map((name) => option("voyage", name, `Voyage ${name}`)),
+    ...PERIODS.map((days) => ({ text: `The last ${days} days`, days })),
+    { text: "All that is recorded" },
+    ...routes.map((route) => ({ text: `Route ${route}`, route })),
+    ...voyages.map((voyage) => ({ text: `Voyage ${voyage}`, voyage })),
   ];
-  return enquiry({
+  return queryForm({
     content: fields(
-      choice("of", "Of", options),
+      choice("of", "Of", options.map(({ text }, index) => [index, text])),
       field("start", "Or from, UTC", { type: "datetime-local" }),
       field("end", "to", { type: "datetime-local" }),
       submit("Show"),
     ),
-    ask({ of, start, end }) {
-      const { days, ...named } = JSON.parse(of);
-      return get("stats", { ...named, start, end, days: start ? null : days });
+    ask(values) {
+      const { days, route, voyage } = options[values.number("of") ?? 0];
+      const [start, end] = [values.time("start"), values.time("end")];
+      return get("stats", { route, voyage, start, end, days: start ? null : days });
     },
     render,
   });
 }
 
+/** @param {Api.ServiceStatistics} result */
 function render(result) {
   const { start, end, coverage, calm_reference } = result;
   return [
@@ -43,6 +47,6 @@ function render(result) {
       `and the ${number(coverage.under_way_h, 1)} hours under way count.`,
     ),
     coverage.under_way_h > 0 && serviceParameters(result),
-    notes([calm_reference && `Calm water is from ${calm_reference}`, ...result.notes].filter(Boolean)),
+    notes([calm_reference && `Calm water is from ${calm_reference}`, ...result.notes]),
   ];
 }

@@ -4,27 +4,28 @@ import { chart } from "../../chart/chart.js";
 import { band, dots, level, line, upright } from "../../chart/marks.js";
 import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { MISSING, capital, day, number, signed } from "../../core/format.js";
+import { capital, day } from "../../core/format.js";
 import { hasSeveralShafts } from "../../core/ship.js";
-import { card, columns, facts, figure, figures, notes, notice, numberColumn, table, textColumn } from "../../parts/blocks.js";
+import { card, columns, facts } from "../../parts/layout.js";
+import { notes, notice } from "../../parts/messages.js";
+import { figures, intervalFigure } from "../../parts/readouts.js";
 import { load } from "../../parts/slots.js";
+import { intervalCell, numberColumn, table, textColumn } from "../../parts/tables.js";
 
 export const trendView = () => load(() => get("trend"), render);
 
-/** A half-width is never shown as zero. */
-const interval = (value, u95, decimals) =>
-  value == null ? MISSING : h("span.whole", `${signed(value, decimals)} ± ${number(Math.max(u95, 10 ** -decimals), decimals)}`);
-
+/** @type {(label: string, change: Api.PercentChange | Api.CostedChange | null) => HTMLElement} */
 const changeFigures = (label, change) =>
   figures(
-    figure(label, signed(change?.value_pct, 1), "%", change && `± ${number(Math.max(change.u95_pct, 0.1), 1)} (95 %)`),
-    change?.cost_t_day != null &&
-      figure("It costs", number(change.cost_t_day, 2), "t a day", `± ${number(Math.max(change.cost_u95_t_day, 0.01), 2)} (95 %)`),
+    intervalFigure(label, change?.text, "%"),
+    change && "cost_text" in change && change.cost_text && intervalFigure("It costs", change.cost_text, "t a day"),
   );
 
+/** @param {Api.Trend} trend */
 function render({ hull, engines, marks, blocks }) {
+  /** @param {...Api.TrendMark["kind"]} kinds */
   const of = (...kinds) => marks.filter((mark) => kinds.includes(mark.kind));
-  const tone = { null: "plain", none: "good" }[hull.cause] ?? "caution";
+  const tone = hull.cause === null ? "plain" : hull.cause === "none" ? "good" : "caution";
   return [
     notice(tone, h("p.lead", hull.verdict)),
     card(
@@ -40,7 +41,7 @@ function render({ hull, engines, marks, blocks }) {
           `Reduced SFOC at equal load${hasSeveralShafts() ? `, ${engine.shaft} engine` : ""}`,
           changeFigures(engine.since ? `Since ${day(engine.since)}` : "Change", engine.sfoc_change),
           history("Change, %", engine, of("overhaul"), "fuel"),
-          notes([engine.note].filter(Boolean)),
+          notes([engine.note]),
         ),
       ),
       card(
@@ -53,6 +54,13 @@ function render({ hull, engines, marks, blocks }) {
   ];
 }
 
+/**
+ * @param {string} label
+ * @param {Pick<Api.HullTrend, "days" | "lines">} trend
+ * @param {Api.TrendMark[]} marks
+ * @param {string} look
+ * @param {"low" | "usual"} [size]
+ */
 function history(label, { days, lines }, marks, look, size = "low") {
   return (
     days.length > 0 &&
@@ -74,15 +82,16 @@ function history(label, { days, lines }, marks, look, size = "low") {
   );
 }
 
+/** @param {Api.HullIndicator[]} rows */
 const indicators = (rows) =>
   table(
     "Indicators",
+    rows,
     [
       textColumn("Indicator", (row) => [row.title, h("small", row.note)]),
-      numberColumn("Change of speed loss, %", ({ change }) => interval(change?.value_pct, change?.u95_pct, 1)),
-      numberColumn("Tonnes a day", ({ change }) => interval(change?.cost_t_day, change?.cost_u95_t_day, 2)),
+      numberColumn("Change of speed loss, %", ({ change }) => intervalCell(change?.text)),
+      numberColumn("Tonnes a day", ({ change }) => intervalCell(change?.cost_text)),
       textColumn("From", (row) => row.reference?.map(day).join(" to ")),
       textColumn("To", (row) => row.evaluation?.map(day).join(" to ")),
     ],
-    rows,
   );

@@ -1,19 +1,28 @@
 // The commands of a trial under way. Each names its trial and point, so a late press cannot hit the next one.
 
 import { post } from "../../core/api.js";
-import { correct } from "../../core/pulse.js";
-import { attempt, confirmThen, textField } from "../../parts/forms.js";
-import { airFields, shipFields } from "./conditions.js";
+import { setFeed } from "../../core/state.js";
+import { textField } from "../../parts/controls.js";
+import { attempt, confirmThen } from "../../parts/dialogs.js";
+import { conditionFields, enteredConditions } from "./conditions.js";
 
-const send = async (trial, action, body) => correct("trial", await post(`trials/${trial.id}/${action}`, body));
+/** @typedef {Http.Parameters<"post", "trials/{id}/{action}">["action"]} Action */
 
+/** @type {(trial: Api.TrialView, action: Action, body?: Api.Command) => Promise<void>} */
+const send = async ({ id }, action, body) => setFeed("trial", await post("trials/{id}/{action}", { id, action }, body));
+
+/** @param {Api.TrialView} trial */
 export const pause = (trial) => attempt(() => send(trial, "pause"));
+/** @param {Api.TrialView} trial */
 export const resume = (trial) => attempt(() => send(trial, "resume"));
+/** @param {Api.TrialView} trial */
 export const takeOffer = (trial) => attempt(() => send(trial, "take-offer"));
+/** @type {(trial: Api.TrialView, number: number) => void} */
 export const repeat = (trial, number) => attempt(() => send(trial, "repeat", { number }));
 
+/** @type {(trial: Api.TrialView, number: number) => void} */
 export function skip(trial, number) {
-  confirmThen(({ reason }) => send(trial, "skip", { number, reason }), {
+  confirmThen((values) => send(trial, "skip", { number, reason: values.text("reason") }), {
     title: `Skip point ${number}?`,
     text: "The reason goes into the report. Each point left out makes the result less sure.",
     content: [textField("reason", "Reason", { required: true, maxlength: 500 })],
@@ -21,15 +30,16 @@ export function skip(trial, number) {
   });
 }
 
-export function note(trial) {
-  confirmThen((conditions) => send(trial, "conditions", conditions), {
+/** @param {Api.TrialView} trial */
+export function note({ id, conditions }) {
+  confirmThen(async (values) => setFeed("trial", await post("trials/{id}/conditions", { id }, enteredConditions(values))), {
     title: "Conditions and notes",
-    text: "An air value is used only where no instrument measures it.",
-    content: [...shipFields(trial.conditions), ...airFields(trial.conditions)],
+    content: conditionFields(conditions),
     yes: "Save",
   });
 }
 
+/** @param {Api.TrialView} trial */
 export function abort(trial) {
   const words =
     trial.state === "booked"
@@ -41,5 +51,5 @@ export function abort(trial) {
           no: "Go on with the trial",
         };
   const content = [textField("reason", "Reason, if you wish", { maxlength: 500 })];
-  confirmThen((values) => send(trial, "abort", values), { ...words, content, isGrave: true });
+  confirmThen((values) => send(trial, "abort", { reason: values.text("reason") }), { ...words, content, isGrave: true });
 }

@@ -4,21 +4,27 @@ import { h, svg } from "../../core/dom.js";
 import { capital, number } from "../../core/format.js";
 import { hasSeveralShafts, ship } from "../../core/ship.js";
 
-const LEVERS = [
+const LEVERS = /** @type {const} */ ([
   { name: "engine_rpm", key: "rpm", title: "engine", unit: "rpm" },
   { name: "pitch_pct", key: "pitch", title: "pitch", unit: "%" },
-];
+]);
 
+/**
+ * @param {Api.Order} order
+ * @param {Api.LeverState[]} stands
+ */
 export function leverGauges(order, stands) {
   const levers = LEVERS.filter((lever) => order[lever.name] != null);
   return h("div.gauges", stands.map((stand) => levers.map((lever) => gauge(lever, stand))));
 }
 
+/**
+ * @param {(typeof LEVERS)[number]} lever
+ * @param {Api.LeverState} stand
+ */
 function gauge({ name, key, title, unit }, stand) {
-  const [error, isOk, tolerance] = [stand[`${key}_error`], stand[`${key}_ok`], ship.lever_tolerance[name]];
+  const [error, isOk, tolerance] = [stand[`${key}_error`], stand[`${key}_ok`], ship.lever_tolerance[name] ?? 1];
   const decimals = tolerance < 5 ? 1 : 0;
-  const amount = `${number(Math.abs(error), Math.abs(error) >= 5 ? 0 : 1)} ${unit}`;
-  const move = error > 0 ? `▼ Lower ${amount}` : `▲ Raise ${amount}`;
   return h(
     "div.gauge",
     { class: error == null ? "bad" : isOk ? "good" : "caution" },
@@ -27,13 +33,21 @@ function gauge({ name, key, title, unit }, stand) {
       h("span", capital(hasSeveralShafts() ? `${stand.shaft} ${title}` : title)),
       error != null && h("strong", `${number(stand[name], decimals)} ${unit}`),
     ),
-    h("p.move", error == null ? "✕ Not measured" : isOk ? "✓ On the mark" : move),
+    h("p.move", error == null ? "✕ Not measured" : isOk ? "✓ On the mark" : move(error, unit)),
     track(error == null ? null : error / tolerance),
   );
 }
 
-/** The scale tightens away from the order, so that both a nudge and a long way show. */
+/** @type {(error: number, unit: string) => string} */
+const move = (error, unit) =>
+  `${error > 0 ? "▼ Lower" : "▲ Raise"} ${number(Math.abs(error), Math.abs(error) >= 5 ? 0 : 1)} ${unit}`;
+
+/**
+ * The scale tightens away from the order, so that both a nudge and a long way show.
+ * @param {number | null} tolerances
+ */
 function track(tolerances) {
+  /** @param {number} offset */
   const place = (offset) => 50 + (48 * offset) / (Math.abs(offset) + 4);
   return svg(
     "svg.track",
