@@ -13,11 +13,12 @@ demo: .venv/runtime
 test: .venv/development system-packages tools/dashboards/node_modules
 	$(BIN)/pytest -n $(WORKERS) --dist loadfile $(ARGS)
 
-lint: .venv/development
+lint: .venv/development tools/console/node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m tools.console
 
 bench: .venv/development system-packages
 	$(BIN)/python -m tests.benchmarks $(ARGS)
@@ -49,6 +50,10 @@ system-packages:
 # Without npm the one test that needs these is skipped, and says so.
 tools/dashboards/node_modules: tools/dashboards/package.json | system-packages
 	@if command -v npm >/dev/null; then npm install --silent --prefix $(@D) --ignore-scripts && touch $@; fi
+
+tools/console/node_modules: tools/console/package-lock.json | system-packages
+	npm ci --loglevel=error --no-audit --no-fund --prefix $(@D)
+	@touch $@
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

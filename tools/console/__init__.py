@@ -1,0 +1,1 @@
+"""The linter and the type check of the console's JavaScript."""
