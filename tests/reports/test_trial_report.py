@@ -10,11 +10,12 @@ import pytest
 from shaftline.errors import ConflictError, InputError
 from shaftline.reports.pdf_text import markup
 from shaftline.reports.trial_report import file_name, render
+from shaftline.trial.calm_water_columns import CALM_WATER_COLUMNS
 from shaftline.trial.record import Remark, TrialConditions
 from shaftline.trial.table import analyse_table
 from shaftline.wording import plus_minus, significant
 from tests.support import require
-from tests.support.trials import FIXED_PITCH_ORDER, analysed, sail, shaft
+from tests.support.trials import FIXED_PITCH_ORDER, analysed, sail, shaft, without_calm_water
 
 AWKWARD = "=Горизонт <script>&amp; Żółć $x^$ {{1}}"
 
@@ -41,10 +42,10 @@ class Page(HTMLParser):
         self.text += data
 
 
-def test_page_one_answers_the_questions_with_the_papers_figures():
-    trial = sail(noise=0)
+def test_page_one_of_a_released_result_answers_the_questions_with_the_papers_figures():
+    trial = without_calm_water(sail(noise=0))
     first, *rest = pages = pdf_pages(trial)
-    for answer in ("9.02 kn", "538 kW", "101.3 kg/h", "± 13 kW", "Valid. 13 of 13 points"):
+    for answer in ("9.02 kn", "538 kW", "101.3 kg/h", "± 13 kW", "Valid. 13 of 13 points", "trial recompute"):
         assert answer in first
     assert re.search(r"9\.00 ± 0\.10 739 96\.\d 5\d\d ± \d+ 92\.8 ±", first)  # Least fuel for 9 knots.
     assert all("SIMULATED" in page for page in pages)
@@ -94,7 +95,7 @@ def test_other_scripts_get_a_font_or_their_code_points():
 @pytest.mark.parametrize(
     ("how", "expected", "charts"),
     [
-        ({"orders": FIXED_PITCH_ORDER}, "At 830 rpm, the middle", 3),
+        ({"orders": FIXED_PITCH_ORDER}, "at 830 rpm, the middle", 3),
         ({"shafts": [shaft(name="port"), shaft(name="starboard")], "air": {}}, "sums over the shafts", 4),
         ({"accepted": 0, "state": "aborted"}, "Not valid. 0 of 13", 0),
     ],
@@ -110,6 +111,7 @@ def test_the_csv_fits_to_the_same_surfaces(tmp_path):
     trial, path = sail(), tmp_path / "points.csv"
     path.write_bytes(render(trial, "csv"))
     surfaces = analyse_table(path).surfaces
+    assert not set(surfaces) & set(CALM_WATER_COLUMNS)
     for name, surface in trial.result.surfaces.items():
         assert surfaces[name].coefficients == pytest.approx(surface.coefficients)
 

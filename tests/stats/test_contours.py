@@ -5,16 +5,11 @@ from shaftline.stats.contours import contour_chart
 from shaftline.stats.fitting import fit_surface
 from shaftline.stats.surface import Surface
 from shaftline.trial.display import trial_display
-from tests.support.trials import FIXED_PITCH_ORDER, PAPER, PAPER_ORDER, paper, sail
-
-
-def as_released(trial):
-    """Without calm-water results, the chart is that of the quadratics."""
-    return trial.model_copy(update={"result": trial.result.model_copy(update={"calm_water": None})})
+from tests.support.trials import FIXED_PITCH_ORDER, PAPER, PAPER_ORDER, paper, sail, without_calm_water
 
 
 def test_each_contour_has_its_level_on_the_papers_polynomial_and_stays_in_the_circle():
-    chart = trial_display(as_released(sail(noise=0))).chart
+    chart = trial_display(without_calm_water(sail(noise=0))).chart
     for name in PAPER:
         assert 5 <= len(chart.contours[name]) <= 12
         for contour in chart.contours[name]:
@@ -30,7 +25,7 @@ def test_a_constant_has_no_contours():
 
 
 def test_a_fixed_pitch_gets_curves():
-    display = trial_display(as_released(sail(noise=0, orders=FIXED_PITCH_ORDER)))
+    display = trial_display(without_calm_water(sail(noise=0, orders=FIXED_PITCH_ORDER)))
     assert display.chart is None
     assert display.curves.engine_rpm[-1] == 1000
     assert display.curves.values["fuel_kg_h"][-1] == pytest.approx(168.9, abs=0.05)

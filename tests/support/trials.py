@@ -139,6 +139,11 @@ def analysed(trial):
     return trial.model_copy(update={"result": analyse(trial)})
 
 
+def without_calm_water(trial):
+    """As release 0.1 stored it."""
+    return trial.model_copy(update={"result": trial.result.model_copy(update={"calm_water": None})})
+
+
 def _role(rpm, pitch):
     return "centre" if (rpm, pitch or 80) == CENTRE else "corner" if (rpm, pitch) in CORNERS else "star"
 

@@ -179,7 +179,9 @@ def test_the_hash_follows_the_inputs_alone():
 def test_records_stand_side_by_side_by_revision():
     trial = sail(noise=0)
     records = trial_records(trial) + trial_records(trial.model_copy(update={"revision": 2}))
-    assert len({(record.measurement, *record.tags.items()) for record in records}) == len(records)
+    assert len({(record.measurement, record.time, *record.tags.items()) for record in records}) == len(
+        records
+    )
     assert all(type(value) in (float, str) for record in records for value in record.fields.values())
 
     def fields(**tags):

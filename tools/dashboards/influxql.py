@@ -1,7 +1,6 @@
 """InfluxQL queries for the Foundation SDK, which has no builder for them."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from grafana_foundation_sdk.cog.builder import Builder
 from grafana_foundation_sdk.cog.variants import Dataquery
@@ -35,13 +34,13 @@ def select(fields: Mapping[str, str], measurement: str, *conditions: str, then: 
 class Query(Dataquery, Builder[Dataquery]):
     """Query text, with the other keys of Grafana's InfluxDB target."""
 
-    def __init__(self, text: str, **keys: Any) -> None:
+    def __init__(self, text: str, **keys: object) -> None:
         self._keys = {"refId": "A", "datasource": DATASOURCE, "rawQuery": True, "query": text, **keys}
 
     def build(self) -> Dataquery:
         return self
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         return self._keys
 
 

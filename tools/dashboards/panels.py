@@ -15,10 +15,10 @@ from grafana_foundation_sdk.builders import (
 )
 from grafana_foundation_sdk.models import common as kinds
 from grafana_foundation_sdk.models import dashboard as model
-from grafana_foundation_sdk.models.xychart import SeriesMapping
+from grafana_foundation_sdk.models.xychart import SeriesMapping, XYShowMode
 
 from shaftline.quantities import QUANTITIES
-from tools.dashboards.influxql import DATASOURCE, Query, as_series, as_table, picked, select, tagged
+from tools.dashboards.influxql import DATASOURCE, Query, as_series, as_table, picked, select, stored, tagged
 
 GRAFANA_VERSION = "12.1.0"
 IN_RANGE = "$timeFilter"
@@ -164,24 +164,52 @@ def bars(title: str, query: str, across: str, heights: str, width: int = 12) -> 
     )
 
 
-def scatter(title: str, x: str, y: str, measurement: str, *conditions: str) -> xychart.Panel:
-    labels = {name: f"{QUANTITIES[name].label}, {QUANTITIES[name].unit}" for name in (x, y)}
-    query = select({label: f'"{name}"' for name, label in labels.items()}, measurement, *conditions)
-    panel: xychart.Panel = _begin(xychart.Panel(), title, 8, 10, as_table(query))
+def _axis(name: str) -> str:
+    return f"{QUANTITIES[name].label}, {QUANTITIES[name].unit}"
 
-    def matcher(kind: str, option: object) -> xychart.MatcherConfig:
-        return xychart.MatcherConfig().id(kind).options(option)
 
-    series = (
+def _matcher(kind: str, option: object) -> xychart.MatcherConfig:
+    return xychart.MatcherConfig().id(kind).options(option)
+
+
+def _xy_series(x: str, y: str) -> xychart.XYSeriesConfig:
+    return (
         xychart.XYSeriesConfig()
-        .frame(xychart.XychartXYSeriesConfigFrame().matcher(matcher("byIndex", 0)))
-        .x(xychart.XychartXYSeriesConfigX().matcher(matcher("byName", labels[x])))
-        .y(xychart.XychartXYSeriesConfigY().matcher(matcher("byName", labels[y])))
+        .x(xychart.XychartXYSeriesConfigX().matcher(_matcher("byName", _axis(x))))
+        .y(xychart.XychartXYSeriesConfigY().matcher(_matcher("byName", _axis(y))))
     )
-    panel.mapping(SeriesMapping.MANUAL).series([series]).legend(_legend(False))
-    # Without a version, Grafana takes these options for those of the older XY chart.
+
+
+def _xy_chart(title: str, query: str) -> xychart.Panel:
+    panel: xychart.Panel = _begin(xychart.Panel(), title, 8, 10, as_table(query))
+    # Without a version, Grafana takes the options for those of the older XY chart.
     panel.build().plugin_version = GRAFANA_VERSION
     return panel.tooltip(_tooltip(kinds.TooltipDisplayMode.SINGLE))
+
+
+def scatter(title: str, x: str, y: str, measurement: str, *conditions: str) -> xychart.Panel:
+    query = select(stored({_axis(name): name for name in (x, y)}), measurement, *conditions)
+    series = _xy_series(x, y).frame(xychart.XychartXYSeriesConfigFrame().matcher(_matcher("byIndex", 0)))
+    return _xy_chart(title, query).mapping(SeriesMapping.MANUAL).series([series]).legend(_legend(False))
+
+
+def contours(quantity: str, *conditions: str) -> xychart.Panel:
+    """A trial's lines of equal value over rpm and pitch, each named by its level."""
+    fields = {_axis(name): name for name in ("engine_rpm", "pitch_pct")} | {"Level": "level", "Line": "line"}
+    query = select(stored(fields), "trial_contour", *conditions, tagged("quantity", quantity))
+    by_line = {"fields": ["Line", "Level"], "keepFields": False, "naming": {"asLabels": True}}
+    name = f"${{__field.labels.Level}} {QUANTITIES[quantity].unit}"
+    return (
+        _xy_chart(f"Lines of equal {QUANTITIES[quantity].label.lower()}", query)
+        .with_transformation(model.DataTransformerConfig("partitionByValues", options=by_line))
+        .mapping(SeriesMapping.AUTO)
+        .series([_xy_series("engine_rpm", "pitch_pct")])
+        .show(XYShowMode.LINES)
+        .override_by_name(
+            _axis("pitch_pct"), [_set("displayName", name), _set("custom.axisLabel", _axis("pitch_pct"))]
+        )
+        .legend(_legend(True))
+    )
 
 
 def picker(tag: str, measurements: str, *within: str, newest_first: bool = False) -> dashboard.QueryVariable:

@@ -1,28 +1,26 @@
-"""A trial's figures. None draws a user's text, and none tells anything by colour alone."""
+"""A trial's charts. They hold no text that a user typed, and never rely on colour alone."""
 
 import io
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.typing import LineStyleType, RcKeyType
 
 from shaftline.advice.best_setting import AdvisedSetting
 from shaftline.reports.result_tables import named
 from shaftline.stats.contours import ContourChart, contour_chart
-from shaftline.stats.region import Region
+from shaftline.stats.region import RADIUS, Region
 from shaftline.stats.replicates import same_settings
-from shaftline.stats.surface import Surface
+from shaftline.stats.surface import ResponseSurface
 from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.budget import TorqueBudget
-from shaftline.trial.display import charted
 from shaftline.trial.results import MeasuredPoint
-
-Json = Mapping[str, Any]
 
 WIDTH_INCHES = 7.0
 SHORTEST_LABELLED = 0.12
@@ -30,14 +28,14 @@ SHORTEST_LABELLED = 0.12
 INK, FAINT, OUTSIDE = "#1c2733", "#8b97a3", "#eef1f4"
 BLUE, ORANGE, GREEN, PURPLE = "#0b63a5", "#c2570c", "#1d7a55", "#7a2f8f"
 
-CURVES: dict[str, Any] = {
+CURVES: dict[str, tuple[str, LineStyleType]] = {
     "stw_knots": (BLUE, "solid"),
     "engine_power_kw": (GREEN, "dashed"),
     "fuel_kg_h": (ORANGE, "dashdot"),
 }
 """The paper's three outputs, with the colour and line of each."""
 
-STYLE: dict[Any, Any] = {
+STYLE: dict[RcKeyType, str | float | bool] = {
     "font.size": 8.5,
     "text.color": INK,
     "axes.labelcolor": INK,
@@ -61,21 +59,27 @@ def image(figure: Figure, form: str, dpi: int = 220) -> bytes:
 
 @rc_context(STYLE)
 def characteristic_chart(
-    surfaces: Mapping[str, SurfaceFit], points: Sequence[MeasuredPoint], combinator: Sequence[AdvisedSetting]
+    surfaces: Mapping[str, ResponseSurface],
+    points: Sequence[MeasuredPoint],
+    combinator: Sequence[AdvisedSetting],
+    conditions: str,
 ) -> Figure:
     """Lines of equal speed, power and fuel over rpm and pitch, drawn only where they hold."""
     figure = _figure(5.6)
     axes = figure.subplots()
     axes.set_facecolor(OUTSIDE)
-    shown = charted(surfaces)
-    region = next(iter(shown.values())).region
+    axes.set_title(conditions, loc="left", fontsize=9.5, fontweight="bold")
+    region = next(iter(surfaces.values())).region
     axes.fill(*region.outline(361), facecolor="white", edgecolor=FAINT, linewidth=0.8)
-    (rpm, pitch), (rpm_step, pitch_step) = region.centre, region.step
-    axes.set_xlim(rpm - 1.62 * rpm_step, rpm + 1.62 * rpm_step)
-    axes.set_ylim(pitch - 1.62 * pitch_step, pitch + 1.62 * pitch_step)
-    key: list[Any] = []
-    chart = contour_chart(shown, pitches=601)
-    for place, name in zip((0.86, 0.14, 0.62), shown, strict=False):
+    # Further settings can lie beyond the circle.
+    across, up = (
+        (min(centre - RADIUS * step, low) - 0.2 * step, max(centre + RADIUS * step, high) + 0.2 * step)
+        for centre, step, (low, high) in zip(region.centre, region.step, region.bounds, strict=True)
+    )
+    axes.set(xlim=across, ylim=up)
+    key: list[Artist] = []
+    chart = contour_chart(surfaces, pitches=601)
+    for place, name in zip((0.86, 0.14, 0.62), surfaces, strict=False):
         colour, line = CURVES[name]
         _contours(axes, chart, name, place)
         key.append(Line2D([], [], color=colour, linestyle=line, label=named(name)))
@@ -90,23 +94,21 @@ def characteristic_chart(
 
 
 @rc_context(STYLE)
-def fixed_pitch_chart(surfaces: Mapping[str, SurfaceFit]) -> Figure:
-    """Speed, power and fuel over rpm, each with its 95 % band."""
-    names = [name for name in CURVES if name in surfaces]
-    figure = _figure(1.75 * len(names) + 0.4)
-    for axes, name in zip(figure.subplots(len(names), sharex=True, squeeze=False)[:, 0], names, strict=True):
-        surface, rows = Surface.of(surfaces[name]), surfaces[name].residuals
+def fixed_pitch_chart(
+    surfaces: Mapping[str, ResponseSurface],
+    points: Mapping[str, Sequence[tuple[float, float]]],
+    conditions: str,
+) -> Figure:
+    """Speed, power and fuel over rpm, each with its 95 % band. A point is its rpm and its value."""
+    figure = _figure(1.75 * len(surfaces) + 0.4)
+    column = figure.subplots(len(surfaces), sharex=True, squeeze=False)[:, 0]
+    column[0].set_title(conditions, loc="left", fontsize=9.5, fontweight="bold")
+    for axes, (name, surface) in zip(column, surfaces.items(), strict=True):
         (rpm,) = surface.region.outline()
         value, margin, colour = surface.value(rpm), surface.uncertainty(rpm).expanded, CURVES[name][0]
         axes.fill_between(rpm, value - margin, value + margin, color=colour, alpha=0.18, linewidth=0)
         axes.plot(rpm, value, color=colour, linewidth=1.2)
-        axes.plot(
-            [row.setting["engine_rpm"] for row in rows],
-            [row.measured for row in rows],
-            "o",
-            color=INK,
-            markersize=3.5,
-        )
+        axes.plot(*zip(*points[name], strict=True), "o", color=INK, markersize=3.5)
         axes.set_ylabel(named(name))
         axes.grid(color=OUTSIDE)
     axes.set_xlabel(named("engine_rpm"))

@@ -44,6 +44,11 @@ def named(name: str) -> str:
     return f"{label(name)}, {unit(name)}" if name in QUANTITIES else name
 
 
+def point_label(point: AcceptedPoint) -> str:
+    """With a star where conditions were beyond their limits."""
+    return f"{point.number}{'*' * bool(point.flags)}"
+
+
 def points_table(
     title: str, points: Sequence[AcceptedPoint], settings: Sequence[str], outputs: Sequence[str]
 ) -> ReportTable:
@@ -53,10 +58,7 @@ def points_table(
     def cell(point: AcceptedPoint, name: str) -> str:
         return plus_minus(point.means.get(name), point.u95(name) if name in outputs else None, name)
 
-    rows = [
-        [f"{point.number}{'*' * bool(point.flags)}", *(cell(point, name) for name in names)]
-        for point in points
-    ]
+    rows = [[point_label(point), *(cell(point, name) for name in names)] for point in points]
     return ReportTable(title, ["Point", *map(heading, names)], rows)
 
 

@@ -1,12 +1,11 @@
 """What a trial's report says. Page one answers the questions, and the rest shows the working."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 from shaftline.acquisition.reduction import REDUCED
 from shaftline.advice.best_setting import AdvisedSetting
 from shaftline.advice.combinator import trial_curve
-from shaftline.reports import charts, result_tables
+from shaftline.reports import calm_water_tables, charts, result_tables
 from shaftline.reports.document import (
     Bullets,
     Chart,
@@ -26,10 +25,18 @@ from shaftline.reports.trial_facts import (
     conditions_in_brief,
     record_parts,
 )
-from shaftline.stats.surface import Surface
+from shaftline.reports.trial_quadratics import quadratic_parts, residual_parts
 from shaftline.stats.surface_fit import SurfaceFit
+from shaftline.trial.calm_water_display import (
+    CalmWaterDisplay,
+    calm_water_display,
+    conditions_label,
+    in_calm_water,
+    middle_of,
+    recompute_hint,
+)
 from shaftline.trial.characteristic import label
-from shaftline.trial.display import equation
+from shaftline.trial.display import charted
 from shaftline.trial.record import Trial
 from shaftline.trial.results import AcceptedPoint, TrialBudget, TrialResult
 from shaftline.wording import (
@@ -37,13 +44,10 @@ from shaftline.wording import (
     fixed,
     half_width,
     moment,
-    plus_minus,
     setting,
     significant,
     unit,
 )
-
-Json = Mapping[str, Any]
 
 BANNER = "SIMULATED DATA: this is not a measurement of a real ship"
 MOST_REASONS_ON_PAGE_ONE = 5
@@ -59,16 +63,18 @@ def trial_document(trial: Trial) -> Document:
     assert trial.result
     surfaces = _distinct(trial.result.surfaces)
     result = trial.result.model_copy(update={"surfaces": surfaces})
-    curve = trial_curve(trial) if surfaces else []
+    curve, calm = trial_curve(trial) if surfaces else [], result.calm_water
+    text = calm_water_display(calm, result.points) if calm else None
     sections = [
-        ReportSection("What the ship does", list(_performance(surfaces, curve))),
-        ReportSection("How sure that is", list(_certainty(surfaces))),
+        ReportSection("What the ship does", list(_performance(result, text, curve))),
+        ReportSection("How sure that is", list(_certainty(result, text))),
         ReportSection("Whether the trial was valid", list(_validity(trial, result))),
         ReportSection("The propulsion characteristic", list(_characteristic(result, curve)), new_page=True),
-        ReportSection("Lever table", list(_lever_table(surfaces, curve))),
-        ReportSection("Points", list(_points(trial, result))),
-        ReportSection("Equations", list(_equations(surfaces))),
-        ReportSection("Residuals", list(_residuals(result))),
+        ReportSection("The day's weather", list(_weather(text)) if text else []),
+        ReportSection("Lever table", [Group("", list(_settings(result, curve)))] if curve else []),
+        ReportSection("Points", list(_points(trial, result, text))),
+        ReportSection("Quadratics, as sailed", list(quadratic_parts(result))),
+        ReportSection("Residuals of the quadratics", list(residual_parts(result))),
         ReportSection("Torque budget", list(_budget(result.budget))),
         ReportSection("Conditions", list(condition_parts(trial))),
         ReportSection("Calibration", list(calibration_parts(trial))),
@@ -94,11 +100,13 @@ def _distinct(surfaces: Mapping[str, SurfaceFit]) -> dict[str, SurfaceFit]:
     }
 
 
-def _performance(surfaces: Mapping[str, SurfaceFit], curve: Sequence[AdvisedSetting]) -> Iterator[Part]:
-    if not (shown := {name: Surface.of(surfaces[name]) for name in charts.CURVES if name in surfaces}):
+def _performance(
+    result: TrialResult, text: CalmWaterDisplay | None, curve: Sequence[AdvisedSetting]
+) -> Iterator[Part]:
+    if not (shown := charted(result.surfaces, result.calm_water)):
         return
-    centre = result_tables.middle(surfaces)
-    yield Text(f"At {setting(*centre)}, the middle of the trial:")
+    centre = middle_of(shown["stw_knots"].region) if text else result_tables.middle(result.surfaces)
+    yield Text(f"{conditions_label(result.calm_water)}, at {setting(*centre)}, the middle of the trial:")
     yield Headlines(
         [
             (
@@ -109,19 +117,16 @@ def _performance(surfaces: Mapping[str, SurfaceFit], curve: Sequence[AdvisedSett
             for name, surface in shown.items()
         ]
     )
+    if text:
+        yield Text(" ".join(filter(None, (text.summary, text.generator))))
+    elif hint := recompute_hint(result.surfaces):
+        yield Text(hint)
     if curve:
-        yield from _settings(shown, _roundest(curve))
+        yield from _settings(result, _roundest(curve))
 
 
-def _lever_table(surfaces: Mapping[str, SurfaceFit], curve: Sequence[AdvisedSetting]) -> Iterator[Part]:
-    """The whole optimal combinator curve, to keep by the levers."""
-    if curve:
-        shown = {name: Surface.of(surfaces[name]) for name in charts.CURVES if name in surfaces}
-        yield Group("", list(_settings(shown, curve)))
-
-
-def _settings(surfaces: Mapping[str, Surface], curve: Sequence[AdvisedSetting]) -> Iterator[Part]:
-    yield _speed_table(surfaces, curve)
+def _settings(result: TrialResult, curve: Sequence[AdvisedSetting]) -> Iterator[Part]:
+    yield _speed_table(curve, bool(result.calm_water))
     bounds = dict.fromkeys(bound for row in curve for bound in row.bound_by)
     held = f" The settings are bounded by the {' and the '.join(bounds)}." if bounds else ""
     yield Text(
@@ -140,33 +145,37 @@ def _roundest(curve: Sequence[AdvisedSetting]) -> Sequence[AdvisedSetting]:
     return chosen or curve[:: len(curve) // 6 + 1]
 
 
-def _speed_table(surfaces: Mapping[str, Surface], curve: Sequence[AdvisedSetting]) -> ReportTable:
+def _speed_table(curve: Sequence[AdvisedSetting], in_calm: bool) -> ReportTable:
     levers = ["engine_rpm"] if curve[0].pitch_pct is None else ["engine_rpm", "pitch_pct"]
-    outputs = [name for name in surfaces if name != "stw_knots"]
-
-    def cell(name: str, row: AdvisedSetting) -> str:
-        at = row.engine_rpm, row.pitch_pct
-        return plus_minus(surfaces[name].value(*at), surfaces[name].uncertainty(*at).expanded, name)
-
+    outputs = [name for name in ("engine_power_kw", "fuel_kg_h") if getattr(curve[0], name) is not None]
     rows = [
         [
-            cell("stw_knots", row),
+            row.text["stw_knots"],
             fixed(row.engine_rpm, 0 if curve[0].engine_rpm > 300 else 1),
             *(fixed(row.pitch_pct, 1) for _ in levers[1:]),
-            *(cell(name, row) for name in outputs),
+            *(row.text[name] for name in outputs),
             significant(row.fuel_kg_nm, 3),
             fixed(row.load_pct, 0),
         ]
         for row in curve
     ]
     headers = [*map(heading, ("stw_knots", *levers, *outputs)), "Fuel a mile\nkg/nm", "Load\n%"]
-    best = " that burns least fuel" if "fuel_kg_h" in surfaces else " of least power"
-    title = f"The setting{best if len(levers) > 1 else ''} for each speed"
+    best = " that burns least fuel" if "fuel_kg_h" in outputs else " of least power"
+    title = f"The setting{best if len(levers) > 1 else ''} for each speed{' in calm water' * in_calm}"
     return ReportTable(f"{title}, within the engine's limits", headers, rows, ())
 
 
-def _certainty(surfaces: Mapping[str, SurfaceFit]) -> Iterator[Part]:
-    if shown := {name: surfaces[name] for name in charts.CURVES if name in surfaces}:
+def _certainty(result: TrialResult, text: CalmWaterDisplay | None) -> Iterator[Part]:
+    if result.calm_water and text:
+        yield calm_water_tables.uncertainty_table(result.calm_water, text)
+        narrower = ' "The day\'s weather" says what would narrow it.' * bool(text.needs)
+        yield Text(
+            "Every ± is a 95 % interval. One part is the sea's scatter and what is unknown of the weather."
+            f"{narrower} The instruments' part mostly cancels between two trials with the same calibration. "
+            '"As sailed" is for the mean weather of the trial.',
+            small=True,
+        )
+    elif shown := {name: result.surfaces[name] for name in charts.CURVES if name in result.surfaces}:
         yield result_tables.centre_table(shown)
         yield Text(
             "The ± of every result is a 95 % interval. The random part is the sea's scatter, and more runs "
@@ -187,7 +196,14 @@ def _validity(trial: Trial, result: TrialResult) -> Iterator[Part]:
         remarks.append(f"Not checked: {'; '.join(check.rstrip('.') for check in unchecked)}.")
     if remarks:
         yield Bullets(remarks)
-    if result.surfaces:
+    if result.calm_water:
+        yield Text(
+            "Calm water is deep, at 15 °C, with no wind or waves. The results hold for the settings that the "
+            f"trial covered, and for its draught. It was sailed with {conditions_in_brief(trial)}. Speeds "
+            "are those of the speed log: this is not a contract speed trial.",
+            small=True,
+        )
+    elif result.surfaces:
         yield Text(
             f"The results hold for the settings that the trial covered, and for its conditions: "
             f"{conditions_in_brief(trial)}. They rest on the speed log, without the reciprocal runs of a "
@@ -197,36 +213,59 @@ def _validity(trial: Trial, result: TrialResult) -> Iterator[Part]:
 
 
 def _characteristic(result: TrialResult, curve: Sequence[AdvisedSetting]) -> Iterator[Part]:
-    surfaces = result.surfaces
-    if not (shown := [surfaces[name] for name in charts.CURVES if name in surfaces]):
+    if not (shown := charted(result.surfaces, result.calm_water)):
         return
-    if len(shown[0].factors) == 1:
-        yield Chart(
-            charts.fixed_pitch_chart(surfaces), "The fitted curves, their 95 % bands, and the points."
-        )
-    else:
-        yield Chart(
-            charts.characteristic_chart(surfaces, result.points, curve),
-            "Lines of equal speed, power and fuel, with the points by number. The thick line joins the "
-            "settings that burn least fuel within the engine's limits. The grey area was not covered.",
-        )
-    yield result_tables.quality_table(surfaces)
-    yield Text(
-        "A small p for lack of fit means that the quadratic misses the points by more than the centre runs "
-        "scatter. Repeatability is the standard deviation of a point's repetitions over the grand mean. "
-        "Drift is the change from the first centre run to the last. A dash marks what the points cannot "
-        "show.",
-        small=True,
+    conditions = conditions_label(result.calm_water)
+    if any(surface.region.fixed_pitch for surface in shown.values()):
+        chart = charts.fixed_pitch_chart(shown, {name: _plotted(result, name) for name in shown}, conditions)
+        yield Chart(chart, "The fitted curves, their 95 % bands, and the points.")
+        return
+    thick = " The thick line joins the settings that burn least fuel within the engine's limits."
+    yield Chart(
+        charts.characteristic_chart(shown, result.points, curve, conditions),
+        f"Lines of equal speed, power and fuel, with the points by number.{thick * bool(curve)} "
+        "The grey area was not covered.",
     )
 
 
-def _points(trial: Trial, result: TrialResult) -> Iterator[Part]:
+def _plotted(result: TrialResult, name: str) -> list[tuple[float, float]]:
+    """Each point's rpm and value, in the same conditions as the curve that it is drawn on."""
+    if not (calm := result.calm_water):
+        return [(row.setting["engine_rpm"], row.measured) for row in result.surfaces[name].residuals]
+    return [
+        (point.means["engine_rpm"], found.value)
+        for point in result.points
+        if (found := in_calm_water(calm, point).get(name))
+    ]
+
+
+def _weather(text: CalmWaterDisplay) -> Iterator[Part]:
+    corrections = Text(
+        "Calm water less as sailed, at the same rpm and pitch. A positive correction of speed means that "
+        "the weather slowed her.",
+        small=True,
+    )
+    yield Group("", [calm_water_tables.correction_table(text), corrections])
+    legs = Text(
+        "The wind is over the water: 0° is a head wind, and 180° a following one. The waves are the "
+        "significant height of sea and swell, as entered or estimated.",
+        small=True,
+    )
+    yield Group("", [calm_water_tables.leg_table(text), legs])
+    yield Group("Speed log", [Text(text.log_check)])
+    if text.needs:
+        yield Group("What would narrow the intervals", [Bullets(text.needs)])
+
+
+def _points(trial: Trial, result: TrialResult, text: CalmWaterDisplay | None) -> Iterator[Part]:
     if not (points := result.points):
         return
     levers = ("engine_rpm", "pitch_pct")
     outputs = ("stw_knots", "torque_knm", "engine_power_kw", "fuel_kg_h", "sfoc_g_kwh")
     several = len(trial.basis.shafts) > 1
-    title = "Measured" + ": power and fuel are sums over the shafts, and the rest are means" * several
+    if text:
+        yield calm_water_tables.calm_points_table(text, points)
+    title = "As measured" + ": power and fuel are sums over the shafts, and the rest are means" * several
     yield points_table(title, points, levers, outputs)
     if any(point.flags for point in points):
         yield Text("* Conditions were beyond their limits at this point.", small=True)
@@ -245,17 +284,6 @@ def _points(trial: Trial, result: TrialResult) -> Iterator[Part]:
         yield points_table(f'Shaft "{shaft.name}"', own, (*levers, "thrust_kn", *outputs), ())
 
 
-def _residuals(result: TrialResult) -> Iterator[Part]:
-    surfaces = result.surfaces
-    if not (shown := {name: surfaces[name] for name in charts.CURVES if name in surfaces}):
-        return
-    yield Chart(
-        charts.residual_chart(surfaces, result.points),
-        "Measured less fitted. A slope through the centre runs would show drifting weather.",
-    )
-    yield result_tables.residual_table(shown)
-
-
 def _budget(budget: TrialBudget) -> Iterator[Part]:
     for shaft in budget.shafts:
         chart = Chart(
@@ -264,25 +292,3 @@ def _budget(budget: TrialBudget) -> Iterator[Part]:
         yield Group("", [result_tables.budget_table(shaft), chart, Text(result_tables.budget_advice(shaft))])
     if budget.shafts:
         yield Group("What the uncertainties take on trust", [Bullets(budget.notes)])
-
-
-def _equations(surfaces: Mapping[str, SurfaceFit]) -> Iterator[Part]:
-    if surfaces:
-        pitch = ", and H is pitch in %" * any("pitch_pct" in one.factors for one in surfaces.values())
-        yield Text(f"Least squares on the measured settings: n is engine speed in rpm{pitch}.")
-    for name, surface in surfaces.items():
-        region = surface.region
-        coding = ", ".join(
-            f"({factor} − {centre:.5g}) / {step:.5g}"
-            for factor, centre, step in zip("nH", region.centre, region.step, strict=False)
-        )
-        reduced = " Here n is the reduced engine speed." if surface.factors[0] != "engine_rpm" else ""
-        yield Group(
-            result_tables.named(name),
-            [
-                Text(equation(surface)),
-                Text(f"Coded units: {coding}.{reduced}", small=True),
-                result_tables.coefficient_table(surface),
-                result_tables.anova_table(surface),
-            ],
-        )

@@ -76,7 +76,7 @@ def record_parts(trial: Trial) -> Iterator[Part]:
             "Repetitions that were voided and left out", ["Point", "Time", "Reason"], voided, (0, 1, 2)
         )
     yield Text(
-        "The plan and the surfaces follow the published method of Górski and Cwilewicz, Polish Maritime "
+        "The plan and the quadratics follow the published method of Górski and Cwilewicz, Polish Maritime "
         "Research 3/2002. No compliance with a standard is claimed.",
         small=True,
     )

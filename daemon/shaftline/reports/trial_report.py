@@ -10,6 +10,7 @@ from shaftline.errors import ConflictError, InputError
 from shaftline.quantities import QUANTITIES
 from shaftline.tables.writer import csv_text
 from shaftline.times import iso
+from shaftline.trial.calm_water_columns import CALM_WATER_COLUMNS, point_cells
 from shaftline.trial.kinds import trial_kind
 from shaftline.trial.record import Trial
 
@@ -33,7 +34,7 @@ def render(trial: Trial, form: str) -> bytes:
         # The daemon was stopped between the trial's end and its analysis.
         trial = trial.model_copy(update={"result": trial_kind(trial.kind).analyse(trial)})
     if form == "csv":
-        return _points_csv(trial).encode("utf-8-sig")  # Without the mark, Excel garbles names.
+        return _points_csv(trial).encode("utf-8-sig")  # Excel needs the byte order mark to read UTF-8.
     if form == "json":
         return _everything_json(trial).encode()
 
@@ -44,9 +45,10 @@ def render(trial: Trial, form: str) -> bytes:
 
 
 def _points_csv(trial: Trial) -> str:
-    """One row a point: each mean, and beside it the half-width of its 95 % interval."""
+    """One row a point: each mean as sailed with half its 95 % interval, and then the calm-water result."""
     assert trial.result
     origin = {"ship": trial.ship, "trial": trial.id, "data": "simulated" if trial.simulated else "measured"}
+    calm = trial.result.calm_water
     rows: list[dict[str, str | float | None]] = [
         {
             "point": point.number,
@@ -55,12 +57,13 @@ def _points_csv(trial: Trial) -> str:
             **origin,
             **point.means,
             **{f"{name}_u95": parts.expanded for name, parts in point.uncertainty.items()},
+            **(point_cells(calm, point) if calm else {}),
         }
         for point in trial.result.points
     ]
     columns = [column for name in QUANTITIES for column in (name, f"{name}_u95")]
     held = [column for column in columns if any(row.get(column) is not None for row in rows)]
-    header = ["point", "time", *held, "flags", *origin]
+    header = ["point", "time", *held, "flags", *origin, *(CALM_WATER_COLUMNS if calm else ())]
     return csv_text(header, [[row.get(column) for column in header] for row in rows])
 
 

@@ -1,7 +1,7 @@
 """A trial's calm-water result, rounded and worded once for the report, the terminal and the console."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -92,7 +92,7 @@ def calm_water_display(calm: CalmWater, points: Sequence[AcceptedPoint]) -> Calm
         legs=[_leg(leg) for leg in calm.legs],
         points=[
             {name: plus_minus(*found, name) for name, found in in_calm_water(calm, point).items()}
-            | {"speed_correction_pct": fixed(corrections.get(point.number), 1, "+")}
+            | {"speed_correction_pct": _signed(corrections.get(point.number))}
             for point in points
         ],
         log_check=_log_check(log),
@@ -106,7 +106,14 @@ def conditions_label(calm: CalmWater | None) -> str:
     """The conditions that a trial's charts and tables hold for."""
     if not calm:
         return "As sailed"
-    return "In calm water" if calm.is_corrected else "In calm water, with the weather not fully corrected for"
+    return "In calm water" if calm.is_corrected else "In calm water (weather not fully corrected)"
+
+
+def recompute_hint(quadratics: Container[str]) -> str | None:
+    """For a result without `calm_water`. Release 0.1 stored none, though its points may give one."""
+    if "stw_knots" in quadratics and ("engine_power_kw" in quadratics or "fuel_kg_h" in quadratics):
+        return 'This result is for the day\'s weather. "shaftline trial recompute" reduces it to calm water.'
+    return None
 
 
 def middle_of(region: Region) -> tuple[float, ...]:
@@ -140,7 +147,7 @@ def _summary(calm: CalmWater) -> str:
         )
     return (
         f"Taking out the day's weather changes speed by {_per_cent(whole.speed_pct, whole.speed_u95_pct)} % "
-        f"and propeller power by {fixed(whole.power_pct, 1, '+')} %, at the same rpm and pitch."
+        f"and propeller power by {_signed(whole.power_pct)} %, at the same rpm and pitch."
     )
 
 
@@ -148,12 +155,16 @@ def _correction(correction: WeatherCorrection) -> CorrectionText:
     return CorrectionText(
         cause=_CAUSES.get(correction.cause, correction.cause.capitalize()),
         speed_pct=_per_cent(correction.speed_pct, correction.speed_u95_pct),
-        power_pct=fixed(correction.power_pct, 1, "+"),
+        power_pct=_signed(correction.power_pct),
     )
 
 
 def _per_cent(value: float, u95: float) -> str:
-    return f"{fixed(value, 1, '+')} ± {_margin(u95)}"
+    return f"{_signed(value)} ± {_margin(u95)}"
+
+
+def _signed(per_cent: float | None) -> str:
+    return fixed(per_cent, 1, "+" if per_cent and round(per_cent, 1) else "")
 
 
 def _margin(u95_pct: float) -> str:

@@ -1,13 +1,22 @@
 """A trial's result as records, for InfluxDB."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 
 from shaftline.quantities import QUANTITIES
 from shaftline.records import Record
+from shaftline.stats.contours import Contour, contour_chart
+from shaftline.stats.surface import ResponseSurface
 from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.budget import TorqueBudget
+from shaftline.trial.calm_results import CalmWater
+from shaftline.trial.calm_water_columns import point_numbers
+from shaftline.trial.display import charted
 from shaftline.trial.record import Trial
 from shaftline.trial.results import MeasuredPoint
+
+CONTOUR_PITCHES = 41
+"""A contour has a vertex at each of these that it crosses, which makes about 700 rows for a trial."""
 
 
 def trial_records(trial: Trial) -> list[Record]:
@@ -17,16 +26,18 @@ def trial_records(trial: Trial) -> list[Record]:
     tags = {"trial": trial.id, "revision": str(trial.revision)}
     end = trial.ended_at or max((point.time for point in result.points), default=0.0)
     return [
-        *(_point(point, tags) for point in result.points),
+        *(_point(point, result.calm_water, tags) for point in result.points),
         *(_surface(surface, end, tags | {"quantity": name}) for name, surface in result.surfaces.items()),
         *(record for budget in result.budget.shafts for record in _budget(budget, end, tags)),
+        *_contours(charted(result.surfaces, result.calm_water), end, tags),
     ]
 
 
-def _point(point: MeasuredPoint, tags: dict[str, str]) -> Record:
+def _point(point: MeasuredPoint, calm: CalmWater | None, tags: dict[str, str]) -> Record:
     numbers: dict[str, float | None] = {"number": point.number}
     numbers |= {name: point.means[name] for name in QUANTITIES if name in point.means}
     numbers |= {f"{name}_u95": parts.expanded for name, parts in point.uncertainty.items()}
+    numbers |= point_numbers(calm, point) if calm else {}
     fields = {**_floats(numbers), "flags": "; ".join(point.flags)}
     return Record("trial_point", point.time, tags | {"point": f"{point.number:02}"}, fields)
 
@@ -35,6 +46,29 @@ def _surface(surface: SurfaceFit, time: float, tags: dict[str, str]) -> Record:
     numbers = surface.coefficients | {f"{term}_se": se for term, se in surface.standard_errors.items()}
     numbers |= surface.model_dump(include={"r2", "f", "lack_of_fit_p", "residual_sd"})
     return Record("trial_surface", time, tags, _floats(numbers))
+
+
+def _contours(surfaces: Mapping[str, ResponseSurface], time: float, tags: dict[str, str]) -> Iterator[Record]:
+    """A record for each vertex. They are a millisecond apart, as InfluxDB keeps one row for each time.
+
+    The `line` tag numbers a quantity's unbroken lines. A level that leaves the region and returns has two.
+    """
+    if not surfaces or any(surface.region.fixed_pitch for surface in surfaces.values()):
+        return
+    chart = contour_chart(surfaces, CONTOUR_PITCHES)
+    for name, contours in chart.contours.items():
+        lines = [(each.level, line) for each in contours for line in _unbroken(each, chart.pitch_pct)]
+        for number, (level, line) in enumerate(lines, 1):
+            own = tags | {"quantity": name, "level": f"{level:g}", "line": f"{number:02}"}
+            for index, (rpm, pitch) in enumerate(line):
+                fields = _floats({"engine_rpm": rpm, "pitch_pct": pitch})
+                yield Record("trial_contour", round(time) + index / 1000, own, fields)
+
+
+def _unbroken(contour: Contour, pitches: Sequence[float]) -> list[list[tuple[float | None, float]]]:
+    vertices = zip(contour.engine_rpm, pitches, strict=True)
+    lines = [list(line) for inside, line in groupby(vertices, lambda vertex: vertex[0] is not None) if inside]
+    return [line for line in lines if len(line) > 1]
 
 
 def _budget(budget: TorqueBudget, time: float, tags: dict[str, str]) -> Iterator[Record]:

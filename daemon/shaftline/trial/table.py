@@ -24,6 +24,7 @@ from shaftline.tables.options import TableOptions
 from shaftline.tables.reader import Row, UserTable, read_table
 from shaftline.trial.analysis import Measurements, analyse_points
 from shaftline.trial.averages import summarise
+from shaftline.trial.calm_water_columns import CALM_WATER_COLUMNS
 from shaftline.trial.characteristic import SURFACES
 from shaftline.trial.record import Order, Point
 from shaftline.trial.results import TrialResult
@@ -37,6 +38,7 @@ _COLUMNS = [
     POINT,
     REPETITION,
     Column(TIME.name, "text", spellings=TIME.spellings),  # Known, so that it is not fitted.
+    *(Column(name, "text") for name in CALM_WATER_COLUMNS),  # Likewise, in a report's CSV.
 ]
 _OUTPUTS = {*SURFACES, "sog_knots", "torque_knm", "thrust_kn", "sfoc_g_kwh", "sfoc_iso_g_kwh"}
 _NO_OPTIONS = TableOptions()
@@ -89,7 +91,9 @@ def analyse_table(
 def _is_output(name: str) -> bool:
     if name in QUANTITIES:
         return name in _OUTPUTS
-    return name not in (POINT.name, REPETITION.name, TIME.name) and not name.endswith("_u95")
+    return name not in (POINT.name, REPETITION.name, TIME.name, *CALM_WATER_COLUMNS) and not name.endswith(
+        "_u95"
+    )
 
 
 def _check(row: Row, factors: Sequence[str], table: UserTable) -> None:
