@@ -201,6 +201,8 @@ def _load_up(demo, q):
 
 def service(demo):
     q = Questions(demo.config, demo, folder=demo.folder, trial=demo.trial)
+    # On a busy machine the history's backlog raises an alarm of its own.
+    wait_for(lambda: not _backlog(demo), timeout=300, interval=0.5)
     demo.sail(120, engine_rpm=1000, pitch_pct=100)
     q.values["alarm"] = q.ask("GET /api/alarms")["standing"][0]["number"]
     q.run("alarms list")
@@ -208,6 +210,7 @@ def service(demo):
     q.run("alarms acknowledge {alarm} --reason again")
     demo.sail(120, engine_rpm=830, pitch_pct=80)
     q.ask("GET /api/alarms", when="cleared")
+    wait_for(lambda: all(alarm["cleared_at"] for alarm in demo.get("/api/daily/today")["alarms"]))
     # Today's blocks, and so the fields of a single day, depend on the hour. All days together do not.
     days = q.ask("GET /api/daily?days=20")
     for q.values["day"] in [report["day"] for report in days]:

@@ -13,6 +13,8 @@ KEYED_BY_DATA = ("missing", "faults")
 """Objects whose keys are data, not field names."""
 MAY_BE_EMPTY = ("reservations[]", "findings[]", "standing[]", "outliers[]", "voided[]", ".*")
 """Collections of objects that a corrected result may leave empty. A list of plain values always may be."""
+COUNTED_BY_REASON = ".blocks"
+"""An object with a key for each reason that occurred. Which do depends on the data."""
 
 
 def shape_of(*answers):
@@ -109,6 +111,8 @@ def _is_inside(path, released, now):
 
 
 def _may_be_absent(path, types):
+    if _parent(path) == COUNTED_BY_REASON and path != ".blocks.valid":
+        return True
     return path.endswith(MAY_BE_EMPTY) or (path.endswith("[]") and "object" not in types)
 
 

@@ -1,5 +1,6 @@
 """Speed loss of hull and propeller, by the method of ISO 19030-2. Here a loss is positive."""
 
+import math
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -8,21 +9,19 @@ import numpy as np
 from shaftline.history.averaging import Mask
 from shaftline.history.baseline import NO_BASELINE, Baseline, own_record_baseline
 from shaftline.history.blocks import BlockArrays, rows_of
+from shaftline.history.calm_power import SEA_U95, sea_kw, wind_corrected_kw
 from shaftline.history.fuel_cost import CostedChange, recent_fuel_t_day, with_cost
 from shaftline.history.indicators import QUARTER_S, TITLES, Period, indicators
 from shaftline.history.logbook import Logbook
 from shaftline.history.reference import Reference
 from shaftline.history.series import FEWEST_FOR_LINE, DailyMeans, DayValue, TrendPoint, TrendValue
 from shaftline.history.speed_log import LogCheck, LogTrend, check_log
-from shaftline.physics.validity import M_S_PER_KNOT
-from shaftline.physics.wind import CARGO_SHIP_COEFFICIENTS, added_wind_resistance
 from shaftline.results import Result
 from shaftline.settings.root import Settings
-from shaftline.stats.arrays import Floats, floats
+from shaftline.stats.arrays import Floats
+from shaftline.trial.record import Particulars
 from shaftline.wording import interval
 
-PROPULSIVE_EFFICIENCY = 0.7
-"""Converts the wind's resistance to shaft power. It is the method's default."""
 RECENT_S = 2 * QUARTER_S
 """Fouling is not linear over years, so the present loss is read from a line through the last six months."""
 SEA_OUTLASTS_WIND_S = 6 * 3600
@@ -88,14 +87,17 @@ def hull_trend(
         reference_time,
     )
     blocks = blocks | {"true_knots": blocks["stw_knots"] / (1 + log.corrections_pct / 100)}
-    blocks["calm_kw"] = _wind_corrected_kw(blocks, settings, notes)
+    blocks["calm_kw"] = wind_corrected_kw(blocks, settings, notes)
     old_sea = blocks["valid"] & _after_strong_wind(blocks, settings.trial.max_wind_m_s)
     if old_sea.any():
         notes.append(f"{old_sea.sum():,} valid blocks are left out, as the sea was still going down.")
     valid = rows_of(blocks, blocks["valid"] & ~old_sea & (blocks["calm_kw"] > 0))
 
     if reference:
-        baseline = Baseline(reference.name, reference.u95_pct, reference.knots)
+        hull, sea_u95 = reference.calm_water_hull, 0.0
+        if hull and len(valid["time"]):
+            sea_u95 = _take_out_the_sea(valid, hull, notes)
+        baseline = Baseline(reference.name, math.hypot(reference.u95_pct, sea_u95), reference.knots)
     else:
         baseline = own_record_baseline(valid, works) or NO_BASELINE
     expected, steeper = (
@@ -156,23 +158,17 @@ def _after_strong_wind(blocks: BlockArrays, limit_m_s: float) -> Mask:
     return np.asarray(blocks["time"] - np.maximum.accumulate(windy_at) < SEA_OUTLASTS_WIND_S)
 
 
-def _wind_corrected_kw(blocks: BlockArrays, settings: Settings, notes: list[str]) -> Floats:
-    """Shaft power in kW, less the wind's part R·V/η. NaN for a block without wind, if most blocks have it."""
-    power_kw, hull = floats(blocks["shaft_power_kw"]), settings.hull
-    area_m2 = hull.windage_area_m2 if hull else settings.service.windage_area_m2
-    wind_known = np.isfinite(blocks["wind_speed_m_s"] + blocks["wind_angle_deg"])
-    if wind_known.mean() < 0.5:
-        notes.append("The wind is mostly unknown, so bad weather counts as speed loss.")
-        return power_kw
-    if not area_m2:
-        notes.append("Power is not corrected for wind: that needs windage_area_m2 under [service].")
-        return np.where(wind_known, power_kw, np.nan)
-    ship_m_s = blocks["true_knots"] * M_S_PER_KNOT
-    drag = hull.wind_coefficients if hull else CARGO_SHIP_COEFFICIENTS
-    newtons = added_wind_resistance(
-        blocks["wind_speed_m_s"], blocks["wind_angle_deg"], ship_m_s, area_m2, drag
+def _take_out_the_sea(valid: BlockArrays, particulars: Particulars, notes: list[str]) -> float:
+    """Corrects `calm_kw` in place. Returns half the 95 % interval that this adds to the loss, in per cent."""
+    cost_kw = sea_kw(valid, particulars)
+    # Speed goes as the cube root of power.
+    costs_pct = 100 * float(np.mean(cost_kw / valid["calm_kw"])) / 3
+    valid["calm_kw"] = np.where(cost_kw < valid["calm_kw"], valid["calm_kw"] - cost_kw, np.nan)
+    notes.append(
+        f"The reference is in calm water, so {costs_pct:.1f} % of speed is allowed for waves and water "
+        "temperature. The waves are assumed from the wind."
     )
-    return floats(power_kw - newtons * ship_m_s / PROPULSIVE_EFFICIENCY / 1000)
+    return SEA_U95 * abs(costs_pct)
 
 
 def _present(loss: DailyMeans, since: float) -> TrendValue | None:

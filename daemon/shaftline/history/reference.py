@@ -12,9 +12,10 @@ from shaftline.settings.base import relative_u
 from shaftline.settings.root import Settings
 from shaftline.stats.arrays import Floats, floats
 from shaftline.stats.distributions import NORMAL_95
-from shaftline.stats.surface import Surface
+from shaftline.stats.log_surface import LogSurface
 from shaftline.storage.journal import Journal
-from shaftline.trial.record import Trial
+from shaftline.trial.prediction import with_current_analysis
+from shaftline.trial.record import Particulars, Trial
 from shaftline.trial.store import list_trials, load_trial
 
 LIKE_DRAUGHT = 0.05
@@ -39,6 +40,8 @@ class Reference:
     """Of its speeds, as this ship's instruments would measure them."""
     curve: Callable[[float], tuple[Floats, Floats]]
     """Rising knots and shaft kW at one pitch; empty where it does not hold."""
+    calm_water_hull: Particulars | None = None
+    """Set where a trial was corrected to calm water with these particulars. So must the blocks then be."""
 
     def knots(self, power_kw: Floats, pitch_pct: Floats, draught_m: Floats) -> Floats:
         """NaN beyond the curve's ends."""
@@ -100,8 +103,11 @@ def _from_curve(settings: Settings) -> Reference:
 
 
 def _from_trial(trial: Trial, settings: Settings, logbook: Logbook) -> Reference:
+    trial = with_current_analysis(trial, settings)
     assert trial.result
-    speed, power = (Surface.of(trial.result.surfaces[name]) for name in SURFACES)
+    if not (calm := trial.result.calm_water) or "shaft_power_kw" not in calm.surfaces:
+        raise InputError(f"trial {trial.id} cannot be reduced to calm water; name another with --trial")
+    speed, power = (calm.surface(name) for name in SURFACES)
     rpm = np.linspace(*speed.region.bounds[0], 200)
 
     def curve(pitch_pct: float) -> tuple[Floats, Floats]:
@@ -110,11 +116,17 @@ def _from_trial(trial: Trial, settings: Settings, logbook: Logbook) -> Reference
         holds = speed.region.contains(rpm, pitch_pct) & rising & (knots > 0) & (power_kw > 0)
         return knots[holds], power_kw[holds]
 
-    centre = speed.region.centre
-    speed_u, power_u = (
-        own.t95 * own.uncertainty(*centre).random / own.value(*centre) for own in (speed, power)
-    )
-    draught_m = trial_draught_m(trial, settings, logbook)
     return Reference(
-        f"trial {trial.id}", trial.ended_at, draught_m, 100 * math.hypot(speed_u, power_u / 3), curve
+        f"trial {trial.id}",
+        trial.ended_at,
+        trial_draught_m(trial, settings, logbook),
+        _u95_at_equal_power_pct(speed, power),
+        curve,
+        trial.basis.particulars if calm.is_corrected else None,
     )
+
+
+def _u95_at_equal_power_pct(speed: LogSurface, power: LogSurface) -> float:
+    """Of ln V − ln P / 3 at the centre, from scatter and weather. The instruments' scales cancel."""
+    variance = speed.covariance[0, 0] + power.covariance[0, 0] / 9 - 2 * power.speed_covariance[0, 0] / 3
+    return 100 * NORMAL_95 * math.sqrt(max(variance, 0))

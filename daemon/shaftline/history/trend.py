@@ -19,7 +19,7 @@ from shaftline.settings.root import Settings
 from shaftline.storage.columns import Columns, SectionColumns
 from shaftline.storage.journal import Journal
 
-SHIP_COLUMNS = ("under_way_s", "wind_speed_m_s", "wind_angle_deg", "true_wind_m_s")
+SHIP_COLUMNS = ("under_way_s", "wind_speed_m_s", "wind_angle_deg", "true_wind_m_s", "water_temperature_c")
 PLANT_COLUMNS = ("stw_knots", "sog_knots", "shaft_power_kw", "engine_power_kw", "pitch_pct", "fuel_kg_h")
 
 

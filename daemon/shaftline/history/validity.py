@@ -20,7 +20,8 @@ GREATEST_DEVIATION = {
     "pitch_pct": (1.5, "pitch unsteady"),
     "stw_knots": (0.5, "speed unsteady"),
     "sog_knots": (0.5, "speed unsteady"),
-    "rudder_deg": (1, "rudder unsteady"),
+    # ISO 19030-2 allows 1°, but an autopilot in Beaufort 2 to 4 uses 2°, and no block would be left.
+    "rudder_deg": (3, "rudder unsteady"),
 }
 
 
