@@ -27,7 +27,9 @@ def test_one_speed_gets_the_setting_that_the_papers_formulas_make_cheapest():
     ]
     pitch = min(in_range, key=lambda pitch: fuel_at(8, pitch))
     assert (further.engine_rpm, further.pitch_pct) == (660, pitch)
-    assert further.saving_pct == pytest.approx(100 * (1 - fuel_at(8, pitch) / best.fuel_kg_h), abs=0.02)
+    pitches = np.arange(90, 100, 0.01)
+    least = paper("fuel_kg_h", 660, np.interp(8, paper("stw_knots", 660, pitches), pitches))
+    assert further.saving_pct == pytest.approx(100 * (1 - least / best.fuel_kg_h), abs=0.1)
 
 
 @pytest.mark.parametrize("rated_kw", [760, 800, 900, 1300])

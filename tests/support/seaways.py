@@ -16,6 +16,7 @@ def seaway_frame(vessel):
         "rudder_deg": shown.rudder_deg,
         "heading_deg": shown.heading_deg,
     }
+    ship["true_wind_m_s"] = vessel.day.wind_m_s
     shaft_kw = shown.torque_knm * shown.rpm / design.gear_ratio * math.pi / 30
     shaft = {
         "engine_rpm": shown.rpm,

@@ -32,7 +32,7 @@ class FurtherSetting(Result):
     load_pct: float | None
     """Of the load limit. Null without an engine."""
     saving_pct: float
-    """The possible saving of fuel, or else of power, against the advised setting for the same speed."""
+    """The most fuel, or else power, that it could save at any speed, beyond those listed before it."""
 
 
 def further_settings(
@@ -44,61 +44,72 @@ def further_settings(
 ) -> list[FurtherSetting]:
     """For the speeds of `advised`, best first. `allowed` says which states keep the engine's limits.
 
-    Each one chosen widens the region to its convex hull, and the next is judged by what it adds to that.
+    A sailed setting widens the region to its convex hull. Each is chosen for what that adds to the saving,
+    summed over the speeds.
     """
     if not (rules.rpm and rules.pitch_pct and len(advised.stw_knots)):
         return []
-    knots, advised_cost = advised.stw_knots[:, None], measured.cost(advised)
-    lever, (finest, coarsest) = rpm_lever(rules), rules.pitch_pct
-
-    stops = _stops(finest, coarsest, rules.pitch_step_pct)
-    exact = measured.at_speed(knots, stops)
-    orders = measured.at_rpm((exact.engine_rpm / lever.step).round() * lever.step, stops)
-    rpm = orders.engine_rpm
-    sailable = (
-        (lever.low <= rpm) & (rpm <= lever.high) & allowed(orders) & ~(load_pct(orders) > MOST_LOAD_PCT)
+    knots, known_cost = advised.stw_knots[:, None], measured.cost(advised)
+    candidates = _candidates(
+        measured, knots, rules, lambda states: allowed(states) & ~(load_pct(states) > MOST_LOAD_PCT)
     )
-    worth = sailable & ~measured.holds(orders) & (measured.cost(exact) > 0)
-    costs = np.where(worth, measured.cost(exact), np.inf)
-    cheapest = np.arange(len(costs)), costs.argmin(axis=1)
-    candidates, cost = States(*(column[cheapest] for column in orders)), costs[cheapest]
+    loads_pct = load_pct(candidates)
 
-    grid = measured.at_speed(knots, np.linspace(finest, coarsest, PITCHES))
-    grid_cost = np.where(allowed(grid), measured.cost(grid), np.inf)
-    spans = floats([lever.high - lever.low, coarsest - finest])
-    corners, known_cost, loads = (
-        np.column_stack(measured.region.outline()),
-        advised_cost,
-        load_pct(candidates),
-    )
+    grid = measured.at_speed(knots, np.linspace(*rules.pitch_pct, PITCHES))
+    costs = measured.cost(grid)
+    better = allowed(grid) & (costs > 0) & (costs < known_cost[:, None])
+    spans = np.ptp([rules.rpm, rules.pitch_pct], axis=1)
+
+    def projected(rpm: Floats, pitch: Floats) -> Floats:
+        """A point is inside a convex hull if it reaches further than the corners in no direction."""
+        return floats(np.column_stack([rpm, pitch]) / spans @ _DIRECTIONS)
+
+    nodes = projected(grid.engine_rpm[better], grid.pitch_pct[better])
+    corners = projected(candidates.engine_rpm, candidates.pitch_pct)
+    hull = projected(*measured.region.outline()).max(axis=0)
+
+    def least_cost(hull: Floats) -> Floats:
+        inside = better.copy()
+        inside[better] = np.all(nodes <= hull + 1e-9, axis=1)
+        return floats(np.minimum(known_cost, np.where(inside, costs, np.inf).min(axis=1)))
+
     chosen: list[FurtherSetting] = []
-    while len(chosen) < MOST_SETTINGS:
-        gain_pct = 100 * (1 - cost / known_cost)
-        if gain_pct[row := int(gain_pct.argmax())] < LEAST_SAVING_PCT:
+    while len(corners) and len(chosen) < MOST_SETTINGS:
+        widened = floats([least_cost(np.maximum(hull, corner)) for corner in corners])
+        gains_pct = 100 * (1 - widened / known_cost)
+        worth = gains_pct.max(axis=1) >= LEAST_SAVING_PCT
+        if not worth.any():
             break
+        best = int((worth * gains_pct.sum(axis=1)).argmax())
         chosen.append(
             FurtherSetting(
-                engine_rpm=round(float(candidates.engine_rpm[row]), 6),
-                pitch_pct=candidates.pitch_pct[row],
-                stw_knots=candidates.stw_knots[row],
-                load_pct=loads[row] if np.isfinite(loads[row]) else None,
-                saving_pct=100 * (1 - cost[row] / advised_cost[row]),
+                engine_rpm=round(float(candidates.engine_rpm[best]), 6),
+                pitch_pct=candidates.pitch_pct[best],
+                stw_knots=candidates.stw_knots[best],
+                load_pct=loads_pct[best] if np.isfinite(loads_pct[best]) else None,
+                saving_pct=gains_pct[best].max(),
             )
         )
-        corners = np.vstack([corners, (candidates.engine_rpm[row], candidates.pitch_pct[row])])
-        inside = _in_hull(np.stack([grid.engine_rpm, grid.pitch_pct], axis=-1) / spans, corners / spans)
-        known_cost = np.minimum(known_cost, np.where(inside, grid_cost, np.inf).min(axis=1))
-        cost[(candidates.engine_rpm == corners[-1, 0]) & (candidates.pitch_pct == corners[-1, 1])] = np.inf
+        hull, known_cost = np.maximum(hull, corners[best]), widened[best]
     return chosen
+
+
+def _candidates(
+    measured: Measured, knots: Floats, rules: TrialSettings, allowed: Callable[[States], Mask]
+) -> States:
+    """For each speed that has one, the cheapest order outside the region that the levers can be set to."""
+    assert rules.pitch_pct
+    lever, pitches = rpm_lever(rules), _stops(*rules.pitch_pct, rules.pitch_step_pct)
+    exact = measured.at_speed(knots, pitches)
+    orders = measured.at_rpm((exact.engine_rpm / lever.step).round() * lever.step, pitches)
+    in_range = (lever.low <= orders.engine_rpm) & (orders.engine_rpm <= lever.high)
+    usable = in_range & allowed(orders) & ~measured.holds(orders) & (measured.cost(exact) > 0)
+    rows = np.flatnonzero(usable.any(axis=1))
+    cheapest = rows, np.where(usable, measured.cost(exact), np.inf).argmin(axis=1)[rows]
+    return States(*(column[cheapest] for column in orders))
 
 
 def _stops(low: float, high: float, step: float) -> Floats:
     """The multiples of `step` from `low` to `high`, and both ends."""
     multiples = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
     return np.unique(np.append(multiples, (low, high)).round(6))
-
-
-def _in_hull(points: Floats, corners: Floats) -> Mask:
-    """A point is inside a convex hull if it lies beyond the corners in no direction."""
-    inside: Mask = np.all(points @ _DIRECTIONS <= (corners @ _DIRECTIONS).max(axis=0) + 1e-9, axis=-1)
-    return inside

@@ -9,7 +9,7 @@ from shaftline.physics.wind import off_the_bow_deg
 from shaftline.stats.arrays import Floats, floats
 from shaftline.stats.distributions import NORMAL_95
 from shaftline.stats.means import mean_direction
-from shaftline.stats.region import Region
+from shaftline.stats.region import MARGIN, Region
 from shaftline.trial.calm_results import CalmWater, CalmWaterPoint, Leg, LogCheck, WeatherCorrection
 from shaftline.trial.calm_water.effects import Effects, weather_effects
 from shaftline.trial.calm_water.fitting import WEATHER, JointFit, fit_speed_and_power
@@ -58,9 +58,16 @@ def reduce_to_calm_water(trial: Trial, points: Sequence[Point], result: TrialRes
 
 
 def _region(result: TrialResult) -> Region:
-    further = [point.means for point in result.points if point.role == "further"]
+    """Stretched to the further settings, and to any point that an overload's lighter orders left outside."""
     region = result.surfaces["stw_knots"].region
-    return region.reaching([(means["engine_rpm"], means.get("pitch_pct", 0)) for means in further])
+    settings = [
+        (point.role, (point.means["engine_rpm"], point.means.get("pitch_pct", 0)))
+        for point in result.points
+        if "engine_rpm" in point.means
+    ]
+    return region.reaching(
+        [at for role, at in settings if role == "further" or not region.contains(*at, slack=MARGIN)]
+    )
 
 
 def _instrument_errors(
