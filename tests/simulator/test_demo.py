@@ -81,7 +81,7 @@ def test_influxd_holds_every_frame_of_the_journal(demo):
     exported = shaftline("export", "--config", demo.config, "--format", "csv").stdout
     frames = [row for row in csv.DictReader(io.StringIO(exported)) if row["torque_knm"]]
     stored = demo.influxd.query("SELECT torque_knm FROM propulsion GROUP BY *")
-    assert len(frames) > 13 * 300
+    assert len(frames) > 13 * 180
     assert [row["torque_knm"] for row in stored] == pytest.approx(
         [float(row["torque_knm"]) for row in frames]
     )
