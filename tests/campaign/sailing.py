@@ -86,7 +86,7 @@ class Sailed(NamedTuple):
     truth: Truth
     hours: float
     waiting_for: str
-    """What the console last said, if the crew gave up."""
+    """What the console said was in the way, if the crew gave up."""
 
 
 def write_ship(folder, ship, options):
@@ -232,7 +232,7 @@ def sail_trial(ship="small", sea="ordinary", seed=1, options=None, folder=None, 
         day.water_c,
         turn_s - WARM_UP_S if turn_s and turn_s < vessel.seconds else None,
     )
-    waiting_for = shown["progress"]["waiting_for"] if shown["progress"] else ""
+    waiting_for = (shown["progress"] or {}).get("hindrance") or ""
     return Sailed(trial, truth, (vessel.seconds - WARM_UP_S) / 3600, waiting_for)
 
 

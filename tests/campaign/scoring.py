@@ -9,6 +9,7 @@ import numpy as np
 
 from shaftline.advice.combinator import trial_optimiser
 from shaftline.errors import InputError
+from shaftline.trial.prediction import predict_trial
 from tests.campaign.sailing import SHIPS, Sailed
 
 QUANTITIES = {"stw_knots": "speed", "engine_power_kw": "power", "fuel_kg_h": "fuel"}
@@ -86,8 +87,6 @@ def _failure(sailed):
 
 
 def _predictions(trial, truth, circle):
-    from shaftline.trial.prediction import predict_trial
-
     settings = [setting for setting in circle.probes() if _can_be_sailed(trial, truth, *setting)]
     predictions = {name: [] for name in QUANTITIES}
     for setting, row in zip(settings, predict_trial(trial, settings, as_sailed=False).rows, strict=True):

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -114,6 +115,24 @@ def test_the_twin_shaft_ship_and_the_readable_summary(tmp_path):
             assert point[name] == pytest.approx(true[name], **tolerance)
     # Her power is cubic in rpm, which a quadratic cannot quite follow. The trial must own up to that.
     assert trial["surfaces"]["engine_power_kw"]["lack_of_fit_p"] < 0.05
+
+
+def test_an_ordinary_sea_through_the_real_drivers(tmp_path):
+    day = ("--sea", "ordinary", "--ship", "coaster-60", "--seed", 2)
+    done = shaftline("demo", "--auto", *day, "--data-dir", tmp_path)
+    assert "Ordinary sea: Beaufort" in done.stdout
+    assert done.stderr.count("turns onto the reciprocal course") == 1
+    trial = shaftline_json("trial", "show", "--config", tmp_path / "ship.toml")
+    assert (trial["state"], len(trial["points"])) == ("complete", 13)
+    assert "Ordinary sea" in trial["conditions"]["notes"]
+    against_truth = done.stdout.partition("calm-water truth")[2]
+    reduced = dict(re.findall(r"(Speed|Power|Fuel) +\S+ % +(\S+) %", against_truth))
+    for label, limit_pct in {"Speed": 3, "Power": 4, "Fuel": 6}.items():
+        assert float(reduced[label]) < limit_pct
+
+
+def test_an_unknown_sea_is_refused_with_the_choices():
+    assert "calm, ordinary, rough" in shaftline("demo", "--sea", "stormy", status=2).stderr
 
 
 def test_it_never_writes_over_a_users_configuration(tmp_path):

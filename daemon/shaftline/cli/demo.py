@@ -14,6 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 import typer
 
 from shaftline.advice.adviser import RECORD_EVERY_S
@@ -31,9 +32,11 @@ from shaftline.simulator.passage import Passage, write_configuration
 from shaftline.simulator.seas import SEAS
 from shaftline.simulator.ships import Design
 from shaftline.simulator.vessel import GLANCE_EVERY_S
+from shaftline.stats.arrays import floats
 from shaftline.stats.surface import Surface
 from shaftline.times import duration
-from shaftline.trial.record import TrialConditions
+from shaftline.trial.prediction import predict_trial
+from shaftline.trial.record import Trial, TrialConditions
 from shaftline.trial.view import TrialView
 
 USUAL_PORT = 8750
@@ -99,11 +102,13 @@ def command(
             _serve(passage, stop, as_json)
             return
         trial = _sail_trial(passage, stop)
+        record = passage.daemon.wiring.trials.current()
+        assert record
     if as_json:
         print_json(trial)
         return
     print_result(trial)
-    _print_against_truth(trial, design)
+    _print_against_truth(record, design)
     console.print(f"{weather}.")
     console.print(f"For its report, run: shaftline report --config {passage.config}", soft_wrap=True)
 
@@ -171,12 +176,15 @@ def _sail_trial(passage: Passage, stop: StopRequest) -> TrialView:
 
 
 def _heed_console(passage: Passage, sailed_s: float) -> None:
-    """With nobody at the console, the crew eases an overload and takes the setting that is offered."""
+    """With nobody at the console, the crew eases an overload, takes an offer and turns back when advised."""
     trials = passage.daemon.wiring.trials
     if not (view := trials.view()) or not (progress := view.progress):
         return
     if sailed_s > GIVE_UP_S:
-        raise ShaftlineError(f"the crew gave up after {duration(sailed_s)}. {progress.waiting_for}")
+        reason = progress.hindrance or progress.waiting_for
+        raise ShaftlineError(f"the crew gave up after {duration(sailed_s)}. {reason}")
+    if progress.advice and passage.vessel.turn_back():
+        notices.print(f"{duration(sailed_s):>11}  The bridge turns onto the reciprocal course, as advised.")
     if progress.overload:
         passage.helm.report_overload()
     elif progress.offer:
@@ -184,20 +192,24 @@ def _heed_console(passage: Passage, sailed_s: float) -> None:
             machine.take_offer()
 
 
-def _print_against_truth(trial: TrialView, design: Design) -> None:
+def _print_against_truth(trial: Trial, design: Design) -> None:
     """Only a simulated ship can say what the answer should have been."""
-    rows = []
+    if not (trial.result and trial.result.calm_water):
+        return
+    settings = list(dict.fromkeys((point.order.engine_rpm, point.order.pitch_pct) for point in trial.points))
+    calm, rows = predict_trial(trial, settings).rows, []
     for name, label in (("stw_knots", "Speed"), ("engine_power_kw", "Power"), ("fuel_kg_h", "Fuel")):
-        if name in trial.surfaces:
-            surface = Surface.of(trial.surfaces[name])
-            settings = [(order.engine_rpm, order.pitch_pct) for order in trial.plan]
-            pairs = [(surface.value(*setting), design.steady(*setting)[name]) for setting in settings]
-            if name == "stw_knots":
-                rows.append((label, f"{max(abs(fitted - true) for fitted, true in pairs):.3f} kn"))
-            else:
-                rows.append((label, f"{max(abs(100 * (fitted / true - 1)) for fitted, true in pairs):.2f} %"))
+        true = floats([design.steady(*setting)[name] for setting in settings])
+        quadratic = floats([Surface.of(trial.result.surfaces[name]).value(*setting) for setting in settings])
+        reduced, u95 = (floats([getattr(row, key) for row in calm]) for key in (name, f"{name}_u95"))
+        errors = (f"{100 * np.nanmax(abs(found / true - 1)):.2f} %" for found in (quadratic, reduced))
+        rows.append((label, *errors, f"{sum(abs(reduced - true) <= u95)} of {len(settings)}"))
     console.print()
-    print_table("Against the simulator's truth", ["Surface", "Largest error at a point"], rows)
+    print_table(
+        "Largest errors against the simulator's calm-water truth",
+        ["Surface", "Quadratic,\nas sailed", "Reduced to\ncalm water", "95 % intervals\nthat hold it"],
+        rows,
+    )
 
 
 def _run_instruments(helm: Helm, directory: Path, port: int, stop: StopRequest, as_json: bool) -> None:

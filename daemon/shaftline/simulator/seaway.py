@@ -93,8 +93,12 @@ class SeagoingVessel(Vessel):
     def describe_sea(self) -> str:
         return self.day.describe()
 
-    def reverse_course(self) -> None:
-        self._to_turn_deg, self.rudder_deg = 180, TURN_RUDDER_DEG
+    def turn_back(self) -> bool:
+        """This takes the place of the day's own turn, as she turns only once."""
+        if self.day.sea is CALM or (self.turn_at_s is not None and self.turn_at_s <= self.seconds + 1):
+            return False
+        self.turn_at_s = self.seconds + 1
+        return True
 
     def step(self, seconds: float) -> None:
         self._owed_s += seconds
@@ -187,7 +191,7 @@ class SeagoingVessel(Vessel):
     def _steer(self) -> tuple[float, float]:
         """Returns the rudder's angle, and the rate of yawing in degrees a minute."""
         if self.seconds == self.turn_at_s:
-            self.reverse_course()
+            self._to_turn_deg, self.rudder_deg = 180, TURN_RUDDER_DEG
         turned_deg = self.turn_deg_min / 60
         if self._to_turn_deg > 0:
             turned_deg = min(turned_deg, self._to_turn_deg)

@@ -114,6 +114,10 @@ class Vessel:
         """On the Douglas scale, as her crew would enter it."""
         return 0
 
+    def turn_back(self) -> bool:
+        """Start a turn of 180°, and say whether she did. In a calm it would show nothing, so she does not."""
+        return False
+
     def describe_sea(self) -> str:
         return CALM_WORDS
 
