@@ -85,7 +85,8 @@ def intervals(sample):
 def advice(sample):
     tables = [each.advice for each in _finished(sample.scores)]
     rows = [row for table in tables for row in table]
-    costs = _known(_of(np.mean, _known(row.cost_pct for row in table)) for table in tables)
+    # A setting just outside the circle can beat the optimum inside it, which must not offset a real cost.
+    costs = _known(_of(np.mean, np.maximum(_known(row.cost_pct for row in table), 0)) for table in tables)
     yield Figure("Finished trials that advise", _share([bool(table) for table in tables]), at_least=100)
     yield Figure("Cost of advice over the optimum, mean", _of(np.mean, costs), at_most=0.5)
     yield Figure("Cost of advice in the worst trial", _of(max, costs), at_most=0.5)

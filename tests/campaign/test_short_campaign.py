@@ -75,15 +75,8 @@ def test_an_unfinished_trial_fails_the_command_with_its_reason(ordinary, tmp_pat
     sailed = ordinary.scores[0].sailed
     stalled = sailed.trial.model_copy(update={"state": "running"})
     keep(tmp_path / "ordinary-small-1.json", sailed._replace(trial=stalled, waiting_for="The log is lost."))
-    assert (
-        main(
-            [
-                *["--seeds", "1", "--ships", "small", "--parts", "ordinary", "--jobs", "1", "--keep"],
-                str(tmp_path),
-            ]
-        )
-        == 1
-    )
+    one_day = "--seeds 1 --ships small --parts ordinary --jobs 1"
+    assert main([*one_day.split(), "--keep", str(tmp_path)]) == 1
     said = capsys.readouterr().out
     assert "MISSED  Trials finished" in said
     assert "1 × The log is lost." in said

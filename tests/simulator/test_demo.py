@@ -125,7 +125,7 @@ def test_an_ordinary_sea_through_the_real_drivers(tmp_path):
     trial = shaftline_json("trial", "show", "--config", tmp_path / "ship.toml")
     assert (trial["state"], len(trial["points"])) == ("complete", 13)
     assert "Ordinary sea" in trial["conditions"]["notes"]
-    against_truth = done.stdout.partition("calm-water truth")[2]
+    against_truth = done.stdout.partition("the simulator's truth")[2]
     reduced = dict(re.findall(r"(Speed|Power|Fuel) +\S+ % +(\S+) %", against_truth))
     for label, limit_pct in {"Speed": 3, "Power": 4, "Fuel": 6}.items():
         assert float(reduced[label]) < limit_pct

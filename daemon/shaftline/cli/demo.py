@@ -206,7 +206,7 @@ def _print_against_truth(trial: Trial, design: Design) -> None:
         rows.append((label, *errors, f"{sum(abs(reduced - true) <= u95)} of {len(settings)}"))
     console.print()
     print_table(
-        "Largest errors against the simulator's calm-water truth",
+        "Largest errors against the simulator's truth",
         ["Surface", "Quadratic,\nas sailed", "Reduced to\ncalm water", "95 % intervals\nthat hold it"],
         rows,
     )
