@@ -10,7 +10,7 @@ WORKERS ?= $(shell echo $$(($$(nproc) + 1)))
 demo: .venv/runtime
 	$(BIN)/shaftline demo $(ARGS)
 
-test: .venv/development system-packages tools/dashboards/node_modules
+test: .venv/development system-packages tools/dashboards/node_modules tools/console/node_modules
 	$(BIN)/pytest -n $(WORKERS) --dist loadfile $(ARGS)
 
 lint: .venv/development tools/console/node_modules
@@ -47,13 +47,12 @@ wheels: | $(BIN)/pip
 system-packages:
 	@tools/system-packages
 
-# Without npm the one test that needs these is skipped, and says so.
+# Without npm the tests that need these two are skipped, and say so.
 tools/dashboards/node_modules: tools/dashboards/package.json | system-packages
 	@if command -v npm >/dev/null; then npm install --silent --prefix $(@D) --ignore-scripts && touch $@; fi
 
 tools/console/node_modules: tools/console/package-lock.json | system-packages
-	npm ci --loglevel=error --no-audit --no-fund --prefix $(@D)
-	@touch $@
+	@if command -v npm >/dev/null; then npm ci --loglevel=error --no-audit --no-fund --prefix $(@D) && touch $@; fi
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

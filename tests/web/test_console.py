@@ -6,6 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from shaftline.simulator.seas import SEAS
 from tests.support import wait_for
 from tests.support.browsers import VIEWS, chromium, open_console, visit
 from tests.support.daemons import DaemonProcess, berth, write_berthed_ship
@@ -88,6 +89,71 @@ def test_a_whole_trial_from_the_button_to_the_downloaded_report(console, tmp_pat
         press(page, "Find the setting")
         expect(page.locator("main")).to_contain_text("For 9.00 kn")
         assert_every_view_is_sound(page, url)
+
+
+def ignore_order(helm, ignored):
+    """The crew leaves the levers where they are for that point."""
+    follow = helm.pass_order
+    helm.pass_order = lambda number, *levers: number == ignored or follow(number, *levers)
+
+
+def test_an_ordinary_sea_from_the_conditions_to_further_settings(console, tmp_path):
+    with under_way(tmp_path, speed=20, sea=SEAS["ordinary"], seed=2) as passage:
+        ignore_order(passage.helm, 7)
+        page = console(f"{passage.settings.web.url}/#/trial")
+        main = page.locator("main")
+        expect(main).to_contain_text("The signals scatter")
+        page.get_by_label("Wave height").fill("0.6")
+        page.get_by_label("Swell from").fill("270")
+        press(page, "Start the trial")
+        press(page, "Conditions and notes…")
+        page.get_by_text("Water and air").click()
+        page.get_by_label("Water temperature").fill("12.5")
+        press(page, "Save")
+        expect(main).to_contain_text("Wave height0.6 mSwell from270° trueWater temperature12.5 °C")
+
+        passage.helm.speed = 1000
+        expect(main).to_contain_text("This point has taken", timeout=500_000)
+        passage.helm.speed = 5
+        expect(main).to_contain_text(re.compile(r"Half-way.*turn to \d{3}°"))
+        expect(main).to_contain_text("The plant cannot hold this order")
+        press(page, "Sail 1000 rpm, 80 % pitch instead")
+        expect(page.locator("main h1")).to_have_text("Point 7 of 13: set 1000 rpm, 80 % pitch")
+
+        passage.helm.speed = 1000
+        page.get_by_role("link", name="See the result").click(timeout=500_000)
+        passage.helm.speed = 5
+        calm = passage.api.get("/api/trials/latest/display").json()["calm_water"]
+        knots, margin = calm["centre"]["stw_knots"]["calm_water"].split(" ± ")
+        expect(main).to_contain_text(f"{knots} kn± {margin} (95 %)As sailed: ")
+        expect(page.get_by_label("Correction by cause")).to_contain_text(calm["corrections"][-1]["speed_pct"])
+        expect(main).to_contain_text(calm["log_check"])
+        page.get_by_text("As sailed: the characteristic").click()
+        expect(page.locator("details chart-plot .tag").first).to_be_visible()
+
+        visit(page, "advice/setting")
+        further = passage.api.get("/api/advice/curve").json()["further_settings"]
+        page.get_by_role("button", name=re.compile("Sail th")).click()
+        press(page, "Start")
+        expect(page.locator("main h1")).to_contain_text(f"Point 14 of {13 + len(further)}")
+        passage.helm.speed = 1000
+        page.get_by_role("link", name="See the result").click(timeout=500_000)
+        expect(main).to_contain_text("2: Further settings were sailed.")
+        assert page.errors == []
+
+
+def test_a_stated_shaft_generator_is_shown_and_does_not_pass_for_measured(console, tmp_path):
+    stated = {"[[shaft]]": "[[shaft]]\ngenerator_power_kw = 120"}
+    with berth() as ship, DaemonProcess(write_berthed_ship(ship, tmp_path, stated)) as daemon:
+        page = console(daemon.url)
+        expect(page.locator("[data-key=generator_power_kw]")).to_contain_text(
+            "120 kWAs configured, not measured"
+        )
+        visit(page, "advice/setting")
+        expect(page.locator("main")).to_contain_text("Shaft generator120 kWAs configured")
+        page.get_by_label("Shaft generator's load").fill("200")
+        press(page, "Find the setting")
+        expect(page.locator("main")).to_contain_text("Shaft generator200 kWAs entered")
 
 
 @pytest.mark.parametrize(("ship", "refused"), [("twin-gas-turbine", ["advice/load-up"]), ("bulk-34000", [])])

@@ -1,6 +1,6 @@
 """The answers of the routes about the ship's configuration and the daemon's state."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import ConfigDict
 
@@ -8,6 +8,7 @@ from shaftline.quantities import QUANTITIES
 from shaftline.records import Health, Record, Severity
 from shaftline.results import Result
 from shaftline.settings.root import Settings
+from shaftline.settings.shaft import Shaft
 from shaftline.times import iso
 from shaftline.trial.planning import rpm_tolerance
 from shaftline.version import __version__
@@ -29,8 +30,8 @@ class ShaftRating(Result):
     rated_power_kw: float
     barred_rpm: list[tuple[float, float]]
     """The lower and upper end of each barred range."""
-    has_generator: bool
-    """A shaft generator's load is measured, or stated in the configuration."""
+    generator: Literal["measured", "stated"] | None
+    """How its shaft generator's load is known: from a channel, or as a constant. Null without one."""
 
 
 class QuantityDisplay(Result):
@@ -75,7 +76,7 @@ class ShipDescription(Result):
                     rated_rpm=shaft.engine.rated_rpm,
                     rated_power_kw=shaft.engine.rated_power_kw,
                     barred_rpm=list(shaft.engine.barred_ranges),
-                    has_generator=shaft.has_generator,
+                    generator=_generator(shaft),
                 )
                 for shaft in settings.shafts
             ],
@@ -84,6 +85,12 @@ class ShipDescription(Result):
                 for name, quantity in QUANTITIES.items()
             },
         )
+
+
+def _generator(shaft: Shaft) -> Literal["measured", "stated"] | None:
+    if shaft.channels.generator_power:
+        return "measured"
+    return "stated" if shaft.has_generator else None
 
 
 class DaemonHealth(Result):

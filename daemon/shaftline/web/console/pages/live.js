@@ -6,7 +6,7 @@ import { get } from "../core/api.js";
 import { h, show } from "../core/dom.js";
 import { capital, count, number, quantity, valueOf, withUnit } from "../core/format.js";
 import { reading } from "../core/frames.js";
-import { hasSeveralShafts } from "../core/ship.js";
+import { hasSeveralShafts, ship } from "../core/ship.js";
 import { FRESH_MS, now, onChange, onTick } from "../core/state.js";
 import { card, columns, facts } from "../parts/layout.js";
 import { verdict } from "../parts/messages.js";
@@ -101,6 +101,7 @@ function dial(name, { values, shafts, torqueText, reason }, history) {
   const below = [
     value == null && `Missing: ${reason(name)}`,
     eachShaft.length > 0 && `${SUMMED.includes(name) ? "Sum of" : "Over"} ${eachShaft.join(", ")}`,
+    name === "generator_power_kw" && ship.shafts.some((shaft) => shaft.generator === "stated") && "As configured, not measured",
     fallback(name, values),
   ];
   return h(

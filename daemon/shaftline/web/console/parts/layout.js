@@ -8,6 +8,12 @@ import { h } from "../core/dom.js";
 /** @type {(title: string | null, ...content: Child[]) => HTMLElement} */
 export const card = (title, ...content) => h("section.card", title && h("h2", title), content);
 
+/**
+ * A card that shows only its title until it is opened.
+ * @type {(title: string, ...content: Child[]) => HTMLElement}
+ */
+export const foldedCard = (title, ...content) => h("section.card", h("details", h("summary", h("h2", title)), stack(content)));
+
 /** @type {Container} */
 export const columns = (...content) => h("div.columns", content);
 

@@ -15,7 +15,7 @@ const SOURCES = {
 };
 
 export const generatorField = () =>
-  ship.shafts.some((shaft) => shaft.has_generator) &&
+  ship.shafts.some((shaft) => shaft.generator) &&
   numberField("generator_power_kw", "Shaft generator's load, kW", { placeholder: "As now" });
 
 /** @param {Api.GeneratorLoad | null} load */

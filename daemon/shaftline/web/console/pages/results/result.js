@@ -5,7 +5,7 @@ import { h } from "../../core/dom.js";
 import { capital, duration, moment, seconds, setting } from "../../core/format.js";
 import { keysOf } from "../../core/objects.js";
 import { characteristicChart } from "../../figures/characteristic.js";
-import { buttons, card, columns, facts } from "../../parts/layout.js";
+import { aside, buttons, card, columns, facts, foldedCard } from "../../parts/layout.js";
 import { notice, verdict, warnings } from "../../parts/messages.js";
 import { figures, intervalFigureOf } from "../../parts/readouts.js";
 import { conditionFacts } from "../trial/conditions.js";
@@ -27,25 +27,48 @@ export const standing = ({ validity }) =>
  */
 export function result(trial, display) {
   if (!("budget" in trial)) return [card(null, heading(trial)), card("Conditions", particulars(trial))];
-  const { points, surfaces, refusal } = trial;
   const { calm_water: calm, chart_conditions: conditions } = display;
-  const drawing = characteristicChart(display, calm ? calmPoints(trial) : points, calm && display.curves ? "Point, corrected" : "Measured point");
+  const isFitted = Object.keys(trial.surfaces).length > 0;
   return [
     card(
       null,
       heading(trial),
-      refusal && notice("bad", refusal),
+      trial.refusal && notice("bad", trial.refusal),
       warnings(trial.warnings),
-      calm ? calmWaterHeadline(calm, conditions) : headline(points, display.points),
+      calm ? calmWaterHeadline(calm, conditions) : headline(trial.points, display.points),
     ),
-    drawing && card(`Characteristic, ${conditions.toLowerCase()}`, drawing),
-    calm && weatherCards(calm, trial.calm_water?.log_check?.is_out ?? false),
-    calm && card("Points in calm water, with 95 % intervals", pointsTable(points, withLevers(calm.points, display.points))),
-    points.length > 0 && card("Points as sailed, with 95 % intervals", pointsTable(points, display.points)),
+    calm ? inCalmWater(trial, display, calm) : trial.points.length > 0 && card("As sailed", asSailed(trial, display, display)),
     columns(budgetCards(trial.budget, display.budgets), card("Conditions", particulars(trial))),
-    drawing && equationsCard(surfaces, display.equations, "Equations, as sailed"),
+    isFitted && equationsCard(trial.surfaces, display.equations, "Equations, as sailed"),
   ];
 }
+
+/**
+ * @param {Api.AnalysedTrial} trial
+ * @param {Api.CharacteristicDisplay} display
+ * @param {Api.CalmWaterDisplay} calm
+ */
+function inCalmWater(trial, display, calm) {
+  const pointLabel = display.curves ? "Point, corrected" : "Measured point";
+  const sailed = { chart: display.as_sailed_chart, curves: display.as_sailed_curves };
+  return [
+    card(`Characteristic, ${display.chart_conditions.toLowerCase()}`, characteristicChart(display, calmPoints(trial), pointLabel)),
+    weatherCards(calm, trial.calm_water?.log_check?.is_out ?? false),
+    card("Points in calm water, with 95 % intervals", pointsTable(trial.points, withLevers(calm.points, display.points))),
+    foldedCard("As sailed: the characteristic, and the points with their torque and SFOC", asSailed(trial, display, sailed)),
+  ];
+}
+
+/**
+ * @param {Api.AnalysedTrial} trial
+ * @param {Api.CharacteristicDisplay} display
+ * @param {Pick<Api.CharacteristicDisplay, "chart" | "curves">} lines
+ */
+const asSailed = ({ points }, display, lines) => [
+  characteristicChart(lines, points),
+  pointsTable(points, display.points),
+  aside("Intervals are 95 %."),
+];
 
 /**
  * Each point's calm-water means, at the setting that was sailed.
@@ -74,7 +97,7 @@ function heading(trial) {
     "div.spread",
     h(
       "div",
-      h("h1", `${trial.simulated ? "Simulated trial" : "Trial"} of ${moment(trial.started_at ?? trial.booked_for)}`),
+      h("h1", `${trial.simulated ? "Simulated trial" : "Trial"} of `, h("span.whole", moment(trial.started_at ?? trial.booked_for))),
       h("p.lead", standing(trial), ` · ${trial.accepted} of ${trial.planned} points`),
     ),
     trial.validity && buttons(downloads),

@@ -121,7 +121,7 @@ function checksCard({ ready, checks, points, duration_s }, isShort) {
     null,
     h("h1", `${ready ? "Ready" : "Not ready"} for a ${isShort ? "short " : ""}trial`),
     points.length > 0 &&
-      h("p.lead", `${count(points.length, "point")}, about ${duration(duration_s)}, on a straight course.`),
+      h("p.lead", `${count(points.length, "point")}, about ${duration(duration_s)}.`),
     h("ul.checks", checks.map(check)),
   );
 }

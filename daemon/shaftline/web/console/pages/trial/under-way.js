@@ -117,7 +117,8 @@ function trouble(trial, { overload, hindrance, offer }) {
  */
 function stages({ phase, repetitions, repetitions_done }) {
   const current = ["setting", "settling", "recording"].indexOf(phase);
-  const stages = ["Set", "Settle", `Record: ${repetitions_done} of ${repetitions} done`].map((name, index) =>
+  const recording = current === 2 ? `Record ${Math.min(repetitions_done + 1, repetitions)} of ${repetitions}` : "Record";
+  const stages = ["Set", "Settle", recording].map((name, index) =>
     h("li", { class: index < current && "done", "aria-current": index === current && "step" }, index < current && "✓ ", name),
   );
   return h("ol.stages", { "aria-label": "Stages of this point" }, stages);
