@@ -34,7 +34,7 @@ class Health:
 
 
 class Outlet(Protocol):
-    """Where the frame loop leaves things to be kept. Neither call waits for the disk."""
+    """Takes records and documents for the journal. Neither call waits for the disk."""
 
     def record(self, *records: Record) -> None: ...
 

@@ -110,14 +110,14 @@ class Wiring:
         ]
 
     def reading_jobs(self) -> list[RecurringJob]:
-        """Take up what commands have put in the journal. They change nothing there."""
+        """Jobs that pick up what commands have written to the journal. They only read."""
         return [
             RecurringJob(2, "calibration and fuel", lambda journal, _: self._follow_setup(journal)),
             RecurringJob(15, "basis of advice", lambda journal, _: self._adviser.load(journal)),
         ]
 
     def upkeep_jobs(self, stopping: Event) -> list[RecurringJob]:
-        """Write what the passing of time makes due. A long one ends early once `stopping` is set."""
+        """Jobs that write blocks, reports and reminders. A long one ends early once `stopping` is set."""
 
         def retention(journal: Journal, now: float) -> None:
             apply_retention(journal, self.settings.storage, self.settings.outputs, now, stopping)
@@ -130,7 +130,7 @@ class Wiring:
         ]
 
     def record_start(self) -> None:
-        """With the settings, so that any frame can be traced to the constants that made it."""
+        """Record the start and the settings, so that a frame can be traced to the constants that made it."""
         stated = self.settings.model_dump(
             mode="json", by_alias=True, include={"acquisition", "channels", "shafts", "fuel"}
         )

@@ -1,4 +1,4 @@
-"""Asking and waiting on a link that polled instruments share. All times here are real ones."""
+"""Requests and timeouts on a link that polled instruments share. Times are real, never simulated."""
 
 import threading
 import time
@@ -33,7 +33,7 @@ class Bus:
         self._echo_left = 0
 
     def stray(self) -> bytes:
-        """What has arrived since anyone last listened."""
+        """The bytes that have arrived since the last read."""
         if data := self._link.read(0):
             self._last_heard = time.monotonic()
         return data

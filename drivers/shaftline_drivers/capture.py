@@ -41,7 +41,7 @@ def _line(*record: object) -> bytes:
 
 
 class CaptureWriter:
-    """Writes on a thread of its own. When the disk is full or slow, the capture loses and nothing waits."""
+    """Writes on its own thread. When the disk is full or slow, records are dropped and no caller waits."""
 
     def __init__(self, capture: Capture, devices: Sequence[str], datagrams: bool, clock: Clock) -> None:
         self._capture = capture

@@ -48,7 +48,7 @@ class Watch:
         self._failure = detail
 
     def heard(self) -> None:
-        """Bytes arrive, so whatever failed before is past, even if they turn out to be of no use."""
+        """Clear the last link failure: bytes are arriving, even if they cannot be decoded."""
         if self._failure:
             self._failure = self._last_data = None
             self._counts_then = dict(self.decoder.counts)

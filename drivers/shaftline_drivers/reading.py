@@ -1,4 +1,4 @@
-"""What every driver hands on."""
+"""The reading: the output of every driver."""
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import repeat

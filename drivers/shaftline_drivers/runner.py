@@ -64,7 +64,7 @@ class Runner:
 
 
 class _Listener(Runner):
-    """For instruments that talk unasked."""
+    """Reads instruments that send without being polled."""
 
     def _use(self, link: Link, stop: threading.Event) -> None:
         first = self._watches[0].device
@@ -102,11 +102,11 @@ class _Turn:
     due: float = 0
     misses: int = 0
     resting_until: float = 0
-    """In real time, since what a dead unit costs the bus is real time."""
+    """On the real clock, as a dead unit's timeouts take real time."""
 
 
 class _Poller(Runner):
-    """For instruments that answer when asked."""
+    """Polls instruments, and reads their replies."""
 
     def __init__(self, devices: Sequence[Device], sink: Sink, clock: Clock, capture: Capture | None) -> None:
         super().__init__(devices, sink, clock, capture)

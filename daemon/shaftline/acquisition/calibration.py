@@ -15,7 +15,7 @@ from shaftline.settings.shaft import Shaft
 from shaftline.storage.journal import Journal
 
 UNCALIBRATED = "configured"
-"""What frames name while the zero is the configuration's own."""
+"""The calibration label of frames that use the configuration's zero."""
 DRIFT_HISTORY = 5
 
 
@@ -58,7 +58,7 @@ def save_calibration(journal: Journal, calibration: Calibration) -> None:
 
 
 def up_to(calibrations: Sequence[Calibration], names: Mapping[str, str]) -> list[Calibration]:
-    """Those that had been made when each shaft was on the calibration named for it."""
+    """Each shaft's calibrations, up to and including the one named for it."""
     places = {each.id: index for index, each in enumerate(calibrations)}
     return [
         each for index, each in enumerate(calibrations) if index <= places.get(names.get(each.shaft, ""), -1)

@@ -9,7 +9,7 @@ from shaftline.settings.fuel import Grade
 REVERSED = "more fuel returns than is supplied"
 SMOOTHING_S = 5
 LONGEST_REVERSAL_S = 60
-"""A filter's flush or a mixing tank can make more return than is supplied, but not for longer than this."""
+"""The longest time for which a filter flush or a mixing tank can make the return exceed the supply."""
 METER_MISMATCH = 0.05
 """Noise and the meters' errors can make the net flow negative by this share of the flow through them."""
 

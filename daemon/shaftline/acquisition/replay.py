@@ -30,7 +30,7 @@ def replay_frames(
     for time, device, readings in batches:
         if time > tick:
             due = math.ceil(time / period_s)
-            # Once all has gone stale, the rest of a gap is passed over at a stroke.
+            # Once all has gone stale, skip the rest of a gap.
             while count is not None and count < due and (frame := close(count)):
                 yield frame
                 count += 1

@@ -34,7 +34,7 @@ class Setup:
     ) -> "Setup":
         shafts = [calibrated(shaft, calibrations) for shaft in settings.shafts]
         grade_name = grade_name or settings.fuel.grade
-        # Of a grade that has left the configuration nothing is known, and nothing is assumed.
+        # A grade that is no longer configured gets no density or calorific value.
         grade = settings.fuel.all_grades.get(grade_name, Grade())
         return cls(
             [shaft for shaft, _ in shafts],

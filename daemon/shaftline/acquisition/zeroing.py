@@ -17,9 +17,9 @@ STOPPED, ON_TURNING_GEAR = 0.005, 0.05
 # As shares of the rated torque.
 TRAPPED_FRICTION, MOST_SCATTER, MOST_DRIFT = 0.005, 0.02, 0.1
 FRICTION_ASYMMETRY = 0.1
-"""By how much of itself bearing friction may differ between the two ways."""
+"""The relative difference allowed between bearing friction ahead and astern."""
 MOST_WAY_KNOTS = 1
-"""Any faster, and the water drives a stopped propeller."""
+"""Above this speed through water, the flow loads a stopped propeller."""
 
 
 def signal_of(frame: Frame, shaft: Shaft, turning: bool = False) -> float:
@@ -91,7 +91,7 @@ def expected_shunt_step(shaft: Shaft) -> tuple[float, float]:
 
 
 def shunt_check(shaft: Shaft, off: Sequence[float], on: Sequence[float], time: float) -> Calibration:
-    """It passes where the step is right within twice its uncertainty. It corrects nothing."""
+    """A shunt check passes if the step is right within twice its uncertainty. No correction is applied."""
     expected, expected_u = expected_shunt_step(shaft)
     (before, before_u), (after, after_u) = _level(shaft, off), _level(shaft, on)
     step, step_u = abs(after - before), math.hypot(before_u, after_u)

@@ -22,7 +22,7 @@ DAEMON_FAULT_S = 5
 
 
 class Cause(NamedTuple):
-    """One that is not reported at all is gone."""
+    """The condition behind an alarm. A cause that is not reported has ended."""
 
     key: str
     """Its kind, and after a colon the shaft, instrument or database."""
@@ -32,7 +32,7 @@ class Cause(NamedTuple):
     severity: Severity = "alarm"
     delay_s: float = 0
     level: float | None = None
-    """The alarm keeps the highest."""
+    """The present value. The alarm records its peak."""
     unit: str = ""
 
 

@@ -1,4 +1,4 @@
-"""Looks at the health of the daemon's parts once a second, and records it sparingly."""
+"""Polls the health of the daemon's parts once a second, and records changes at a limited rate."""
 
 import logging
 import math
@@ -11,7 +11,7 @@ log = logging.getLogger(__name__)
 
 ROUTINE_S = 300
 LEAST_S = 10
-"""Between two records of a part that comes and goes. It is also the time that parts get to start."""
+"""The least time between two records of a flapping part. It is also the grace period at start-up."""
 
 
 class HealthLog:

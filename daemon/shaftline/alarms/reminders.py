@@ -12,7 +12,7 @@ WATCH_BEGAN = ("monitoring", "watch-began")
 
 
 def due_reminders(journal: Journal, settings: Settings, now: float) -> list[Cause]:
-    """What was never done counts from the day when the daemon first ran."""
+    """With no trial or zeroing yet, the interval counts from the daemon's first start."""
     began = (journal.read_document(*WATCH_BEGAN) or {}).get("time")
     if began is None or began > now:
         journal.document(*WATCH_BEGAN, {"time": (began := now)})
@@ -42,7 +42,7 @@ def due_reminders(journal: Journal, settings: Settings, now: float) -> list[Caus
 
 
 def cap_reached(journal: Journal, now: float) -> list[Cause]:
-    """It stands for a day, since the cap bites in steps with quiet spells between them."""
+    """The cap's alarm stands for a day, since retention drops frames only now and then."""
     events = journal.records("event", now - DAY_S, now + 1, newest_first=True)
     texts = [str(each.fields["text"]) for each in events if each.tags.get("kind") == "journal_cap"]
     return [Cause(JOURNAL_CAP, True, text) for text in texts[:1]]

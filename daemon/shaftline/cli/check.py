@@ -47,7 +47,7 @@ SHOWN_AS = {"thrust_bridge": "thrust_kn", "fuel_supply": "fuel_kg_h", "fuel_retu
 PLAUSIBLE_SFOC_G_KWH = (140, 700)
 
 
-class Row(NamedTuple):
+class CheckRow(NamedTuple):
     kind: str
     name: str
     ok: bool
@@ -65,7 +65,7 @@ def command(
     with journal_if_any(settings) as journal:
         setup = load_setup(journal, settings) if journal else Setup.of(settings)
         rows = [
-            Row("configuration", config.name, True, "valid"),
+            CheckRow("configuration", config.name, True, "valid"),
             _journal(settings),
             *_plan(settings, journal),
         ]
@@ -91,7 +91,7 @@ def command(
         raise typer.Exit(1)
 
 
-def _show(settings: Settings, rows: Sequence[Row], failures: int, through_daemon: bool) -> None:
+def _show(settings: Settings, rows: Sequence[CheckRow], failures: int, through_daemon: bool) -> None:
     cells = [
         ("ok" if row.ok else "FAIL", row.kind, row.name, f"{row.detail}\n{row.remedy}".strip())
         for row in rows
@@ -108,23 +108,25 @@ def _show(settings: Settings, rows: Sequence[Row], failures: int, through_daemon
     )
 
 
-def _part(kind: str, part: Health) -> Row:
+def _part(kind: str, part: Health) -> CheckRow:
     """A failing part words its state as "what is wrong; what to do"."""
     finding, _, remedy = part.detail.partition("; ")
     if part.ok or not remedy:
-        return Row(kind, part.name, part.ok, part.detail, "" if part.ok else USUAL_REMEDIES[kind])
-    return Row(kind, part.name, False, finding, f"{remedy[0].upper()}{remedy[1:]}.")
+        return CheckRow(kind, part.name, part.ok, part.detail, "" if part.ok else USUAL_REMEDIES[kind])
+    return CheckRow(kind, part.name, False, finding, f"{remedy[0].upper()}{remedy[1:]}.")
 
 
-def _journal(settings: Settings) -> Row:
+def _journal(settings: Settings) -> CheckRow:
     directory = settings.storage.directory
     nearest = next(folder for folder in (directory, *directory.parents) if folder.exists())
     if nearest.is_dir() and os.access(nearest, os.W_OK):
-        return Row("journal", "directory", True, str(directory))
-    return Row("journal", "directory", False, f"cannot write in {nearest}", "Set directory under [storage].")
+        return CheckRow("journal", "directory", True, str(directory))
+    return CheckRow(
+        "journal", "directory", False, f"cannot write in {nearest}", "Set directory under [storage]."
+    )
 
 
-def _plan(settings: Settings, journal: Journal | None) -> Iterator[Row]:
+def _plan(settings: Settings, journal: Journal | None) -> Iterator[CheckRow]:
     if not settings.trial.rpm:
         return
     try:
@@ -132,29 +134,31 @@ def _plan(settings: Settings, journal: Journal | None) -> Iterator[Row]:
         if settings.devices:
             require_trial_channels(settings)
     except InputError as refusal:
-        yield Row("trial", "plan", False, str(refusal))
+        yield CheckRow("trial", "plan", False, str(refusal))
     else:
         detail = f"{len(plan.points)} points, about {duration(plan.duration_s or 0)}"
-        yield Row("trial", "plan", True, detail, "\n".join(plan.warnings))
+        yield CheckRow("trial", "plan", True, detail, "\n".join(plan.warnings))
 
 
-def _values(settings: Settings, frame: Frame, failing: set[str]) -> Iterator[Row]:
+def _values(settings: Settings, frame: Frame, failing: set[str]) -> Iterator[CheckRow]:
     yield from _channels("", dict(settings.channels), SHIP_SIGNALS, frame.ship, failing)
     for shaft in settings.shafts:
         section, prefix = frame.shafts[shaft.name], f"{shaft.name}: " if len(settings.shafts) > 1 else ""
         yield from _channels(prefix, dict(shaft.channels), SHAFT_SIGNALS, section, failing)
         for name in ("torque_knm", "engine_power_kw"):
             if name in section.values:
-                yield Row("result", prefix + QUANTITIES[name].label.lower(), True, _worded(name, section))
+                yield CheckRow(
+                    "result", prefix + QUANTITIES[name].label.lower(), True, _worded(name, section)
+                )
         if "opposes" in (reason := section.missing.get("shaft_power_kw", "")):
-            yield Row("result", f"{prefix}power", False, reason)
+            yield CheckRow("result", f"{prefix}power", False, reason)
         if (
             section.values.get("engine_power_kw", 0) > 0.25 * shaft.engine.rated_power_kw
             and "sfoc_g_kwh" in section.values
         ):
             plausible = PLAUSIBLE_SFOC_G_KWH[0] <= section.values["sfoc_g_kwh"] <= PLAUSIBLE_SFOC_G_KWH[1]
             remedy = "No engine burns that. Check the scale of fuel, torque and rpm, and the gear ratio."
-            yield Row(
+            yield CheckRow(
                 "result",
                 f"{prefix}SFOC",
                 plausible,
@@ -169,7 +173,7 @@ def _channels(
     signals: Mapping[str, Signal],
     section: Section,
     failing: set[str],
-) -> Iterator[Row]:
+) -> Iterator[CheckRow]:
     for key, sources in wiring.items():
         name = SHOWN_AS.get(key, signals[key].quantity)
         if not sources or name not in QUANTITIES:
@@ -178,13 +182,13 @@ def _channels(
             fallback = section.labels.get(f"{key}_source")
             net = ", net of the return" if key == "fuel_supply" and wiring["fuel_return"] else ""
             remedy = f"From {fallback}, as {sources[0]} gives nothing." if fallback else ""
-            yield Row("channel", prefix + key, True, _worded(name, section) + net, remedy)
+            yield CheckRow("channel", prefix + key, True, _worded(name, section) + net, remedy)
         else:
             reason = section.missing.get(name, "the running daemon has no such channel")
             remedy = REMEDIES.get(reason, "Look at the instrument's own display for the cause.")
             if (device := sources[0].partition(".")[0]) in failing:
                 remedy = f'Mend device "{device}" first.'
-            yield Row("channel", prefix + key, False, f"{sources[0]}: {reason}", remedy)
+            yield CheckRow("channel", prefix + key, False, f"{sources[0]}: {reason}", remedy)
 
 
 def _worded(name: str, section: Section) -> str:

@@ -12,7 +12,7 @@ from shaftline.history.averaging import BLOCK_S, BURNT, KNOWN
 from shaftline.history.blocks import BlockArrays, gather, overlap, plant_columns, recorded_period
 from shaftline.history.daily_results import BlockSeries, DailyReport, DetailedDailyReport, FuelBurnt, ShaftDay
 from shaftline.history.logbook import Logbook
-from shaftline.history.ship_time import DAY_S, Day, days_between, local_time
+from shaftline.history.ship_time import DAY_S, ShipDay, days_between, local_time
 from shaftline.history.validity import column
 from shaftline.quantities import RATIOS
 from shaftline.settings.root import Settings
@@ -64,7 +64,7 @@ def daily_report(journal: Journal, settings: Settings, name: str) -> DetailedDai
     return DetailedDailyReport(**dict(report), blocks=BlockSeries.model_validate(series))
 
 
-def _find_day(name: str, began: float, ended: float, logbook: Logbook) -> Day:
+def _find_day(name: str, began: float, ended: float, logbook: Logbook) -> ShipDay:
     zones = logbook.zones
     first, last = (days_between(time, time, zones)[0] for time in (began, ended - 1))
     if name == "today" or (name == "latest" and (last.end <= ended or last == first)):
@@ -99,7 +99,7 @@ def _blocks(journal: Journal, start: float, end: float) -> BlockArrays:
     return gather(journal, start - BLOCK_S + 1, end, pick) or {"time": np.empty(0)}
 
 
-def _within(blocks: BlockArrays, day: Day) -> BlockArrays:
+def _within(blocks: BlockArrays, day: ShipDay) -> BlockArrays:
     first, after = np.searchsorted(blocks["time"], [day.start - BLOCK_S + 1, day.end])
     own = {name: values[first:after] for name, values in blocks.items()}
     return own | {"share": overlap(own["time"], day.start, day.end)}
@@ -122,7 +122,12 @@ def _sum(parts: Sequence[float | None]) -> float | None:
 
 
 def _report(
-    day: Day, blocks: BlockArrays, alarms: Sequence[Alarm], logbook: Logbook, ended: float, settings: Settings
+    day: ShipDay,
+    blocks: BlockArrays,
+    alarms: Sequence[Alarm],
+    logbook: Logbook,
+    ended: float,
+    settings: Settings,
 ) -> DailyReport:
     length_s = min(day.end, ended) - day.start
     covered_s, sailed_s = (_total(blocks, name) or 0 for name in ("covered_s", "under_way_s"))

@@ -15,7 +15,7 @@ from shaftline.history.indicators import QUARTER_S, TITLES, Period, indicators
 from shaftline.history.logbook import Logbook
 from shaftline.history.reference import Reference
 from shaftline.history.series import FEWEST_FOR_LINE, DailyMeans, DayValue, TrendPoint, TrendValue
-from shaftline.history.speed_log import LogCheck, LogTrend, check_log
+from shaftline.history.speed_log import LogDrift, LogTrend, check_log
 from shaftline.results import Result
 from shaftline.settings.root import Settings
 from shaftline.stats.arrays import Floats
@@ -199,7 +199,7 @@ def _cost(valid: BlockArrays, speed_exponents: Floats) -> Callable[[TrendValue |
     return priced
 
 
-def _verdict(loss: TrendValue | None, log: LogCheck) -> tuple[str | None, str]:
+def _verdict(loss: TrendValue | None, log: LogDrift) -> tuple[str | None, str]:
     """What is to blame, and the finding in words."""
     if log.drift and log.drifted:
         way = "high" if log.drift.value > 0 else "low"

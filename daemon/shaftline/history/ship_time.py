@@ -31,7 +31,7 @@ def local_time(moment: float, zones: Zones) -> datetime:
     return datetime.fromtimestamp(moment, zone)
 
 
-class Day(NamedTuple):
+class ShipDay(NamedTuple):
     """From one noon to the next."""
 
     name: str
@@ -40,7 +40,7 @@ class Day(NamedTuple):
     end: float
 
 
-def days_between(start: float, end: float, zones: Zones) -> list[Day]:
+def days_between(start: float, end: float, zones: Zones) -> list[ShipDay]:
     """The ship's days that hold any time from `start` to `end`, both included."""
     noons: list[float] = []
     for noon in _noons(start - 4 * DAY_S, end + 3 * DAY_S, zones):
@@ -48,7 +48,9 @@ def days_between(start: float, end: float, zones: Zones) -> list[Day]:
             noons.append(noon)
     dates = [local_time(noon, zones).date().isoformat() for noon in noons]
     return [
-        Day(dates[index] + "b" * dates[max(index - 3, 0) : index].count(dates[index]), noons[index - 1], noon)
+        ShipDay(
+            dates[index] + "b" * dates[max(index - 3, 0) : index].count(dates[index]), noons[index - 1], noon
+        )
         for index, noon in enumerate(noons)
         if index and noon > start and noons[index - 1] <= end
     ]
@@ -72,6 +74,6 @@ def _noons(start: float, end: float, zones: Zones) -> list[float]:
 
 
 def _jumps_over_noon(before: datetime, after: datetime) -> bool:
-    """By the clock face alone, so that the date line itself skips no noon."""
+    """Uses the time of day alone, so that crossing the date line skips no noon."""
     old, new = (moment.hour * 60 + moment.minute for moment in (before, after))
     return old < 720 < new < old + 720

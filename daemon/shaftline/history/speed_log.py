@@ -30,7 +30,7 @@ class LogTrend(Result):
 
 
 @dataclass(frozen=True, slots=True)
-class LogCheck:
+class LogDrift:
     errors_pct: DailyMeans
     lines: list[TrendLine]
     drift: TrendValue | None
@@ -54,7 +54,7 @@ def check_log(
     sog_knots: Floats,
     calibrations: list[float],
     reference_time: float | None,
-) -> LogCheck:
+) -> LogDrift:
     """Speeds are NaN where the ship was not under way. Each calibration of the log starts a new line."""
     # Ground speed is the numerator: currents add to it, so the mean of this ratio is unbiased.
     ground = DailyMeans.of(times, sog_knots / np.where(stw_knots > 0, stw_knots, np.nan), FEWEST_BLOCKS)
@@ -80,4 +80,4 @@ def check_log(
         drifted = any(own and abs(own.value) > max(own.u95, LEAST_DRIFT_PCT) for own in (first, drift))
         if drifted and line and drift:
             corrections_pct[inside] = line.values(times[inside]) - line.at(line.end).value + drift.value
-    return LogCheck(errors, lines, drift, drifted, corrections_pct)
+    return LogDrift(errors, lines, drift, drifted, corrections_pct)

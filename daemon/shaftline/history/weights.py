@@ -25,7 +25,7 @@ def frame_seconds(times: Floats, lone_s: float) -> Floats:
     margin = np.full(NEIGHBOURS, np.nan)
     windows = sliding_window_view(np.concatenate([margin, steps, margin]), NEIGHBOURS)
     before, after = windows[: len(steps)], windows[NEIGHBOURS + 1 :]
-    # The longest step nearby may be another gap, so the next longest sets the bar.
+    # The longest step nearby may be another gap, so the second longest sets the limit.
     longish = [
         _ranked(nearby, lambda count: count - 2) for nearby in (before, after, np.hstack([before, after]))
     ]
@@ -33,7 +33,7 @@ def frame_seconds(times: Floats, lone_s: float) -> Floats:
 
     past, coming = (_ranked(nearby, lambda count: (count - 1) // 2) for nearby in (before, after))
     pace = np.where(np.isnan(past), coming, past)
-    # The first frame after a gap follows the pace that comes, not the one that was.
+    # The first frame after a gap takes the interval of the frames that follow it.
     pace = np.where(np.append(False, steps[:-1] > SLACK * bar[:-1]), np.fmin(pace, coming), pace)
     pace = np.fmin(np.where(np.isnan(pace), lone_s, pace), LONGEST_S)
     return np.where(steps <= SLACK * bar, steps, np.fmin(pace, steps))

@@ -133,7 +133,7 @@ class Forwarder:
         pause = min(
             FIRST_RETRY_S * 2 ** min(self._failures - 1, 10), max(LONGEST_RETRY_S, self._settings.interval_s)
         )
-        # Spread out, or a whole fleet would return at the same instant.
+        # Jitter, so that a fleet does not reconnect all at once.
         return float(pause * random.uniform(0.7, 1))
 
     def _note_rejection(self, reason: str, kept_in: Path) -> None:
@@ -144,7 +144,7 @@ class Forwarder:
 
     def _report(self, outbox: Outbox, trouble: str | None) -> None:
         backlog, oldest = outbox.waiting()
-        # Imported rows are old, but have waited only since the database was last level with the journal.
+        # Imported rows are old, but have waited only since the database was last up to date.
         age_s = 0 if oldest is None else min(time.time() - oldest, time.monotonic() - self._level_at)
         if trouble is None and time.monotonic() - self._rejected_at < REJECTION_SHOWN_S:
             trouble = self._rejection

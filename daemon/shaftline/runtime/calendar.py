@@ -1,4 +1,4 @@
-"""The daemon's recurring jobs, on APScheduler, proof against a clock that steps."""
+"""The daemon's recurring jobs, on APScheduler, unaffected by steps of the PC's clock."""
 
 import threading
 from collections.abc import Callable

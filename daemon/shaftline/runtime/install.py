@@ -1,4 +1,4 @@
-"""Writes the files that make Shaftline a system service, and never over one that the user has changed."""
+"""Writes the files that make Shaftline a system service. Files that the user has edited are kept."""
 
 import hashlib
 import json
@@ -73,7 +73,7 @@ def _unit_word(program: Path) -> str:
 
 
 def _put(path: Path, content: bytes, last_hash: str | None) -> Installed:
-    # A link is the user's doing too: one to /dev/null is how a unit is masked.
+    # A symbolic link counts as the user's edit: one to /dev/null masks a unit.
     if not path.exists() and not path.is_symlink():
         _write(path, content)
         return Installed(path, "written")
@@ -88,7 +88,7 @@ def _put(path: Path, content: bytes, last_hash: str | None) -> Installed:
 
 
 def _write(path: Path, content: bytes) -> None:
-    """Whole or not at all, and readable by Grafana whatever the umask."""
+    """Write atomically, and readable by Grafana whatever the umask."""
     for folder in reversed(path.parents):
         if not folder.is_dir():
             folder.mkdir()
@@ -102,7 +102,7 @@ def _write(path: Path, content: bytes) -> None:
 
 
 def _read_manifest(path: Path) -> dict[str, str]:
-    """Without it, every file that differs counts as the user's."""
+    """The hashes of the installed files. Without them, every file that differs counts as edited."""
     try:
         return dict(json.loads(path.read_bytes()))
     except (FileNotFoundError, ValueError, TypeError):

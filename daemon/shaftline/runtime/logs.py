@@ -1,4 +1,4 @@
-"""The daemon's log. A fault that lasts for months must not fill the disk, nor bury the next one."""
+"""The daemon's log. Repeated messages are counted, so that a lasting fault cannot flood it."""
 
 import logging
 import os
@@ -29,7 +29,7 @@ def configure_logging(level: int = logging.INFO) -> None:
     logging.captureWarnings(True)
     for library in _TALKATIVE_LIBRARIES:
         logging.getLogger(library).setLevel(max(level, logging.WARNING))
-    # It warns whenever a job is still at work when it is next due, which is how ours are meant to run.
+    # APScheduler warns when a job is still running at its next due time. That is normal here.
     logging.getLogger("apscheduler.scheduler").setLevel(logging.ERROR)
 
 
@@ -77,7 +77,7 @@ class FoldingHandler(logging.Handler):
         super().close()
 
     def _write_or_count(self, level: int, text: str) -> None:
-        # A fault's message often carries an age or a count. Digits in a name or an address still tell apart.
+        # A fault's message often carries an age or a count. Digits in a name or an address are kept.
         kind = (
             level,
             re.sub(r'"[^"]*"|(?<!\S)(-?[\d.,]+)(?!\S)', _without_figure, text)
@@ -114,14 +114,14 @@ class FoldingHandler(logging.Handler):
 
     def _write(self, level: int, text: str) -> None:
         if self._for_journald:
-            # It adds the time itself, and takes each line's priority from this prefix.
+            # The systemd journal adds the time, and takes each line's priority from this prefix.
             prefix = (
                 f"<{next((p for least, p in _SYSLOG_PRIORITIES.items() if level >= least), _SYSLOG_DEBUG)}>"
             )
         else:
             prefix = f"{iso(int(time.time()))} {logging.getLevelName(level).lower()}: "
         lines = ("".join(c if c.isprintable() else "?" for c in line) for line in text.splitlines())
-        with suppress(OSError, ValueError):  # A closed log is no reason to stop measuring.
+        with suppress(OSError, ValueError):  # Keep measuring if the log cannot be written.
             self._stream.write("".join(f"{prefix}{line}\n" for line in lines))
             self._stream.flush()
 

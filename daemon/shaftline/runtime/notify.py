@@ -38,5 +38,5 @@ class Notifier:
 
 
 def _status(text: str) -> str:
-    # On one line, or what follows a break would be another assignment.
+    # In the protocol, a line break would start another assignment.
     return "STATUS=" + " ".join(text.split())[:_MAX_STATUS_CHARACTERS]

@@ -1,4 +1,4 @@
-"""Keeps the daemon's threads running, and owns up when one has failed."""
+"""Starts the daemon's threads, restarts one that raises, and reports the failure as health."""
 
 import logging
 import threading
@@ -43,7 +43,7 @@ class Supervisor:
         threads[-1].start()
 
     def guard(self, name: str, work: Callable[[], object]) -> None:
-        """Do some work whose failure must not spread to its caller."""
+        """Run `work`. An exception is logged and reported as health, and not raised."""
         try:
             work()
         except (Exception, SystemExit) as error:  # uvicorn exits where others raise.
@@ -58,7 +58,7 @@ class Supervisor:
         return name not in self._failures or time.monotonic() - self._failures[name].last_at > UNWELL_FOR_S
 
     def health(self) -> list[Health]:
-        """Of the parts that have ever failed."""
+        """The health of each task that has ever failed."""
         return [
             Health(
                 "task",

@@ -7,14 +7,14 @@ SI unless a name says otherwise.
 import math
 from dataclasses import dataclass
 
-from shaftline.simulator.ships import GRAVITY, KNOT_M_S, WATER_KG_M3, Design, Hull
+from shaftline.simulator.ships import GRAVITY, KNOT_M_S, WATER_KG_M3, Design, HullParticulars
 
 VISCOSITY_15C_M2_S = 1.19e-6
 ROUGHNESS_ALLOWANCE = 0.0003
 
 
 @dataclass(frozen=True)
-class Propeller:
+class PropellerLaw:
     """Open-water curves shaped by eye on those of a four-bladed screw. They hold going ahead."""
 
     diameter_m: float
@@ -58,7 +58,7 @@ class Diesel:
 @dataclass(kw_only=True)
 class PhysicalShip(Design):
     example: str
-    hull: Hull
+    hull: HullParticulars
     displacement_t: float
     added_mass_share: float
     wetted_m2: float
@@ -67,7 +67,7 @@ class PhysicalShip(Design):
     """The wave-making coefficient at the hull's usual Froude number. It grows with its fourth power."""
     wake: float
     thrust_deduction: float
-    propeller: Propeller
+    propeller: PropellerLaw
     diesel: Diesel
     rated_kw: float
     gear_ratio: float
@@ -128,7 +128,9 @@ class PhysicalShip(Design):
 
 COASTER = PhysicalShip(
     example="coaster-60",
-    hull=Hull(length_m=60, beam_m=11, windage_m2=110, usual_froude=0.25, head_wind=0.8, quartering=0.4),
+    hull=HullParticulars(
+        length_m=60, beam_m=11, windage_m2=110, usual_froude=0.25, head_wind=0.8, quartering=0.4
+    ),
     displacement_t=1500,
     added_mass_share=0.07,
     wetted_m2=780,
@@ -136,7 +138,7 @@ COASTER = PhysicalShip(
     wave_making=0.0013,
     wake=0.2,
     thrust_deduction=0.17,
-    propeller=Propeller(diameter_m=2.52, full_pitch_ratio=1.0, design_pitch_ratio=0.9),
+    propeller=PropellerLaw(diameter_m=2.52, full_pitch_ratio=1.0, design_pitch_ratio=0.9),
     diesel=Diesel(rated_rpm=1000, indicated_kg_kwh=0.176, friction_share=0.09),
     rated_kw=1700,
     gear_ratio=4,
@@ -147,7 +149,9 @@ COASTER = PhysicalShip(
 )
 TANKER = PhysicalShip(
     example="tanker-180",
-    hull=Hull(length_m=180, beam_m=30, windage_m2=620, usual_froude=0.17, head_wind=0.92, quartering=-0.25),
+    hull=HullParticulars(
+        length_m=180, beam_m=30, windage_m2=620, usual_froude=0.17, head_wind=0.92, quartering=-0.25
+    ),
     displacement_t=40_000,
     added_mass_share=0.06,
     wetted_m2=7300,
@@ -155,7 +159,7 @@ TANKER = PhysicalShip(
     wave_making=0.00035,
     wake=0.34,
     thrust_deduction=0.2,
-    propeller=Propeller(diameter_m=5.82, full_pitch_ratio=0.85, design_pitch_ratio=0.78),
+    propeller=PropellerLaw(diameter_m=5.82, full_pitch_ratio=0.85, design_pitch_ratio=0.78),
     diesel=Diesel(rated_rpm=120, indicated_kg_kwh=0.16, friction_share=0.065),
     rated_kw=9500,
     gear_ratio=1,

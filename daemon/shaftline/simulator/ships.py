@@ -15,7 +15,7 @@ WATER_KG_M3, AIR_KG_M3 = 1025, 1.23
 
 
 @dataclass(frozen=True)
-class Hull:
+class HullParticulars:
     """What the weather acts on. Forces are in newtons against her motion; angles in radians off the bow."""
 
     length_m: float
@@ -59,7 +59,7 @@ class Steel:
 class Design(ABC):
     example: str
     """The stem of its file in config/."""
-    hull: Hull
+    hull: HullParticulars
     rated_kw: float
     hands: tuple[int, ...] = (1,)
     """One entry a shaft: -1 for one that turns left when going ahead."""
@@ -120,7 +120,7 @@ class HoryzontII(Design):
     """Górski and Cwilewicz's polynomials. Below 600 rpm, where they do not hold, the propeller law."""
 
     example = "horyzont-ii"
-    hull = Hull(length_m=52, beam_m=11.4, windage_m2=110, usual_froude=0.21)
+    hull = HullParticulars(length_m=52, beam_m=11.4, windage_m2=110, usual_froude=0.21)
     rated_kw = 1280
     gear_ratio = 4.0
     efficiency = 0.97
@@ -160,7 +160,7 @@ class TwinTurbine(Design):
     """An invented twin-screw ship with gas turbines, hollow shafts and outward-turning propellers."""
 
     example = "twin-gas-turbine"
-    hull = Hull(length_m=110, beam_m=13, windage_m2=120, usual_froude=0.3)
+    hull = HullParticulars(length_m=110, beam_m=13, windage_m2=120, usual_froude=0.3)
     rated_kw = 10_000
     hands = (1, -1)
     gear_ratio = 15.0
@@ -188,7 +188,7 @@ class BulkCarrier(Design):
     """Luu, Nho and Tu's torque law and SFOC curve. Her speed and her least SFOC are illustrative."""
 
     example = "bulk-34000"
-    hull = Hull(length_m=180, beam_m=30, windage_m2=600, usual_froude=0.15)
+    hull = HullParticulars(length_m=180, beam_m=30, windage_m2=600, usual_froude=0.15)
     rated_kw = 7860
     rpm_range = (45, 129)
     cruise = (112, 100)
@@ -210,7 +210,7 @@ class CargoShip(Design):
     """Rosłanowski and Charchalis's thrust law and mass. Her torque and her fuel are illustrative."""
 
     example = "cargo-ship"
-    hull = Hull(length_m=100, beam_m=16, windage_m2=180, usual_froude=0.2)
+    hull = HullParticulars(length_m=100, beam_m=16, windage_m2=180, usual_froude=0.2)
     rated_kw = 2900
     rpm_range = (60, 125)
     cruise = (74.5, 100)

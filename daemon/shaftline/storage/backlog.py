@@ -1,4 +1,4 @@
-"""What each reader of the journal has yet to take.
+"""Tracks the rows of the journal that each reader has not yet read.
 
 A reader is an output, or the maker of blocks. Its cursor is a list of spans and not one position, because
 imports arrive out of time order and an output is sent the newest rows first. Spans are written in the
@@ -45,7 +45,7 @@ class Backlog:
         self._file = file
 
     def enrol(self, reader: str, stream: Stream) -> None:
-        """A new reader has the whole stream before it. A known one keeps its place."""
+        """Register a reader. A new one starts with the whole stream as backlog; a known one is unchanged."""
         if self._file.query("SELECT 1 FROM readers WHERE reader = ? AND stream = ?", reader, stream):
             return
         # Counting reads the whole stream, so it is done before the write lock is taken.
@@ -68,7 +68,7 @@ class Backlog:
         return None if first is None else (first, last)
 
     def announce(self, stream: Stream, first: int, last: int, size: int) -> None:
-        """Put rows that were just added before every reader of their stream."""
+        """Add newly written rows to the backlog of every reader of their stream."""
         previous = self._file.value(f"SELECT max(rowid) FROM {stream} WHERE rowid < ?", first)
         for (reader,) in self._file.query("SELECT reader FROM readers WHERE stream = ?", stream):
             extended = self._file.change(
@@ -96,7 +96,7 @@ class Backlog:
         return int(size), first
 
     def settle(self, taken: Span) -> None:
-        """Strike off a span or a part of it, as it was when it was read.
+        """Remove a span, or a part of it, from the backlog. `taken` is the span as it was when read.
 
         The span may have grown since, but only past its end. What is left below gets a new id, so the end
         under one id never moves back, and a late acknowledgement cannot cover rows that came after it.

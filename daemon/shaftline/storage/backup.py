@@ -22,7 +22,7 @@ class Backup(NamedTuple):
 
 
 def back_up(journal: Journal, destination: Path, now: float) -> Backup:
-    """One instant of the journal as one file, which gets its name only once it has passed the check.
+    """Write a consistent snapshot. The file gets its final name only after the integrity check.
 
     A destination without a suffix is a directory, in which the file is named by the time.
     """

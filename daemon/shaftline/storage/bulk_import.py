@@ -1,4 +1,4 @@
-"""Adds a file's worth of frames: all or none, and none twice.
+"""Imports many frames in one transaction, and skips those that are already stored.
 
 Frames gather in a temporary table, which takes no lock on the journal however slowly they come. Only the
 final copy holds the write lock, and the recorder keeps live frames in memory meanwhile.
@@ -17,7 +17,7 @@ from shaftline.storage.packing import pack, unpack
 from shaftline.storage.series import CHUNK_ROWS, PackedTables
 
 SPAN_MS = 3_600_000
-"""New frames are announced an hour at a time, so that old ones between them are seldom sent again."""
+"""New frames join the backlog in spans of an hour, so that old ones between them are seldom sent again."""
 SAME_WITHIN = 1e-5
 """Values worked out again from exported ones differ in their last digits."""
 
@@ -45,7 +45,7 @@ def import_frames(
         with file.transaction(lock=False):
             _set_known_apart(file)
         with file.transaction():
-            # Again, now that no live frame can come between the look and the copy.
+            # Again, now that no live frame can come between the check and the copy.
             _set_known_apart(file)
             added = file.change("INSERT INTO frames SELECT * FROM staged")
             _announce(file, backlog)

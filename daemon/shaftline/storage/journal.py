@@ -63,7 +63,7 @@ class Journal:
         self.file.close()
 
     def transaction(self) -> AbstractContextManager[None]:
-        """Makes several changes one. The recorder waits meanwhile, so keep it short."""
+        """Groups changes atomically. The recorder waits meanwhile, so keep it short."""
         return self.file.transaction()
 
     # Frames

@@ -1,4 +1,4 @@
-"""One connection to the journal's SQLite file: durable transactions, and failures as sentences."""
+"""One connection to the journal's SQLite file: durable transactions, and SQLite's errors translated."""
 
 import sqlite3
 import time
@@ -20,11 +20,11 @@ class JournalError(ShaftlineError):
 
 
 class JournalBusyError(JournalError):
-    """Another writer has it."""
+    """Another writer holds the lock."""
 
 
 class DiskFullError(JournalError):
-    """There is no room for it to grow."""
+    """The disk is full."""
 
 
 class UnwritableError(JournalError):
@@ -32,15 +32,15 @@ class UnwritableError(JournalError):
 
 
 class JournalDamagedError(JournalError):
-    """Part of the file makes no sense."""
+    """The file is corrupt."""
 
 
 class NewerFormatError(ShaftlineError):
-    """A later release wrote it."""
+    """The journal's format is from a later release."""
 
 
 def damage_flag(path: Path) -> Path:
-    """Whoever meets damage leaves this file, in any process; the recorder then repairs the journal."""
+    """Any process that finds corruption creates this marker file. The recorder then repairs the journal."""
     return path.with_suffix(".needs-repair")
 
 
@@ -94,7 +94,7 @@ class JournalFile:
 
     @contextmanager
     def transaction(self, *, lock: bool = True) -> Iterator[None]:
-        """All or nothing. One inside another is part of the outer one."""
+        """A transaction. A nested one is part of the outer one."""
         if self._in_transaction():
             yield
             return
@@ -112,7 +112,7 @@ class JournalFile:
             raise
 
     def follow_replacement(self) -> None:
-        """Move to the new file if this one was set aside, so that nothing is written where no one looks."""
+        """Reopen the journal if a repair has replaced its file, so that no write goes to the old one."""
         if self._replaced() and not self._in_transaction():
             self.close()
             self.epoch += 1
@@ -132,7 +132,7 @@ class JournalFile:
             raise self._explained(error) from error
 
     def copy_to(self, path: Path) -> None:
-        """Copy one instant of the journal. Writers carry on meanwhile."""
+        """Copy a consistent snapshot. Writers carry on meanwhile."""
         try:
             with closing(sqlite3.connect(path)) as copy:
                 self._connection.backup(copy)

@@ -23,7 +23,7 @@ class DaemonLock:
         try:
             self._connection.execute("PRAGMA journal_mode = OFF")
             self._connection.execute("BEGIN EXCLUSIVE")
-            # On a read-only disk the BEGIN succeeds and locks nothing. A write tells; it is never committed.
+            # On a read-only disk the BEGIN succeeds and locks nothing. An uncommitted write detects that.
             self._connection.execute("PRAGMA user_version = 1")
         except sqlite3.Error as error:
             self.release()

@@ -8,7 +8,7 @@ from shaftline.records import Record
 from shaftline.storage.packing import milliseconds
 
 PASSING_MEASUREMENTS = ("health", "advice", "propeller")
-"""Written all day and of no lasting interest: these expire, and are no part of a summary."""
+"""Frequent records that retention deletes, and that `send = "summary"` leaves out."""
 
 
 class RecordRow(NamedTuple):

@@ -1,4 +1,4 @@
-"""The daemon's way into the journal. Callers never wait for the disk; memory bridges its failures."""
+"""The daemon's writer for the journal. It buffers in memory, so callers never wait for the disk."""
 
 import logging
 import shutil
@@ -35,7 +35,7 @@ HELD_FRAMES = 43_200
 """Twelve hours at 1 Hz, in about 13 MB of memory."""
 HELD_RECORDS = 5_000
 TOLERATED_WAIT_S = 60
-"""Waiting this long for an import to finish is no fault."""
+"""The journal may be locked this long, as by an import, before health reports it."""
 LAST_COMMIT_S = 10
 DOCUMENT_WAIT_S = 5
 STALLED_AFTER_S = 60
@@ -44,7 +44,7 @@ LONGEST_REPAIR_S = 1800
 
 @dataclass
 class _Held:
-    """What waits for the disk. Frames and loose records are bounded, and their oldest give way."""
+    """Data buffered for the next commit. Frames and records are bounded: the oldest are dropped first."""
 
     frames: deque[Packed] = field(default_factory=deque)
     records: deque[RecordRow] = field(default_factory=deque)
@@ -83,10 +83,13 @@ def _shorten(queue: deque[Any], limit: int) -> int:
 
 
 class Recorder:
-    """An Outlet that also takes frames. `run` commits all that came, twice a second."""
+    """An Outlet that also takes frames. `run` commits the buffer twice a second."""
 
     def __init__(self, directory: Path, *, simulated: bool) -> None:
-        """Refuses a second daemon, a newer format and the other kind of data. Disk trouble it outlasts."""
+        """Raises for a second daemon, a newer format, or a mix of simulated and measured data.
+
+        Disk errors are not raised; data is buffered and retried.
+        """
         self._directory, self._simulated = directory, simulated
         self._lock: DaemonLock | None = None
         self._journal: Journal | None = None
@@ -130,9 +133,9 @@ class Recorder:
             return self._changed.wait_for(lambda: self._committed >= given, timeout)
 
     def await_documents(self) -> None:
-        """For those who are about to show a document: a power cut should not take back what was seen.
+        """Wait until documents are committed. Call it before showing one, which a power cut must not undo.
 
-        A disk in trouble is not waited for.
+        It returns at once while the disk is failing.
         """
         with self._changed:
             if self._incoming.documents or self._writing.documents:
@@ -147,7 +150,7 @@ class Recorder:
 
     @property
     def stalled(self) -> bool:
-        """The thread has hung or ended. A disk that refuses its commits is no stall."""
+        """Whether the recorder's thread has hung or ended. Failing commits do not count."""
         return time.monotonic() > self._attempt_due
 
     def health(self) -> Health:

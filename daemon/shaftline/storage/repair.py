@@ -25,7 +25,7 @@ Row = tuple[Any, ...]
 
 
 def look_for_damage(journal: Journal) -> None:
-    """Check what a start depends on. The large tables take too long: their readers find damage there."""
+    """Check the small tables that start-up needs. Damage in the large ones is found when they are read."""
     for table in ("documents", "layouts", "readers", "backlog"):
         if (verdict := journal.file.value(f"PRAGMA quick_check({table})")) != "ok":
             raise journal.file.damaged(verdict.splitlines()[-1])
@@ -99,7 +99,7 @@ class _Rescue:
         self._copy("readers", lambda row: True)
         self._copy("backlog", lambda row: all(type(number) is int for number in row[3:]))
         if self._holed & {"readers", "backlog"}:
-            # With its place unknown, a reader takes everything again.
+            # A reader whose backlog is lost reads everything again.
             for reader, stream in self._new.backlog.readers():
                 self._new.backlog.dismiss(reader, stream)
             self._new.backlog.enrol(BLOCK_MAKER, "frames")

@@ -1,4 +1,4 @@
-"""Decides which frames the journal lets go."""
+"""Deletes old frames and records: by their age, and to keep the journal under its size cap."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -66,7 +66,7 @@ def apply_retention(
 
 
 def _update_readers(journal: Journal, outputs: Sequence[Output]) -> None:
-    """A new output counts before its first contact. One that left the configuration holds nothing back."""
+    """Register the configured outputs, even before their first contact, and forget removed ones."""
     wanted = {(reader_name(output), stream) for output in outputs for stream in streams_of(output)}
     for reader, stream in wanted:
         journal.backlog.enrol(reader, stream)

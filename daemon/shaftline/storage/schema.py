@@ -1,4 +1,4 @@
-"""The journal's format, as the steps that build it.
+"""The journal's SQL schema, as a list of migration steps.
 
 A journal of format N has had the first N steps. A released step is never edited: a change is a new step.
 """
@@ -37,7 +37,7 @@ def format_of(connection: sqlite3.Connection) -> int:
 
 
 def migrate(connection: sqlite3.Connection, *, simulated: bool) -> None:
-    """Take the steps that are due. The caller holds a transaction, so a power cut leaves the old format."""
+    """Apply the missing steps. The caller holds a transaction, so a power cut leaves the old format."""
     found = format_of(connection)
     for number, statements in enumerate(MIGRATIONS[found:], found + 1):
         for statement in statements:

@@ -1,4 +1,4 @@
-"""The way into a ship's own journal, from her settings."""
+"""Opens the journal that a ship's settings name."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

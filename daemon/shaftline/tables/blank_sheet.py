@@ -25,7 +25,7 @@ _TO_FILL_IN = (
 )
 
 
-class Order(Protocol):
+class SheetOrder(Protocol):
     @property
     def number(self) -> int: ...
 
@@ -36,7 +36,7 @@ class Order(Protocol):
     def pitch_pct(self) -> float | None: ...
 
 
-def write_blank_sheet(path: Path, orders: Sequence[Order], repetitions: int) -> None:
+def write_blank_sheet(path: Path, orders: Sequence[SheetOrder], repetitions: int) -> None:
     """One row a repetition, with the order filled in. CSV or XLSX, by the suffix."""
     if path.exists():
         raise InputError(f"{path}: this file exists and may hold a trial's readings; choose another name")

@@ -1,4 +1,4 @@
-"""The cells of a table, before they mean anything."""
+"""The raw cells of a table, before they are parsed."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, time, timedelta
@@ -39,7 +39,7 @@ def printable(text: str) -> str:
 
 
 def quoted(cell: Cell) -> str:
-    """Fit to stand in a message."""
+    """A cell's text, shortened and made safe for an error message."""
     text = printable(as_text(cell)[:61])
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
 

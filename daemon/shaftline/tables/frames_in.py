@@ -83,7 +83,7 @@ class FrameTable:
             yield frame
 
     def _find_always_zero(self) -> set[str]:
-        """Loggers write 0 for a sensor that they lack. Under our own header, 0 °C is taken at its word."""
+        """Loggers write 0 for a sensor that they lack. Under Shaftline's own header, 0 °C is a real value."""
         headers = self.table.headers
         suspects = {name for name in _AMBIENT if name in headers and not self._is_export}
         filled: set[str] = set()

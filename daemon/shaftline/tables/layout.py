@@ -19,7 +19,7 @@ _STATISTIC = re.compile(r"(average|avg|mean|min(imum)?|max(imum)?|std ?dev)[:.]?
 
 
 @dataclass
-class Layout:
+class TableLayout:
     grid: Grid
     line: int
     """The header's line; that of the units, where they have a row of their own."""
@@ -71,15 +71,15 @@ def _is_units_row(cells: Sequence[Cell]) -> bool:
     return 2 * sum(is_unit(as_text(cell)) for cell in filled) >= len(filled) > 0
 
 
-def find_layout(path: Path, grids: Sequence[Grid], vocabulary: Vocabulary) -> Layout:
-    """The header is the row in which most is understood."""
+def find_layout(path: Path, grids: Sequence[Grid], vocabulary: Vocabulary) -> TableLayout:
+    """The header is the row with the most recognised column names."""
     required = {name for name, column in vocabulary.columns.items() if column.required}
 
-    def score(layout: Layout) -> tuple[int, int, bool]:
+    def score(layout: TableLayout) -> tuple[int, int, bool]:
         names = {match.column.name for match in layout.matches}
         return len(names & required), len(names), sum(map(bool, layout.titles)) > 1
 
-    layouts: list[Layout] = []
+    layouts: list[TableLayout] = []
     failures = []
     for grid in grids:
         # Spaces also cut titles and headers into words, so they separate only where nothing else does.
@@ -107,7 +107,7 @@ def find_layout(path: Path, grids: Sequence[Grid], vocabulary: Vocabulary) -> La
     return next((layout for layout in layouts if layout.grid.sheet in rivals), best)
 
 
-def _candidates(path: Path, grid: Grid, vocabulary: Vocabulary) -> Iterator[Layout]:
+def _candidates(path: Path, grid: Grid, vocabulary: Vocabulary) -> Iterator[TableLayout]:
     top = list(islice(grid.lines(), MAX_LINES_ABOVE_HEADER + 1))
     for (line, cells), (next_line, below) in zip_longest(top, top[1:], fillvalue=(0, ())):
         titles = headers = [as_text(cell) for cell in cells]
@@ -129,4 +129,4 @@ def _candidates(path: Path, grid: Grid, vocabulary: Vocabulary) -> Iterator[Layo
             if vocabulary.chosen or not looks_like_number(header)
             if (match := vocabulary.match(index, header))
         ]
-        yield Layout(grid, line, titles, headers, matches)
+        yield TableLayout(grid, line, titles, headers, matches)

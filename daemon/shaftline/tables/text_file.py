@@ -82,7 +82,7 @@ def _count_beyond_ascii(text: str) -> int:
 
 
 def _guess_code_page(sample: bytes) -> str:
-    # A degree sign says more than statistics can of a few letters, and it is what changes a number.
+    # A degree sign identifies the encoding better than letter statistics, and it affects units.
     for degree_sign, encoding in ((b"\xf8", "cp850"), (b"\xa1", "mac-roman")):
         if re.search(rb"[ (\[_]" + degree_sign + rb"[CF)\]]", sample):
             return encoding

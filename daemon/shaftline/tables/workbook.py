@@ -31,7 +31,7 @@ Rows = list[list[Cell]]
 
 
 def is_workbook(path: Path) -> bool:
-    """By its first bytes, as a file's name often lies."""
+    """Judged by the file's first bytes, as its suffix is often wrong."""
     with path.open("rb") as file:
         return file.read(4) in (_ZIP, _OLD_EXCEL)
 
@@ -68,7 +68,9 @@ def read_sheets(path: Path, wanted: str | None) -> dict[str, Rows]:
         resource.setrlimit(resource.RLIMIT_DATA, (_WORKER_BYTES, _WORKER_BYTES))
         resource.setrlimit(resource.RLIMIT_CPU, (_WORKER_CPU_S, _WORKER_CPU_S))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # The library's last words would only alarm the user.
+    os.dup2(
+        os.open(os.devnull, os.O_WRONLY), 2
+    )  # Hide the library's crash output; the caller reports the cause.
     try:
         return _read_sheets(path, wanted)
     except InputError:

@@ -60,7 +60,7 @@ class ShaftBudget(TorqueBudget):
     """The inputs that were assumed rather than stated."""
 
 
-class Term(NamedTuple):
+class BudgetTerm(NamedTuple):
     """One input of the budget."""
 
     name: str
@@ -76,22 +76,22 @@ class Term(NamedTuple):
         return self.relative_u * torque_knm + self.absolute_u_knm
 
 
-def torque_terms(shaft: Shaft) -> list[Term]:
+def torque_terms(shaft: Shaft) -> list[BudgetTerm]:
     """The inputs that all of a shaft's torque readings share."""
     zero, unit = shaft.torque_zero, "mV/V" if shaft.torque_gauge else "kN·m"
-    drift = Term(ZERO_DRIFT, _in_words(zero, unit), _basis(zero), 0, zero.u * abs(shaft.torque_scale))
+    drift = BudgetTerm(ZERO_DRIFT, _in_words(zero, unit), _basis(zero), 0, zero.u * abs(shaft.torque_scale))
     if shaft.torque_gauge:
         return [*_bridge_terms(shaft, shaft.torque_gauge), drift]
     limit_pct = shaft.torque_meter.limit_pct
     basis: Provenance = "default" if limit_pct == TorqueMeter().limit_pct else "stated"
-    return [Term(TORQUE_METER, f"± {limit_pct:g} %", basis, shaft.torque_scale_u), drift]
+    return [BudgetTerm(TORQUE_METER, f"± {limit_pct:g} %", basis, shaft.torque_scale_u), drift]
 
 
 def torque_budget(shaft: Shaft, torque_knm: float, scatter_knm: float | None = None) -> TorqueBudget:
     """The budget at a torque other than zero, largest term first. `scatter_knm` adds the type A term."""
     terms = torque_terms(shaft)
     if scatter_knm is not None:
-        terms.append(Term("Scatter", "of one point's mean", "stated", 0, scatter_knm))
+        terms.append(BudgetTerm("Scatter", "of one point's mean", "stated", 0, scatter_knm))
     torque = abs(torque_knm)
     combined = math.hypot(*(term.u_knm(torque) for term in terms))
     return TorqueBudget(
@@ -139,7 +139,7 @@ def budget_notes(budget: TorqueBudget) -> list[str]:
     ]
 
 
-def _bridge_terms(shaft: Shaft, gauge: Gauge) -> list[Term]:
+def _bridge_terms(shaft: Shaft, gauge: Gauge) -> list[BudgetTerm]:
     from GTC import component, ureal  # It imports SciPy, which the acquiring process must not.
 
     assert shaft.outer_diameter_mm
@@ -164,7 +164,7 @@ def _bridge_terms(shaft: Shaft, gauge: Gauge) -> list[Term]:
         signal *= believed / shunt_strain(arm.value, shunt.value, 1)
     torque: Any = torque_from_strain(torsion_strain(signal, uncertain("Gauge factor", gauge.factor)), section)
     return [
-        Term(name, stated, basis, component(torque, number) / torque.x)
+        BudgetTerm(name, stated, basis, component(torque, number) / torque.x)
         for name, (number, stated, basis) in inputs.items()
     ]
 

@@ -1,4 +1,4 @@
-"""What a link's text means. Nothing is opened here."""
+"""Parses a link's address. Nothing is opened here."""
 
 import ipaddress
 import os

@@ -8,7 +8,7 @@ from shaftline_drivers.links.link import LinkError
 
 
 class FileLink:
-    """Starts at the end: what was written before is history, and history is for `replay`."""
+    """Starts at the file's end. Earlier lines can be read with `replay`."""
 
     def __init__(self, address: FileAddress) -> None:
         self._path = address.path

@@ -1,4 +1,4 @@
-"""What every kind of link can do."""
+"""The interface of a link: a serial port, a socket or a file."""
 
 from typing import Protocol
 

@@ -3,7 +3,7 @@
 from shaftline_drivers.decoder import KEPT, Decoder, Replies
 from shaftline_drivers.device import Device
 from shaftline_drivers.formats.modbus import Register, RegisterField, StateRegister, unpack
-from shaftline_drivers.modbus.plan import Span, needed, needed_states
+from shaftline_drivers.modbus.plan import RegisterSpan, needed, needed_states
 from shaftline_drivers.reading import Reading
 from shaftline_drivers.scaling import Scaler
 from shaftline_drivers.units import canonical
@@ -41,14 +41,14 @@ class ModbusDecoder(Decoder):
         self._fields = [
             (
                 field,
-                Span.of(field),
+                RegisterSpan.of(field),
                 needed_states(device, field),
                 Scaler(name, field, None if field.type.startswith("float") else 65536**field.count),
             )
             for name, field in device.fields_as(RegisterField).items()
         ]
         self._requests: tuple[bytes, ...] = ()
-        self._places: dict[Span, tuple[bytes, int, int, int]] = {}
+        self._places: dict[RegisterSpan, tuple[bytes, int, int, int]] = {}
 
     def polled(self, stamp: float, replies: Replies) -> list[Reading]:
         if (requests := tuple(replies)) != self._requests:
@@ -73,12 +73,12 @@ class ModbusDecoder(Decoder):
     def _locate(self, requests: tuple[bytes, ...]) -> None:
         """Works out once in which reply, and where in it, each value lies."""
         self._requests, self._places = requests, {}
-        for request in filter(None, map(Span.from_key, requests)):
+        for request in filter(None, map(RegisterSpan.from_key, requests)):
             for span in filter(request.holds, self._spans):
                 start = 2 + 2 * (span.address - request.address)
                 self._places[span] = (request.key, 2 + 2 * request.length, start, start + 2 * span.length)
 
-    def _data(self, replies: Replies, span: Span) -> bytes:
+    def _data(self, replies: Replies, span: RegisterSpan) -> bytes:
         if span not in self._places:
             raise _UnreadableError("not read", "the poll did not cover its registers")
         request, length, start, end = self._places[span]
@@ -90,7 +90,7 @@ class ModbusDecoder(Decoder):
         order: str | None = register.order or self._device.order
         if not order and register.order_from:
             order = str(self._meaning(replies, register.order_from))
-        return unpack(self._data(replies, Span.of(register)), register.type, order or "ABCD")
+        return unpack(self._data(replies, RegisterSpan.of(register)), register.type, order or "ABCD")
 
     def _state(self, replies: Replies, register: StateRegister) -> int:
         number = int(self._number(replies, register))

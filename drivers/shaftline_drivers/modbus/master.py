@@ -13,7 +13,7 @@ from shaftline_drivers.bus import Bus, NoReplyError, no_reply, patience_s
 from shaftline_drivers.decoder import Replies
 from shaftline_drivers.device import Device
 from shaftline_drivers.links.link import LinkError
-from shaftline_drivers.modbus.plan import Span, merged, needed
+from shaftline_drivers.modbus.plan import RegisterSpan, merged, needed
 
 _READS = {3: ReadHoldingRegistersRequest, 4: ReadInputRegistersRequest}
 _LONGEST_FRAME = 260
@@ -21,7 +21,7 @@ _LONGEST_DELAY_S = 5.0
 _BAD_SPAN = (b"\x02", b"\x03")
 _GATEWAY_FAILURES = (b"\x0a", b"\x0b")
 
-# What pymodbus would log about bad frames is told through health, once.
+# Bad frames are reported through health, so pymodbus need not log them.
 logging.getLogger("pymodbus.logging").addHandler(logging.NullHandler())
 
 
@@ -29,7 +29,7 @@ class LateReplyError(NoReplyError):
     """The unit is alive, but an earlier reply may still come. It costs nothing to ask again."""
 
 
-def _answers(span: Span, reply: bytes) -> bool:
+def _answers(span: RegisterSpan, reply: bytes) -> bool:
     if len(reply) == 2:
         return reply[0] == span.function | 0x80
     return len(reply) == 2 + 2 * span.length and reply[0] == span.function and reply[1] == 2 * span.length
@@ -44,7 +44,7 @@ class TcpFraming:
         self._bus: Bus | None = None
         self._buffer = b""
 
-    def ask(self, bus: Bus, device: Device, span: Span) -> bytes:
+    def ask(self, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
         if bus is not self._bus:
             self._bus, self._buffer = bus, b""
         self._transaction = self._framer.next_transaction_id(self._transaction)
@@ -74,9 +74,9 @@ class TcpFraming:
 
 @dataclass
 class _Debt:
-    """Replies that a unit still owes, all to the same request."""
+    """A unit's outstanding replies, all to the same request."""
 
-    span: Span
+    span: RegisterSpan
     since: float
     patience_s: float
     owed: int = 1
@@ -86,8 +86,8 @@ class _Debt:
 class RtuFraming:
     """Nothing in an RTU reply says which request it answers.
 
-    So a unit that owes a reply is asked nothing but that same request. Once it answers, it is left alone
-    until it has paid all that it owes, or has been quiet for longer than it was late.
+    So a unit with an outstanding reply is sent only that same request. Once it answers, polling waits
+    until all outstanding replies have come, or it has been quiet for longer than it was late.
     """
 
     def __init__(self) -> None:
@@ -95,7 +95,7 @@ class RtuFraming:
         self._debts: dict[int, _Debt] = {}
         self._buffer = b""
 
-    def ask(self, bus: Bus, device: Device, span: Span) -> bytes:
+    def ask(self, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
         bus.rest(device)
         self._collect(bus.stray())
         debt = self._debts.get(device.unit_id)
@@ -109,7 +109,7 @@ class RtuFraming:
         self._debts[device.unit_id] = _Debt(span, time.monotonic(), patience_s(device, 13 + 2 * span.length))
         return self._exchange(bus, device, span)
 
-    def _exchange(self, bus: Bus, device: Device, span: Span) -> bytes:
+    def _exchange(self, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
         request = _READS[span.function](device.unit_id, 0, span.address, span.length)
         frame, heard = self._framer.buildFrame(request), False
         bus.send(device, frame)
@@ -122,7 +122,7 @@ class RtuFraming:
         raise no_reply(device, heard)
 
     def _collect(self, data: bytes) -> dict[int, bytes]:
-        """Takes the replies that units owe out of the bytes heard, and credits them."""
+        """Removes late replies from the received bytes, and counts them as no longer outstanding."""
         buffer, at, replies = self._buffer + data, 0, {}
         while at + 5 <= len(buffer):
             if (debt := self._debts.get(buffer[at])) and (reply := self._reply_at(buffer, at, debt.span)):
@@ -138,7 +138,7 @@ class RtuFraming:
         self._buffer = buffer[-_LONGEST_FRAME:]
         return replies
 
-    def _reply_at(self, buffer: bytes, at: int, span: Span) -> bytes | None:
+    def _reply_at(self, buffer: bytes, at: int, span: RegisterSpan) -> bytes | None:
         length = 5 if buffer[at + 1] & 0x80 else 5 + 2 * span.length
         frame = buffer[at : at + length]
         if len(frame) < length or not _answers(span, frame[1:-2]):
@@ -150,10 +150,10 @@ class RtuFraming:
 class ModbusMaster:
     def __init__(self, rtu: bool) -> None:
         self._framing = RtuFraming() if rtu else TcpFraming()
-        self._plans: dict[str, list[Span]] = {}
+        self._plans: dict[str, list[RegisterSpan]] = {}
         self._bus: Bus | None = None
 
-    def ask(self, bus: Bus, device: Device, span: Span) -> bytes:
+    def ask(self, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
         """The reply's function code and data, or its exception. Raises NoReplyError."""
         reply = self._framing.ask(bus, device, span)
         if reply[1:] in _GATEWAY_FAILURES:
@@ -170,7 +170,7 @@ class ModbusMaster:
             span = plan[len(replies)]
             reply = self.ask(bus, device, span)
             parts = list(filter(span.holds, needed(device))) if reply[1:] in _BAD_SPAN else []
-            # One wrong address must not take its neighbours with it: from now on each is asked for alone.
+            # One bad address fails the whole request, so from now on read each register separately.
             if any(part != span for part in parts) and span not in parts:
                 plan[len(replies) : len(replies) + 1] = [part for part in parts if part not in plan]
             else:

@@ -10,7 +10,7 @@ from shaftline_drivers.formats.modbus import FUNCTIONS, Register, RegisterField
 _REQUEST = struct.Struct(">BHH")
 
 
-class Span(NamedTuple):
+class RegisterSpan(NamedTuple):
     """A run of registers, which one request reads."""
 
     function: int
@@ -34,7 +34,7 @@ class Span(NamedTuple):
     def end(self) -> int:
         return self.address + self.length
 
-    def holds(self, other: "Span") -> bool:
+    def holds(self, other: "RegisterSpan") -> bool:
         return self.function == other.function and self.address <= other.address and other.end <= self.end
 
 
@@ -46,19 +46,19 @@ def needed_states(device: Device, field: RegisterField) -> dict[str, str]:
     return states
 
 
-def needed(device: Device) -> list[Span]:
+def needed(device: Device) -> list[RegisterSpan]:
     """The registers of each field, and of the states that they depend on."""
     fields = device.fields_as(RegisterField).values()
     names = {name for field in fields for name in needed_states(device, field).values()}
     if not device.order:
         names |= {order for name in names if (order := device.registers[name].order_from)}
     registers: list[Register] = [*fields, *(device.registers[name] for name in names)]
-    return sorted(set(map(Span.of, registers)))
+    return sorted(set(map(RegisterSpan.of, registers)))
 
 
-def merged(spans: Iterable[Span], max_gap: int, max_registers: int) -> list[Span]:
-    """Neighbours joined. A value is never split, so its words are always of one instant."""
-    joined: list[Span] = []
+def merged(spans: Iterable[RegisterSpan], max_gap: int, max_registers: int) -> list[RegisterSpan]:
+    """Joins adjacent registers into requests. A value is never split between two requests."""
+    joined: list[RegisterSpan] = []
     for span in sorted(spans):
         last = joined[-1] if joined else None
         if (

@@ -21,7 +21,7 @@ class TalkerChoice:
         self._contested: set[bytes] = set()
 
     def admitted(self, stamp: float, talker: bytes, kind: bytes, readings: list[Reading]) -> list[Reading]:
-        # Most sentences have one talker, so the books are kept only from when a second one appears.
+        # Most sentences have one talker, so fields are tracked only once a second one appears.
         if kind not in self._contested:
             first, latest = self._unrivalled.get(kind) or self._meet(talker, kind)
             if first == talker:

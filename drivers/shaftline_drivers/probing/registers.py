@@ -11,7 +11,7 @@ from shaftline_drivers.device import Device
 from shaftline_drivers.formats.modbus import FUNCTIONS, LAYOUTS, Order, TableName, TypeName, unpack
 from shaftline_drivers.links.connection import open_link
 from shaftline_drivers.modbus.master import ModbusMaster
-from shaftline_drivers.modbus.plan import Span
+from shaftline_drivers.modbus.plan import RegisterSpan
 
 Words = dict[tuple[TableName, int], bytes]
 """Each register that could be read, by table and address."""
@@ -61,7 +61,7 @@ def _runs(
     while address < end:
         data = b""
         for length in dict.fromkeys(min(length, end - address) for length in (_RUN, 2, 1)):
-            reply = master.ask(bus, device, Span(FUNCTIONS[table], address, length))
+            reply = master.ask(bus, device, RegisterSpan(FUNCTIONS[table], address, length))
             if reply[1:] == _ILLEGAL_FUNCTION:
                 yield address, b""
                 return
