@@ -153,7 +153,7 @@ def _bench(
         yield shaft, measure
 
 
-def _view(calibration: Calibration) -> dict[str, object]:
+def _view(calibration: Calibration) -> dict[str, float | str | bool]:
     return calibration.model_dump() | {"time": iso(calibration.time)}
 
 

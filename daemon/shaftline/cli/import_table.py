@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -22,8 +22,8 @@ from shaftline.storage.bulk_import import Imported
 from shaftline.storage.ship_journal import open_journal
 from shaftline.tables.cells import printable
 from shaftline.tables.frames_in import OUT_OF_RANGE, FrameTable
+from shaftline.tables.import_summary import ImportSummary
 from shaftline.tables.options import TableOptions
-from shaftline.times import iso
 
 
 @with_table_options
@@ -47,12 +47,12 @@ def command(
             complete = _completer(settings, load_setup(journal, settings))
             imported = journal.import_frames(source.frames(complete))
             update_blocks(journal, settings)
-    counts = _counts(source, imported)
+    counts = ImportSummary.of(source, imported)
     if as_json:
         print_json(counts)
     else:
         _print_counts(counts, dry_run)
-    print_notes(counts["notes"])
+    print_notes(counts.notes)
 
 
 def _completer(settings: Settings, setup: Setup) -> Callable[[Frame], None]:
@@ -77,51 +77,24 @@ def _completer(settings: Settings, setup: Setup) -> Callable[[Frame], None]:
     return complete
 
 
-def _counts(source: FrameTable, imported: Imported) -> dict[str, Any]:
-    return {
-        "rows": source.rows,
-        "frames": imported.added,
-        "duplicates": imported.duplicates,
-        "conflicts": imported.conflicts,
-        "rows_without_values": source.rows_without_values,
-        "start": imported.start and iso(imported.start),
-        "end": imported.end and iso(imported.end),
-        "columns": source.table.headers,
-        "columns_left_out": source.table.left_out,
-        "kept": dict(source.kept),
-        "missing": [
-            {
-                "quantity": name,
-                "reason": reason,
-                "count": count,
-                "first_line": source.first_lines[name, reason],
-            }
-            for (name, reason), count in source.missing.items()
-        ],
-        "notes": source.table.notes,
-    }
-
-
-def _print_counts(counts: dict[str, Any], dry_run: bool) -> None:
-    period = f", from {counts['start']} to {counts['end']}" if counts["start"] else ""
-    console.print(f"Rows read: {counts['rows']:,}{period}")
-    console.print(
-        "Nothing was added: this was a dry run." if dry_run else f"Frames added: {counts['frames']:,}"
-    )
-    for name, meaning in (
-        ("duplicates", "In the journal already"),
-        ("conflicts", "Left out, as an earlier frame has that time and other values"),
-        ("rows_without_values", "Left out, as they hold no usable value"),
+def _print_counts(counts: ImportSummary, dry_run: bool) -> None:
+    period = f", from {counts.start} to {counts.end}" if counts.start else ""
+    console.print(f"Rows read: {counts.rows:,}{period}")
+    console.print("Nothing was added: this was a dry run." if dry_run else f"Frames added: {counts.frames:,}")
+    for count, meaning in (
+        (counts.duplicates, "In the journal already"),
+        (counts.conflicts, "Left out, as an earlier frame has that time and other values"),
+        (counts.rows_without_values, "Left out, as they hold no usable value"),
     ):
-        if counts[name]:
-            console.print(f"{meaning}: {counts[name]:,}")
+        if count:
+            console.print(f"{meaning}: {count:,}")
     console.print()
-    if kept := counts["kept"]:
+    if kept := counts.kept:
         rows = [
-            (name, printable(counts["columns"].get(name, "fore and aft")), f"{count:,}")
+            (name, printable(counts.columns.get(name, "fore and aft")), f"{count:,}")
             for name, count in kept.items()
         ]
         print_table("Values read", ("Quantity", "From column", "Count"), rows)
-    if missing := counts["missing"]:
-        reasons = [(m["quantity"], m["reason"], f"{m['count']:,}", str(m["first_line"])) for m in missing]
+    if missing := counts.missing:
+        reasons = [(m.quantity, m.reason, f"{m.count:,}", str(m.first_line)) for m in missing]
         print_table("Values missing", ("Quantity", "Reason", "Count", "First line"), reasons)

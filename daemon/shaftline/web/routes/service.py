@@ -82,7 +82,11 @@ def _add_daily(routes: APIRouter, settings: Settings) -> None:
         with open_journal(settings) as journal:
             return daily_report(journal, settings, day)
 
-    @routes.get("/daily/{day}/report.{format}")
+    @routes.get(
+        "/daily/{day}/report.{format}",
+        response_class=Response,
+        responses={200: {"description": "The file", "content": {"text/html": {}, "text/csv": {}}}},
+    )
     def file(day: str, format: Literal["html", "csv"]) -> Response:
         """The report, as a file."""
         found = report(day)

@@ -17,7 +17,14 @@ from shaftline.trial.archive import Archive
 from shaftline.trial.display import CharacteristicDisplay, trial_display
 from shaftline.trial.manager import TrialManager
 from shaftline.trial.record import TrialConditions
+from shaftline.trial.results import TrialResult
 from shaftline.trial.view import AnalysedTrial, TrialSummary, TrialView, trial_summary, trial_view
+
+REPORT_FILE = {
+    "description": "The file. Beside the result, JSON has the stored trial with its `accepted` repetitions.",
+    "model": TrialResult,
+    "content": {media_type: {} for media_type in MEDIA_TYPES.values()},
+}
 
 
 class LeverSetting(StrictModel):
@@ -82,7 +89,7 @@ def router(settings: Settings, manager: TrialManager, readiness: Callable[[], Re
         """The result's chart ready to draw, and its numbers rounded as in the report."""
         return trial_display(archive.find(id, revision))
 
-    @routes.get("/trials/{id}/report.{format}")
+    @routes.get("/trials/{id}/report.{format}", response_class=Response, responses={200: REPORT_FILE})
     def report(
         id: str, format: Literal["html", "pdf", "csv", "json"], revision: int | None = None
     ) -> Response:
