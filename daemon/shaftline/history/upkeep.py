@@ -11,7 +11,7 @@ from contextlib import suppress
 from shaftline.history.averaging import block_start
 from shaftline.history.blocks import update_blocks
 from shaftline.history.logbook import Logbook
-from shaftline.history.ship_time import days_between
+from shaftline.history.ship_time import ShipDay, Zones, days_between
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
 from shaftline.storage.journal_file import JournalError
@@ -42,12 +42,14 @@ class NoonJob:
     def __init__(self, close_day: Callable[[float], object]) -> None:
         """`close_day` writes and publishes the results up to the noon that it is given."""
         self._close_day, self._lock, self._retry_at = close_day, threading.Lock(), 0.0
+        self._day: tuple[Zones, ShipDay] | None = None
 
     def run(self, journal: Journal, now: float) -> None:
         with self._lock, suppress(JournalError):
-            logbook, stored, settled = Logbook(journal), journal.block_range(), now - COMMITTED_AFTER_S
-            noon = days_between(settled, settled, logbook.zones)[0].start
-            if not stored or stored[0] >= noon or time.monotonic() < self._retry_at:
+            if not (stored := journal.block_range()) or time.monotonic() < self._retry_at:
+                return
+            logbook = Logbook(journal)
+            if stored[0] >= (noon := self._last_noon(now - COMMITTED_AFTER_S, logbook.zones)):
                 return
             entries = [entry.number for entry in logbook.listed() if entry.time < noon]
             basis = {"noon": noon, "first_block": stored[0], "entries": entries}
@@ -56,3 +58,8 @@ class NoonJob:
                 self._close_day(noon)
                 journal.document(*CLOSED_DAY, basis)
                 self._retry_at = 0
+
+    def _last_noon(self, now: float, zones: Zones) -> float:
+        if not (self._day and self._day[0] == zones and self._day[1].start <= now < self._day[1].end):
+            self._day = zones, days_between(now, now, zones)[0]
+        return self._day[1].start

@@ -15,7 +15,7 @@ from shaftline.records import Outlet
 from shaftline.results import Result
 from shaftline.settings.root import Settings
 from shaftline.settings.trial import TrialSettings
-from shaftline.stats.arrays import Floats, floats
+from shaftline.stats.arrays import floats
 from shaftline.stats.means import turn_deg
 from shaftline.stats.moving_mean import MovingMean
 from shaftline.storage.journal import Journal
@@ -35,6 +35,9 @@ LONGEST_GAP_S = 40
 LEVER_MEAN_S, STEERING_MEAN_S = 5, 60
 """Levers and steering are judged on means over these times, so that a sea's noise ends no record."""
 MOST_TURN_DEG = 15
+
+Levers = tuple[float, float]
+"""Rpm and pitch. Plain numbers, as an array costs too much at every frame."""
 
 
 class SpeedChange(Result):
@@ -63,21 +66,21 @@ def _typical(known_s: list[float]) -> float | None:
 class _Response:
     """The ship's answer to one move of the levers."""
 
-    def __init__(self, frame: Frame, levers: Floats, heading_deg: float | None) -> None:
+    def __init__(self, frame: Frame, levers: Levers, heading_deg: float | None) -> None:
         self.time, self._heading_deg = frame.time, heading_deg
         self.hold = Hold(TrialSettings(), Expectation("stw_knots", None, None), frame.elapsed_s)
         self._levers, self._lever_sum = [levers], levers
         self._rudder, self._yaw = MovingMean(STEERING_MEAN_S), MovingMean(STEERING_MEAN_S)
 
     @property
-    def setting(self) -> Floats:
+    def setting(self) -> Levers:
         """The mean rpm and pitch so far."""
-        return self._lever_sum / len(self._levers)
+        return self._lever_sum[0] / len(self._levers), self._lever_sum[1] / len(self._levers)
 
-    def add(self, frame: Frame, levers: Floats) -> None:
+    def add(self, frame: Frame, levers: Levers) -> None:
         self.hold.add(frame)
         self._levers.append(levers)
-        self._lever_sum = self._lever_sum + levers
+        self._lever_sum = self._lever_sum[0] + levers[0], self._lever_sum[1] + levers[1]
 
     def turns(self, elapsed_s: float, plant: Mapping[str, float], max_rudder_deg: float) -> bool:
         rudder_deg = yaw_deg = 0.0
@@ -88,13 +91,13 @@ class _Response:
         turning = abs(rudder_deg) > max_rudder_deg or abs(yaw_deg) > MOST_TURN_DEG
         return turning and self.hold.age_s >= STEERING_MEAN_S
 
-    def fitted(self, tolerances: Floats) -> SpeedChange | None:
+    def fitted(self, tolerances: Levers) -> SpeedChange | None:
         """None unless the record tells the time constant."""
         if self.hold.age_s < SHORTEST_S:
             return None
         first_half, second_half = np.array_split(floats(self._levers), 2)
         # While a lever creeps, the speed follows it, and gives no time constant.
-        if np.any(abs(first_half.mean(axis=0) - second_half.mean(axis=0)) > tolerances / 4):
+        if np.any(abs(first_half.mean(axis=0) - second_half.mean(axis=0)) > floats(tolerances) / 4):
             return None
         if "stw_knots" not in (approach := self.hold.fit(Noise().speed_knots)):
             return None
@@ -113,10 +116,10 @@ class TimeConstantLearner:
     def __init__(self, settings: Settings, outlet: Outlet) -> None:
         self._outlet, self._rules = outlet, settings.trial
         rated_rpm = min((shaft.engine.rated_rpm for shaft in settings.shafts), default=0)
-        self._tolerances = floats([rated_rpm / 100, settings.trial.pitch_tolerance_pct])
+        self._tolerances = rated_rpm / 100, settings.trial.pitch_tolerance_pct
         self._rpm, self._pitch = MovingMean(LEVER_MEAN_S), MovingMean(LEVER_MEAN_S)
         self._known_s: list[float] = []
-        self._setting: Floats | None = None
+        self._setting: Levers | None = None
         self._response: _Response | None = None
         self._last_s = -math.inf
         self.time_constant_s: float | None = None
@@ -138,10 +141,10 @@ class TimeConstantLearner:
             self._pitch.clear()
         self._last_s = now_s
         pitch = plant.get("pitch_pct", 0 if self._setting is None else self._setting[1])
-        levers = floats([self._rpm.add(now_s, plant["engine_rpm"]), self._pitch.add(now_s, pitch)])
+        levers = self._rpm.add(now_s, plant["engine_rpm"]), self._pitch.add(now_s, pitch)
         if self._setting is None:
             self._setting = levers
-        elif (abs(levers - self._setting) > self._tolerances).any():
+        elif any(abs(levers[each] - self._setting[each]) > self._tolerances[each] for each in (0, 1)):
             self.finish(LEVER_MEAN_S)
             self._setting, self._response = levers, _Response(frame, levers, plant.get("heading_deg"))
         if response := self._response:
