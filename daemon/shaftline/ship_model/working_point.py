@@ -63,12 +63,16 @@ def propeller_point(model: ShipModel, values: Mapping[str, float]) -> PropellerP
         pitch_pct=values.get("pitch_pct"),
         figures=figures,
         missing=missing,
-        text={
-            name: wording.plus_minus(figure.value, figure.torque_u and 2 * figure.torque_u, name)
-            for name, figure in figures.items()
-        },
+        text={name: _text(name, figure) for name, figure in figures.items()},
         warnings=warnings,
     )
+
+
+def _text(name: str, figure: PropellerFigure) -> str:
+    decimals = QUANTITIES[name].decimals if name in QUANTITIES else 4 if name == "kq" else 3
+    if not figure.torque_u:
+        return wording.fixed(figure.value, decimals)
+    return wording.interval(figure.value, 2 * figure.torque_u, decimals)
 
 
 def _figures(model: ShipModel, values: Mapping[str, float]) -> dict[str, PropellerFigure]:
