@@ -110,13 +110,13 @@ def test_an_ordinary_sea_from_the_conditions_to_further_settings(console, tmp_pa
         page.get_by_text("Water and air").click()
         page.get_by_label("Water temperature").fill("12.5")
         press(page, "Save")
-        expect(main).to_contain_text("Wave height0.6 mSwell from270° trueWater temperature12.5 °C")
+        expect(main).to_contain_text("Wave height0.6 mSwell from270 °TWater temperature12.5 °C")
 
         passage.helm.speed = 1000
         expect(main).to_contain_text("This point has taken", timeout=500_000)
         passage.helm.speed = 5
         expect(main).to_contain_text(re.compile(r"Half-way.*turn to \d{3}°"))
-        expect(main).to_contain_text("The plant cannot hold this order")
+        expect(main).to_contain_text("This order is not being held")
         press(page, "Sail 1000 rpm, 80 % pitch instead")
         expect(page.locator("main h1")).to_have_text("Point 7 of 13: set 1000 rpm, 80 % pitch")
 

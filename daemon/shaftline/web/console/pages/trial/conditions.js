@@ -15,9 +15,9 @@ const CONDITIONS = {
   draught_aft_m: { label: "Draught aft", unit: "m", decimals: 2, min: 0.1, max: 35 },
   sea_state: { label: "Sea state", unit: "", decimals: 0, min: 0, max: 9, step: 1 },
   wave_height_m: { label: "Wave height", unit: "m", decimals: 1, min: 0, max: 15 },
-  wave_from_deg: { label: "Waves from", unit: "° true", decimals: 0, min: 0, max: 360 },
+  wave_from_deg: { label: "Waves from", unit: "°T", decimals: 0, min: 0, max: 360 },
   swell_height_m: { label: "Swell height", unit: "m", decimals: 1, min: 0, max: 15 },
-  swell_from_deg: { label: "Swell from", unit: "° true", decimals: 0, min: 0, max: 360 },
+  swell_from_deg: { label: "Swell from", unit: "°T", decimals: 0, min: 0, max: 360 },
   water_temperature_c: { label: "Water temperature", unit: "°C", decimals: 1, min: -3, max: 40 },
   air_temperature_c: { label: "Air temperature", unit: "°C", decimals: 1, min: -60, max: 80 },
   air_pressure_kpa: { label: "Air pressure", unit: "kPa", decimals: 1, min: 60, max: 115 },
@@ -59,5 +59,5 @@ export const enteredConditions = (values) => ({ ...values.numbers(...keysOf(COND
 export const conditionFacts = (given) =>
   keysOf(CONDITIONS).map((name) => {
     const { label, unit, decimals } = CONDITIONS[name];
-    return [label, given[name] != null && `${number(given[name], decimals)} ${unit}`.replace(" ° ", "° ").trim()];
+    return [label, given[name] != null && `${number(given[name], decimals)} ${unit}`.trim()];
   });

@@ -29,7 +29,12 @@ export function underWay({ trial, live }) {
     h(
       "div.conning",
       h("section.card.order", trial.state === "booked" ? booking(trial, live) : orders(trial, progress)),
-      card(null, timeLeft(progress), planMap(trial.plan, presentSetting(live), (order) => stateOf(trial, order))),
+      card(
+        null,
+        timeLeft(progress),
+        h("div.stack", { role: "status" }, progress.advice && notice("plain", h("p.lead", progress.advice))),
+        planMap(trial.plan, presentSetting(live), (order) => stateOf(trial, order)),
+      ),
     ),
     commandButtons(trial),
     card("Points", pointsTable(trial)),
@@ -71,7 +76,6 @@ function orders(trial, progress) {
       h("h1", h("span.point", `${point}: `), h("span.setting", "Paused")),
       h("p.waiting", progress.waiting_for.replace(/^Paused\. /, "")),
       h("p.lead", `When you resume, the order will be ${setting(order)}.`),
-      progress.advice && notice("plain", h("p.lead", progress.advice)),
     ];
   }
   const [rpm, pitch] = (progress.instruction?.split(": ")[1] ?? `set ${setting(order)}`).split(/(?<=,) /);
@@ -82,7 +86,7 @@ function orders(trial, progress) {
       h("span.point", `${point}: `),
       h("span.setting", h("span", rpm), pitch && [" ", h("span", pitch)]),
     ),
-    h("div.stack", trouble(trial, progress), progress.advice && notice("plain", h("p.lead", { role: "status" }, progress.advice))),
+    h("div.stack", trouble(trial, progress)),
     leverGauges(order, progress.levers),
     waiting,
     stages(progress),
@@ -103,7 +107,7 @@ function trouble(trial, { overload, hindrance, offer }) {
       h(
         "div",
         { role: "alert" },
-        (overload || offer) && h("p.lead", h("strong", overload ?? "The plant cannot hold this order.")),
+        (overload || offer) && h("p.lead", h("strong", overload ?? "This order is not being held.")),
         hindrance && h("p.lead", hindrance),
       ),
       offer && button(`Sail ${setting(offer)} instead`, () => takeOffer(trial), { class: "primary" }),
