@@ -67,6 +67,8 @@ class Rehearsal:
             self._client = DirectClient(self._wiring.routers())
             self._resources = resources.pop_all()
         self._is_open, self._committed_at = True, time.monotonic()
+        self._trial_may_have_ended = True
+        """A trial ends only by saving a document, or before the rehearsal began."""
         self._due_s = dict.fromkeys(self._wiring.reading_jobs(), 0.0)
         self._version_read: dict[RecurringJob, int | None] = dict.fromkeys(self._due_s)
         with self._call():
@@ -144,11 +146,14 @@ class Rehearsal:
             yield
             if self._clock.frames:
                 guard("booked trial", trials.start_if_due)
-            guard("trial analysis", trials.analyse_ended)
-            if self._recorder.holds_documents:
-                self._commit()
+            if self._trial_may_have_ended or self._recorder.holds_documents:
+                self._trial_may_have_ended = False
+                guard("trial analysis", trials.analyse_ended)
+                if self._recorder.holds_documents:
+                    self._commit()
 
     def _commit(self) -> None:
+        self._trial_may_have_ended |= self._recorder.holds_documents
         self._recorder.commit()
         self._committed_at = time.monotonic()
 

@@ -115,16 +115,11 @@ def _noises(runs: Runs, effects: Effects, fixed_pitch: bool) -> Floats:
     own = np.concatenate([runs.relative_errors("stw_knots"), runs.relative_errors("shaft_power_kw")])
     by_gust, alone = floats([1, effects.torque_per_speed.value]), np.eye(len(runs))
     of_weather = np.diag((WEATHER_SCATTER * effects.expected_losses) ** 2)
-    return floats(
-        [
-            np.diag(own**2 + np.repeat([speed**2, power**2], len(runs)))
-            + np.kron(np.outer(by_gust, by_gust), gust**2 * alone + of_weather)
-            + np.kron(np.outer(BY_PITCH, BY_PITCH), pitch**2 * alone)
-            for speed, power, gust, pitch in product(
-                SCATTERS, SCATTERS, GUSTS, (0,) if fixed_pitch else PITCH_ERRORS
-            )
-        ]
-    )
+    gusts = np.outer(by_gust, by_gust)
+    patterns = np.diag([1, 0]), np.diag([0, 1]), gusts, np.outer(BY_PITCH, BY_PITCH)
+    sizes = floats(list(product(SCATTERS, SCATTERS, GUSTS, (0,) if fixed_pitch else PITCH_ERRORS)))
+    assumed = np.tensordot(sizes**2, [np.kron(pattern, alone) for pattern in patterns], 1)
+    return floats(np.diag(own**2) + np.kron(gusts, of_weather) + assumed)
 
 
 def fit_sfoc(log_power: Floats, log_rpm: Floats, log_sfoc: Floats) -> JointFit:
