@@ -244,12 +244,11 @@ class Optimiser:
             "fuel_kg_nm": states.fuel_kg_h / states.stw_knots,
             "load_pct": self.load_pct(states),
         }
-        rows = []
+        expanded, rows = self.characteristic.expanded_u(states), []
         for index in np.flatnonzero(np.isfinite(states.engine_rpm)):
             row = {name: _known(column[index]) for name, column in columns.items()}
             rpm, pitch = float(states.engine_rpm[index]), float(states.pitch_pct[index])
-            expanded = self.characteristic.expanded_u(rpm, pitch)
-            u95 = {name: _known(expanded.get(name, math.nan)) for name in OUTPUTS}
+            u95 = {name: _known(expanded[name][index]) if name in expanded else None for name in OUTPUTS}
             rows.append(
                 AdvisedSetting(
                     **row | {"pitch_pct": None if self.fixed_pitch else pitch},

@@ -73,7 +73,7 @@ class Characteristic(Protocol):
     def power_margin_kw(self, states: States) -> Floats:
         """How far below the load limit the power must stay, for the uncertainty of the characteristic."""
 
-    def expanded_u(self, rpm: float, pitch: float) -> dict[str, float]:
+    def expanded_u(self, states: States) -> dict[str, Floats]:
         """Half the 95 % interval of each output, where it is known."""
 
     def notes(self, states: States) -> list[str]: ...
@@ -166,8 +166,8 @@ class Measured(Characteristic):
             return floats(0)
         return self._expanded_u("engine_power_kw", states.engine_rpm, states.pitch_pct)
 
-    def expanded_u(self, rpm: float, pitch: float) -> dict[str, float]:
-        return {name: float(self._expanded_u(name, floats(rpm), floats(pitch))) for name in self.surfaces}
+    def expanded_u(self, states: States) -> dict[str, Floats]:
+        return {name: self._expanded_u(name, states.engine_rpm, states.pitch_pct) for name in self.surfaces}
 
     def _expanded_u(self, name: str, rpm: Floats, pitch: Floats) -> Floats:
         added_u95 = self._added[name] * (MARGINAL_FUEL_U95 if name == "fuel_kg_h" else ADDED_DRIVE_U95)
@@ -281,11 +281,9 @@ class Modelled(Characteristic):
     def power_margin_kw(self, states: States) -> Floats:
         return self._model.power_margin * states.engine_power_kw
 
-    def expanded_u(self, rpm: float, pitch: float) -> dict[str, float]:
-        if not (pct := self._model.accuracy().expanded_pct):
-            return {}
-        state = self._model.steady(rpm, pitch)
-        return {name: float(state[name]) * pct[name] / 100 for name in OUTPUTS if pct.get(name) is not None}
+    def expanded_u(self, states: States) -> dict[str, Floats]:
+        pct = self._model.accuracy().expanded_pct or {}
+        return {name: getattr(states, name) * pct[name] / 100 for name in OUTPUTS if name in pct}
 
     def notes(self, states: States) -> list[str]:
         pitch = states.pitch_pct if self._model.controllable else None

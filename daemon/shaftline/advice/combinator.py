@@ -49,14 +49,13 @@ def chart(optimiser: Optimiser) -> ContourChart | None:
     if optimiser.fixed_pitch:
         return None
     plant, limits = optimiser.characteristic, optimiser.limits
-    grid = ContourGrid(
-        plant.rpm_range, plant.pitch_range, lambda *setting: plant.holds(plant.at_rpm(*setting))
-    )
-    states = plant.at_rpm(grid.rpm, grid.pitch[:, None])
     if isinstance(plant, Measured):
+        grid = ContourGrid(plant.rpm_range, plant.pitch_range, plant.region.contains)
         rpm, pitch = plant.region.outline()
     else:
+        grid = ContourGrid(plant.rpm_range, plant.pitch_range, lambda *at: plant.holds(plant.at_rpm(*at)))
         rpm, pitch = grid.rpm[[0, -1, -1, 0, 0]], grid.pitch[[0, 0, -1, -1, 0]]
+    states = plant.at_rpm(grid.rpm, grid.pitch[:, None])
     return ContourChart(
         pitch_pct=grid.pitch.tolist(),
         contours={name: grid.contours(getattr(states, name)) for name in OUTPUTS},
