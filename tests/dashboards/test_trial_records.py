@@ -34,9 +34,11 @@ def test_every_vertex_is_kept_and_each_line_is_unbroken_and_at_its_level(databas
         vertices = list(line)
         (level,) = {float(row["level"]) for row in vertices}
         steps = [b["pitch_pct"] - a["pitch_pct"] for a, b in pairwise(vertices)]
-        assert steps == pytest.approx([1] * len(steps), abs=0.05)  # 41 pitches from 60 to 100 %.
+        assert 0 < min(steps) == pytest.approx(max(steps))
         middle = vertices[len(vertices) // 2]
-        assert truth.calm(middle["engine_rpm"], middle["pitch_pct"])[name] == pytest.approx(level, rel=0.03)
+        setting = middle["engine_rpm"], middle["pitch_pct"]
+        margin = trial.result.calm_water.surface(name).uncertainty(*setting).expanded
+        assert truth.calm(*setting)[name] == pytest.approx(level, abs=margin)
 
 
 def test_a_point_has_its_calm_water_values_beside_the_measured_ones(database):

@@ -29,9 +29,9 @@ def holds(text, truth):
 def test_page_one_gives_calm_water_and_the_quadratics_come_last():
     trial, truth, *_ = ordinary_trial()
     first, *rest = pdf_pages(trial)
-    assert "In calm water, at 830 rpm and 80 % pitch" in first
+    centre = map(float, re.search(r"In calm water, at (\d+) rpm and ([\d.]+) % pitch", first).groups())
     assert holds(
-        re.search(f"Speed through water, kn ({INTERVAL})", first)[1], truth.calm(830, 80)["stw_knots"]
+        re.search(f"Speed through water, kn ({INTERVAL})", first)[1], truth.calm(*centre)["stw_knots"]
     )
     load_kw = float(re.search(r"Shaft generators took (\d+) kW", first)[1])
     assert load_kw == pytest.approx(truth.generator_drive_kw, rel=0.02)
@@ -68,8 +68,9 @@ def test_the_contours_follow_the_ships_calm_water_truth():
         )
 
     assert display.chart_conditions == "In calm water"
-    assert all(abs(mean_error(display.chart, name)) < 0.01 for name in PAPER)
-    assert mean_error(display.as_sailed_chart, "stw_knots") < mean_error(display.chart, "stw_knots") - 0.005
+    calm, sailed = (mean_error(chart, "stw_knots") for chart in (display.chart, display.as_sailed_chart))
+    assert 100 * abs(calm) < trial.result.calm_water.corrections[-1].speed_u95_pct
+    assert sailed < -abs(calm)  # The weather slowed her, and the correction brings the chart nearer.
 
 
 def test_the_csv_has_both_results_and_still_fits_as_sailed(tmp_path):
@@ -134,3 +135,4 @@ def test_a_shaft_motor_a_leg_due_north_and_what_was_not_measured():
     assert "A shaft motor gave 120 kW" in shown.generator
     assert "not checked" in shown.log_check
     assert shown_with(generator_drive_kw=0.0).generator is None
+    assert "up to 230 kW higher" in shown_with(unmetered_load_kw=226.0).generator

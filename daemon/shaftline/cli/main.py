@@ -75,7 +75,7 @@ def _root(
 
 
 def _not_loaded() -> None:
-    """Stands in the help listing for a command that was not asked for."""
+    """A placeholder in the help listing, for a command whose module was not imported."""
 
 
 def build_app(asked: str | None) -> typer.Typer:
@@ -102,7 +102,7 @@ def main() -> None:
     try:
         build_app(asked)(prog_name="shaftline")
     except BrokenPipeError:
-        # The reader, such as `head`, has seen enough. Python would fail again flushing at exit.
+        # The reader, such as `head`, has closed the pipe. Python would fail again flushing at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ShaftlineError, OSError) as error:
         print(error, file=sys.stderr)

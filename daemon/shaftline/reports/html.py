@@ -1,4 +1,4 @@
-"""A document as one HTML file that asks for nothing else."""
+"""A document as one HTML file with its styles and charts embedded."""
 
 import base64
 

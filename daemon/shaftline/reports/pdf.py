@@ -168,7 +168,7 @@ def _column_widths(table: ReportTable) -> list[float]:
 
 
 def _picture(figure: Any) -> Any:
-    """With few colours, which halves the size of a line drawing."""
+    """A chart as a PNG of 64 colours, which halves its size."""
     content = io.BytesIO()
     Bitmap.open(io.BytesIO(charts.image(figure, "png"))).convert("RGB").quantize(64).save(content, "png")
     return platypus.Image(content, WIDTH, WIDTH * figure.get_figheight() / figure.get_figwidth())

@@ -35,12 +35,12 @@ _SHORT_LABELS = {
 
 
 def heading(name: str) -> str:
-    """For a column. A table of reduced values says so in its title."""
+    """A column's heading, with its unit below. A table of reduced values says so in its title."""
     return f"{_SHORT_LABELS.get(name, label(name).removesuffix(', reduced'))}\n{unit(name)}".strip()
 
 
 def named(name: str) -> str:
-    """For a row."""
+    """A quantity's label and unit on one line, for a row or an axis."""
     return f"{label(name)}, {unit(name)}" if name in QUANTITIES else name
 
 
@@ -75,7 +75,7 @@ def middle(surfaces: Mapping[str, SurfaceFit]) -> tuple[float, ...]:
 
 
 def centre_table(surfaces: Mapping[str, SurfaceFit]) -> ReportTable:
-    """What each surface over measured speed gives amid the trial, and the two parts of its uncertainty."""
+    """Each quadratic's value at the middle of the trial, and the two parts of its uncertainty."""
     centre, rows = middle(surfaces), []
     for name, fit in surfaces.items():
         if fit.factors[0] != "engine_rpm":

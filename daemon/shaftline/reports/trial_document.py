@@ -91,7 +91,7 @@ def trial_document(trial: Trial) -> Document:
 
 
 def _distinct(surfaces: Mapping[str, SurfaceFit]) -> dict[str, SurfaceFit]:
-    """Without a reduced surface that only repeats the measured one, as a diesel's power does."""
+    """The surfaces, less any reduced one that equals the measured one, as a diesel's power does."""
     return {
         name: surface
         for name, surface in surfaces.items()
@@ -199,8 +199,8 @@ def _validity(trial: Trial, result: TrialResult) -> Iterator[Part]:
     if result.calm_water:
         yield Text(
             "Calm water is deep, at 15 °C, with no wind or waves. The results hold for the settings that the "
-            f"trial covered, and for its draught. It was sailed with {conditions_in_brief(trial)}. Speeds "
-            "are those of the speed log: this is not a contract speed trial.",
+            f"trial covered, and for its draught. Conditions on the day: {conditions_in_brief(trial)}. "
+            "Speeds are those of the speed log: this is not a contract speed trial.",
             small=True,
         )
     elif result.surfaces:
@@ -291,4 +291,4 @@ def _budget(budget: TrialBudget) -> Iterator[Part]:
         )
         yield Group("", [result_tables.budget_table(shaft), chart, Text(result_tables.budget_advice(shaft))])
     if budget.shafts:
-        yield Group("What the uncertainties take on trust", [Bullets(budget.notes)])
+        yield Group("What the uncertainties assume", [Bullets(budget.notes)])

@@ -1,7 +1,7 @@
 """A trial's calm-water result, rounded and worded once for the report, the terminal and the console."""
 
 import math
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -62,7 +62,7 @@ class CalmWaterDisplay(Result):
     log_error_pct: str | None
     """Such as "+0.4 ± 0.9": positive where the log reads high. Null where it was not checked."""
     generator: str | None
-    """Null where no shaft generator or motor ran."""
+    """The load of a shaft generator or motor, measured or suspected. Null where there is none."""
     needs: list[str]
     """What would narrow the intervals."""
 
@@ -97,7 +97,7 @@ def calm_water_display(calm: CalmWater, points: Sequence[AcceptedPoint]) -> Calm
         ],
         log_check=_log_check(log),
         log_error_pct=_per_cent(log.error_pct, log.u95_pct) if log else None,
-        generator=_generator(calm.generator_drive_kw),
+        generator=" ".join(_generator(calm)) or None,
         needs=calm.needs,
     )
 
@@ -207,10 +207,14 @@ def _log_check(log: LogCheck | None) -> str:
     return f"{reading}, which is not surely beyond its stated limit."
 
 
-def _generator(drive_kw: float) -> str | None:
-    if abs(drive_kw) < 0.5:
-        return None
-    load = f"{amount(abs(drive_kw), 'engine_power_kw')} kW"
-    if drive_kw < 0:
-        return f"A shaft motor gave {load} on average. Engine power and fuel are for that much help."
-    return f"Shaft generators took {load} from the engines on average. Engine power and fuel include it."
+def _generator(calm: CalmWater) -> Iterator[str]:
+    load = f"{amount(abs(calm.generator_drive_kw), 'engine_power_kw')} kW"
+    if calm.generator_drive_kw > 0.5:
+        yield f"Shaft generators took {load} from the engines on average. Engine power and fuel include it."
+    elif calm.generator_drive_kw < -0.5:
+        yield f"A shaft motor gave {load} on average. Engine power and fuel are for that much help."
+    if suspected_kw := calm.unmetered_load_kw:
+        yield (
+            f"Fuel flow suggests a load that is not measured. Engine power and load leave it out, so the "
+            f"true power may be up to {round(suspected_kw, -1):g} kW higher, and its interval is that wide."
+        )

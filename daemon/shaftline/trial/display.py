@@ -105,7 +105,7 @@ def fitted_terms(surface: SurfaceFit) -> Sequence[str]:
 
 
 def equation(surface: SurfaceFit) -> str:
-    """With seven digits, because the terms are many times their sum."""
+    """The quadratic written out. It needs seven digits, as its terms are many times their sum."""
     terms = [f"{surface.coefficients[term]:+.7g}{_FACTORS[term]}" for term in fitted_terms(surface)]
     spaced = " ".join(f"{term[0]}\N{NO-BREAK SPACE}{term[1:]}" for term in terms)
     return (
