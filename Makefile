@@ -5,20 +5,34 @@ LOCKED := --constraint requirements.lock
 # One more than there are cores, as many tests mostly wait.
 WORKERS ?= $(shell echo $$(($$(nproc) + 1)))
 
-.PHONY: demo test lint bench soak campaign docs lock wheels system-packages
+# Tests that need no server or browser, and only seconds for a file.
+QUICK := $(addprefix tests/, physics stats settings acquisition tables alarms ship_model \
+	$(addprefix drivers/test_, nmea.py bulk.py scaling.py profiles.py) \
+	$(addprefix storage/test_, journal.py backlog.py retention.py) \
+	$(addprefix history/test_, blocks.py daily.py generator.py) \
+	$(addprefix trial/test_, planning.py state_machine.py approach.py averages.py budget.py table.py) \
+	$(addprefix advice/test_, best_setting.py load_diagram.py) \
+	test_docs.py test_library.py test_lock.py test_structure.py)
+
+.PHONY: demo quick test lint lint-python bench soak campaign docs lock wheels system-packages
 
 demo: .venv/runtime
 	$(BIN)/shaftline demo $(ARGS)
 
+quick: lint-python
+	$(BIN)/pytest --quiet -n $(WORKERS) --dist loadfile $(QUICK) $(ARGS)
+
 test: .venv/development system-packages tools/dashboards/node_modules tools/console/node_modules
 	$(BIN)/pytest -n $(WORKERS) --dist loadfile $(ARGS)
 
-lint: .venv/development tools/console/node_modules
+lint: lint-python tools/console/node_modules
+	$(BIN)/python -m tools.console
+
+lint-python: .venv/development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python -m tools.console
 
 bench: .venv/development system-packages
 	$(BIN)/python -m tests.benchmarks $(ARGS)
