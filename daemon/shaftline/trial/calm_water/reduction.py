@@ -151,8 +151,11 @@ def _needs(trial: Trial, runs: Runs, weather: RunWeather) -> Iterator[str]:
         )
     if not weather.has_wind:
         yield "The wind was not measured: wire wind_speed and wind_angle, or at least enter the sea state."
-    if not (weather.wind_sea.is_entered and weather.swell.is_entered) and trial.conditions.sea_state != 0:
-        yield "Waves and swell were estimated. Enter their heights and directions to narrow the intervals."
+    if trial.conditions.sea_state != 0:
+        if not weather.wind_sea.is_entered:
+            yield "The waves were estimated from the wind. Entering their height narrows the intervals."
+        if not weather.swell.is_entered:
+            yield "The swell was assumed. Entering its height and direction narrows the intervals."
     if np.isnan(weather.water_c).any():
         yield "The sea temperature was not measured or entered."
     if np.isnan(weather.depth_m).all():
