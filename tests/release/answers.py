@@ -168,6 +168,7 @@ def trial(demo):
 
 def advice(demo):
     q = Questions(demo.config, demo, trial=demo.trial)
+    demo.sail(300, engine_rpm=700, pitch_pct=80)  # A change of speed, for `load-up --learn`.
     demo.sail(700, engine_rpm=950, pitch_pct=66)
     for path in (
         *("advice", "advice/setting?speed_knots=9", "advice/setting?speed_knots=9&source=model"),
