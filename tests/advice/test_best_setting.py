@@ -84,8 +84,20 @@ def test_no_advice_breaks_a_limit(keys, fixed_rpm):
         assert math.hypot((rpm - 830) / 170, (pitch - 80) / 20) <= 1 + 1e-6
         assert not engine.is_barred(rpm)
         assert rpm <= engine.speed_limit_rpm
-    # Each end of the stated reach can really be had.
-    assert {end for ends in advice.reach_knots for end in ends} <= {r.stw_knots for r in advice.curve}
+    # Each end of the stated reach can really be had. The table may start above the slowest.
+    ends = [end for ends in advice.reach_knots for end in ends]
+    for end in set(ends) - {row.stw_knots for row in advice.curve}:
+        assert end < advice.curve[0].stw_knots
+        assert horyzont(shaft).at_fixed_rpm(fixed_rpm).best(end).stw_knots == end
+
+
+def test_no_speed_is_tabled_that_a_faster_one_beats():
+    advice, thriftiest = horyzont().curve(), FUEL[IN_CIRCLE].argmin()
+    assert advice.reach_knots[0][0] < SPEED[IN_CIRCLE][thriftiest] - 0.02 < advice.curve[0].stw_knots
+    assert advice.curve[0].fuel_kg_h == pytest.approx(FUEL[IN_CIRCLE][thriftiest], rel=0.003)
+    assert np.all(np.diff([row.fuel_kg_h for row in advice.curve]) > 0)
+    assert "burns no more" in horyzont().best(advice.reach_knots[0][0]).notes[0]
+    assert not any("burns no more" in note for note in horyzont().best(7.5).notes)
 
 
 @pytest.mark.parametrize("knots", [6.9, 11.3, 0, -3, math.nan, math.inf])

@@ -30,6 +30,8 @@ ZOOM = np.linspace(-1, 1, 21)
 CLEARANCE = 0.002
 """Distance from a barred range, as a share of the rated speed, so that a rounded order stays outside."""
 MOST_ROWS = 25
+NEARLY_EQUAL = 1.002
+"""A faster setting that burns no more than this times as much makes a slower one pointless."""
 
 
 class AdvisedSetting(Result):
@@ -75,7 +77,7 @@ class CombinatorCurve(AdviceBasis):
     """The setting of least fuel for every speed."""
 
     curve: list[AdvisedSetting]
-    """Rising in speed."""
+    """Rising in speed. It starts above any slowest speeds that burn as much as a faster one."""
     reach_knots: list[tuple[float, float]]
     """The ranges of speed that can be had within the limits."""
 
@@ -147,7 +149,12 @@ class Optimiser:
             raise InputError(
                 f"{knots:g} knots is out of reach{held}: {self.characteristic.source} {covered}{within}"
             )
-        return BestSetting(**dict(rows[0]), **dict(self._basis(states, rows)))
+        basis = self._basis(states, rows)
+        if self.characteristic.edge in rows[0].bound_by and (faster := self._as_cheap_knots(knots)) > knots:
+            basis.notes.insert(
+                0, f"Only a poor setting is this slow: {faster:g} knots burns no more an hour."
+            )
+        return BestSetting(**dict(rows[0]), **dict(basis))
 
     def curve(self) -> CombinatorCurve:
         """The best setting at round speeds, and at the ends of each range of speeds that can be had."""
@@ -157,6 +164,8 @@ class Optimiser:
             slowest, fastest = reach[0][0], reach[-1][1]
             step = round_step(max((fastest - slowest) / MOST_ROWS, 0.05))
             speeds.update((step * np.arange(math.ceil(slowest / step), fastest / step)).round(2).tolist())
+            first = self._as_cheap_knots(slowest)
+            speeds = {first, *(knots for knots in speeds if knots > first)}
         states = self.solve(floats(sorted(speeds)))
         rows = self._rows(states)
         return CombinatorCurve(curve=rows, reach_knots=reach, **dict(self._basis(states, rows)))
@@ -213,6 +222,18 @@ class Optimiser:
             return np.full_like(states.engine_power_kw, math.nan)
         propulsion_kw = self.heavy_running * (states.engine_power_kw - self.drive_kw) + margin_kw
         return 100 * self.limits.load(states.engine_rpm, propulsion_kw)
+
+    def _as_cheap_knots(self, knots: float) -> float:
+        """The fastest speed up to 5 % above this one that burns nearly as little as any of them.
+
+        At the slow tip of a measured region there is no choice of setting, so going faster can burn less.
+        """
+        if self.fixed_rpm or self.fixed_pitch:
+            return knots
+        speeds = np.append(knots, (knots * np.linspace(1.0025, 1.05, 20)).round(2))
+        costs = np.nan_to_num(self.characteristic.cost(self.solve(speeds, zooms=1)), nan=np.inf)
+        cheap = np.isfinite(costs) & (costs <= NEARLY_EQUAL * costs.min())
+        return float(speeds[cheap].max(initial=knots))
 
     def _pitches(self, count: int) -> Floats:
         return np.linspace(*self.characteristic.pitch_range, 1 if self.fixed_pitch else count)
