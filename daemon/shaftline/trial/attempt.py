@@ -12,7 +12,7 @@ from shaftline.trial.approach import Approach
 from shaftline.trial.averages import summarise
 from shaftline.trial.checks import Checks
 from shaftline.trial.hold import FEWEST_BINS, Expectation, Hold, Recording
-from shaftline.trial.levers import ShaftLevers, lever_obstacle
+from shaftline.trial.levers import LeverState, ShaftLevers, lever_obstacle
 from shaftline.trial.noise import Noise
 from shaftline.trial.obstacles import Delays, Obstacle
 from shaftline.trial.offers import held_offer, overload_offer
@@ -60,6 +60,11 @@ class Attempt:
     @property
     def repetitions_done(self) -> int:
         return len(self._repetitions) + (len(self._hold.recordings) if self._hold else 0)
+
+    @property
+    def lever_states(self) -> list[LeverState]:
+        """Empty until the first frame."""
+        return [] if self._began_s is None else [levers.state() for levers in self.levers]
 
     @property
     def seconds_left(self) -> float:

@@ -178,7 +178,7 @@ class TrialStateMachine:
             repetitions=attempt.wanted,
             point_left_s=left_s,
             time_left_s=(len(pending) - 1) * point_s + left_s,
-            levers=[levers.state() for levers in attempt.levers],
+            levers=attempt.lever_states,
             overload=attempt.overload,
             offer=attempt.offer,
             hindrance=attempt.hindrance,
