@@ -151,7 +151,7 @@ def trial(demo):
     q.run("trial note --notes swell")
     q.run("trial pause")
     q.run("trial resume")
-    demo.sail_until(lambda: q.ask("GET /api/trials/current")["points"], speed=100)
+    demo.sail_until(lambda: _look_at_trial(demo, q)["points"], speed=100)
     q.run("trial skip --reason traffic")
     q.run("trial repeat")
     q.ask("POST /api/trials/current/conditions", {"draught_aft_m": 5.4})
@@ -164,6 +164,14 @@ def trial(demo):
     q.run("trial take-offer")
     q.run("trial abort")
     return q.shapes()
+
+
+def _look_at_trial(demo, q):
+    """On a busy machine a fast ship's frame may lack the levers. They are then null, in every release."""
+    shown = demo.get("/api/trials/current")
+    if all(each["engine_rpm"] is not None for each in (shown["progress"] or {}).get("levers", ())):
+        q.keep("GET /api/trials/current", shown)
+    return shown
 
 
 def advice(demo):

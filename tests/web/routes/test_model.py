@@ -1,8 +1,9 @@
+import asyncio
 import subprocess
 import sys
 
+import httpx
 import pytest
-from fastapi.testclient import TestClient
 
 from shaftline.advice.live_model import LiveModel
 from shaftline.history.logbook import Entry, add_entry
@@ -14,12 +15,26 @@ from tests.support.sailing import Notebook, Voyage, sail_trial
 from tests.support.ship_models import bulk_settings
 
 
+class InProcess(httpx.BaseTransport):
+    """Starlette's own TestClient warns that it wants another HTTP library."""
+
+    def __init__(self, app):
+        self._transport = httpx.ASGITransport(app)
+
+    def handle_request(self, request):
+        async def ask():
+            reply = await self._transport.handle_async_request(request)
+            return httpx.Response(reply.status_code, headers=reply.headers, content=await reply.aread())
+
+        return asyncio.run(ask())
+
+
 def serve(settings):
     live, voyage = LiveModel(settings, Notebook()), Voyage("bulk-34000")
     for _ in range(30):
         live.on_frame(voyage.frame())
     open_journal(settings, create=True).close()
-    return TestClient(build_app([router(live)], None), base_url="http://127.0.0.1")
+    return httpx.Client(transport=InProcess(build_app([router(live)], None)), base_url="http://127.0.0.1")
 
 
 @pytest.fixture
