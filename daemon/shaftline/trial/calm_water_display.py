@@ -12,6 +12,8 @@ from shaftline.trial.results import AcceptedPoint
 from shaftline.wording import ABSENT, amount, fixed, plus_minus, setting
 
 CHARTED = ("stw_knots", "engine_power_kw", "fuel_kg_h")
+CALM_M_S = 0.3
+"""Below this, in Beaufort 0, the wind has no direction worth showing."""
 _CAUSES = {"other": "Steering and other causes", "all": "All together"}
 
 
@@ -178,7 +180,7 @@ def _leg(leg: Leg) -> LegText:
         heading_deg=ABSENT if leg.heading_deg is None else f"{round(leg.heading_deg) % 360:03}",
         points=_ranges(leg.points),
         wind_m_s=fixed(leg.wind_m_s, 1),
-        wind_off_bow_deg=fixed(leg.wind_off_bow_deg, 0),
+        wind_off_bow_deg=fixed(leg.wind_off_bow_deg if (leg.wind_m_s or 0) >= CALM_M_S else None, 0),
         wave_height_m=fixed(leg.wave_height_m, 1),
     )
 
