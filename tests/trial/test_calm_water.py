@@ -151,3 +151,36 @@ def test_a_setting_that_cannot_be_answered_says_why(days):
     assert ["outside" in rows[0].reason, "engine_rpm" in rows[1].reason, "pitch_pct" in rows[2].reason] == [
         True
     ] * 3
+
+
+def without(trial, name, numbers):
+    for point in trial.points:
+        for repetition in point.repetitions if point.order.number in numbers else ():
+            del repetition.means[name]
+    return analysed(trial)
+
+
+def holds_the_truth(trial):
+    errors, widths = errors_and_widths(trial, "stw_knots")
+    return abs(errors[0]) <= widths[0]
+
+
+def test_low_waves_in_sheltered_water_are_not_taken_to_mean_no_wind():
+    assert holds_the_truth(weathered(1, Day(6, 0, 0.2), wind=False, wave_height_m=0.2, swell_height_m=0))
+
+
+def test_a_depth_that_was_lost_is_taken_from_the_nearest_point_and_not_as_deep():
+    trial = weathered(1, Day())
+    for repetition in (each for point in trial.points for each in point.repetitions):
+        repetition.means["depth_m"] = 12
+    whole = analysed(trial).result.calm_water.surface("stw_knots").value(600, 82)
+    patchy = without(trial, "depth_m", range(4, 14)).result.calm_water
+    assert patchy.surface("stw_knots").value(600, 82) == pytest.approx(whole)
+    assert any("depth was lost" in need for need in patchy.needs)
+
+
+def test_with_no_heading_a_wind_that_was_lost_is_not_carried_across_a_turn():
+    trial = without(weathered(1, HEAD_WIND, turns=True), "heading_deg", range(1, 14))
+    calm = without(trial, "wind_speed_m_s", range(1, 7)).result.calm_water
+    assert not calm.is_corrected
+    assert not any("one course" in need for need in calm.needs)

@@ -343,3 +343,17 @@ def test_a_trial_keeps_the_method_that_it_began_with(bridge):
     restarted = Bridge(changed, stored(bridge))
     until_points(restarted, 2)
     assert [repetition.frames for repetition in restarted.trial.points[1].repetitions] == [60, 60, 60]
+
+
+def test_an_instrument_that_comes_and_goes_while_recording_is_named_as_the_hindrance():
+    bridge = Bridge(Voyage(settings=example(repetitions=6))).start()
+    until_phase(bridge, "recording")
+    for _ in range(60):
+        bridge.voyage.overrides = {"stw": None}
+        bridge.sail(18)
+        bridge.voyage.overrides = {}
+        bridge.sail(3)
+        if bridge.progress.hindrance:
+            break
+    assert (bridge.trial.points, bridge.trial.voided) == ([], [])
+    assert "speed through water is missing" in bridge.progress.hindrance

@@ -74,9 +74,9 @@ class Attempt:
     @property
     def hindrance(self) -> str | None:
         """Once the point has taken longer than `patience_s`: what is in the way, and what to do."""
-        if self.phase == "recording" and not self._delays.count_of_voids:
+        if self._age_s <= self._trial.patience_s:
             return None
-        return self._delays.hindrance(self._age_s) if self._age_s > self._trial.patience_s else None
+        return self._delays.hindrance(self._age_s, has_settled=self.phase == "recording")
 
     def on_frame(self, frame: Frame, noise: Noise) -> Point | None:
         """Returns the point once it is accepted."""

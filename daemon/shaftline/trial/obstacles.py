@@ -35,11 +35,16 @@ class Delays:
         self._lost_s[obstacle.cause] = self._lost_s.get(obstacle.cause, 0) + seconds
         self._latest[obstacle.cause] = obstacle.text
 
-    def hindrance(self, waited_s: float) -> str | None:
-        """The costliest cause and its remedy, in words."""
-        if not self._lost_s:
+    def hindrance(self, waited_s: float, has_settled: bool) -> str | None:
+        """The costliest cause and its remedy, in words. One that is over, or cost little, is none."""
+        causes = [
+            cause
+            for cause, lost_s in self._lost_s.items()
+            if not has_settled or (cause != "speed" and lost_s > waited_s / 4)
+        ]
+        if not causes:
             return None
-        cause = max(self._lost_s, key=self._lost_s.__getitem__)
+        cause = max(causes, key=self._lost_s.__getitem__)
         return (
             f"This point has taken {waited_s / 60:.0f} min, mostly for one reason: {self._latest[cause]}. "
             f"{_REMEDIES[cause]}"

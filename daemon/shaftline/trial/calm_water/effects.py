@@ -25,6 +25,8 @@ PROPULSIVE_EFFICIENCY = 0.6
 WIND_U, WIND_OFF_AXIS_U, ANEMOMETER_U = 0.25, 0.35, 0.04
 WAVES_FROM_WIND_U, WAVES_ENTERED_U, WAVES_BY_LEG_U, WAVES_DRIFT_U = 0.5, 0.35, 0.2, 0.2
 SWELL_ASSUMED_U, UNKNOWN_DIRECTION_U = 0.8, 0.7
+UNMEASURED_WIND_U = 0.9
+"""Of a head wind's force: its direction is unknown, and its speed a guess."""
 WATER_U, DEPTH_U, UNKNOWN_WATER_K = 0.3, 0.3, 8
 OTHER_SHARE = 0.012
 """Of the resistance: steering, drift, and all else that no term covers."""
@@ -123,7 +125,7 @@ def _terms(
 def _wind_terms(exposure: Exposure, weather: RunWeather, speed_m_s: Floats) -> list[Term]:
     if not weather.has_wind:
         head_wind_n = exposure.wind(speed_m_s + weather.wind_m_s, 0 * speed_m_s)
-        return [Term("wind", head_wind_n, Estimate(0, UNKNOWN_DIRECTION_U), _EACH_LEG)]
+        return [Term("wind", head_wind_n, Estimate(0, UNMEASURED_WIND_U), _EACH_LEG)]
     relative_m_s, angle_deg = wind.with_headway(weather.wind_m_s, weather.wind_off_bow_deg, speed_m_s)
     added_n = exposure.wind(relative_m_s, angle_deg)
     whole_n = added_n - exposure.wind(0 * relative_m_s, angle_deg)

@@ -131,7 +131,7 @@ def _corrections(effects: Effects, fit: JointFit) -> Iterator[WeatherCorrection]
 
 def _leg(number: int, runs: Runs, weather: RunWeather) -> Leg:
     own = runs.legs == number
-    headings = runs.means("heading_deg")[own]
+    headings = runs.headings_deg()[own]
     wind_deg = float(off_the_bow_deg(weather.wind_off_bow_deg[own]).mean())
     return Leg(
         number=number,
@@ -146,11 +146,14 @@ def _leg(number: int, runs: Runs, weather: RunWeather) -> Leg:
 def _needs(trial: Trial, runs: Runs, weather: RunWeather) -> Iterator[str]:
     if not trial.basis.particulars:
         yield (
-            "The weather was not corrected for, as the hull is not described. Add [hull], and beam_m and "
+            "The weather's forces are unknown, as the hull is not described. Add [hull], and beam_m and "
             "draught_m under [ship]; then recompute the trial."
         )
     if not weather.has_wind:
-        yield "The wind was not measured: wire wind_speed and wind_angle, or at least enter the sea state."
+        yield (
+            "The wind was not measured, or not at enough points: wire wind_speed and wind_angle, or at least "
+            "enter the sea state."
+        )
     if trial.conditions.sea_state != 0:
         if not weather.wind_sea.is_entered:
             yield "The waves were estimated from the wind. Entering their height narrows the intervals."
@@ -160,5 +163,9 @@ def _needs(trial: Trial, runs: Runs, weather: RunWeather) -> Iterator[str]:
         yield "The sea temperature was not measured or entered."
     if np.isnan(weather.depth_m).all():
         yield "The depth was not measured, and the water is taken as deep."
-    if runs.legs.max() == 1:
+    elif np.isnan(runs.means("depth_m")).any():
+        yield "The depth was lost at some points, which take that of the nearest one."
+    if np.isnan(runs.headings_deg()).all():
+        yield "The heading was not measured, so legs cannot be told apart, and the log cannot be checked."
+    elif runs.legs.max() == 1:
         yield "The trial had one course. Out and back measures the weather's effect, and checks the log."

@@ -46,6 +46,11 @@ class Runs:
         """NaN where a run lacks the quantity."""
         return floats([means.get(name, math.nan) for means in self._means])
 
+    def headings_deg(self) -> Floats:
+        """The course over ground stands in where there is no heading."""
+        heading = self.means("heading_deg")
+        return np.where(np.isnan(heading), self.means("course_deg"), heading)
+
     def fuel_kg_h(self) -> Floats:
         """Without filter flushes, and with the mixing tank's swing smoothed."""
         factors = [fmean(each.fuel_factor for each in group) for group in self.repetitions]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shaftline.physics import waves, wind
 from shaftline.physics.validity import M_S_PER_KNOT
@@ -15,7 +16,7 @@ from shaftline.trial.record import Trial, TrialConditions
 DOUGLAS_HEIGHTS_M = (0, 0, 0.1, 0.5, 1.25, 2.5, 4, 6, 9, 14, 16)
 """Sea state n lies between entries n and n + 1."""
 USUAL_SWELL_M, SWELL_PERIOD_S = 0.5, 7.5
-USUAL_WIND_M_S = 5.5
+USUAL_WIND_M_S, RIPPLES_M = 5.5, 0.1
 SEA_MEMORY_S = 900
 """The wind sea follows the wind as smoothed over about this time."""
 PROFILE_EXPONENT = 1 / 9
@@ -61,15 +62,14 @@ class RunWeather:
 
 def weather_of(runs: Runs, trial: Trial) -> RunWeather:
     entered = trial.conditions
-    heading = runs.means("heading_deg")
-    heading = np.where(np.isnan(heading), runs.means("course_deg"), heading)
+    heading = runs.headings_deg()
     wind_m_s, wind_deg = _wind(runs, trial, heading)
     wind_sea = _wind_sea(runs, entered, wind_m_s, wind_deg, heading)
-    water_c = runs.means("water_temperature_c")
+    water_c = _filled(runs, "water_temperature_c")
     if entered.water_temperature_c is not None:
         water_c = np.where(np.isnan(water_c), entered.water_temperature_c, water_c)
     swell = _swell(entered, wind_sea, heading)
-    return RunWeather(wind_m_s, wind_deg, wind_sea, swell, water_c, runs.means("depth_m"))
+    return RunWeather(wind_m_s, wind_deg, wind_sea, swell, water_c, _filled(runs, "depth_m"))
 
 
 def _wind(runs: Runs, trial: Trial, heading: Floats) -> tuple[Floats, Floats]:
@@ -78,13 +78,10 @@ def _wind(runs: Runs, trial: Trial, heading: Floats) -> tuple[Floats, Floats]:
         runs.means("wind_speed_m_s"), runs.means("wind_angle_deg"), -speed_m_s
     )
     known = np.isfinite(wind_m_s)
-    if 2 * known.sum() < len(runs):
-        height_m = trial.conditions.wave_height_m
-        height_m = _sea_state_m(trial.conditions) if height_m is None else height_m
-        guess = USUAL_WIND_M_S if height_m is None else max(float(waves.developed_wind_m_s(height_m)), 1)
-        return np.full(len(runs), guess), np.full(len(runs), math.nan)
-    # A run that lacks the wind takes that of the nearest one that has it, turned with the ship.
-    nearest = np.where(known, np.abs(runs.times[:, None] - runs.times), math.inf).argmin(axis=1)
+    # Without a heading, a turn would not show, and so a wind can be borrowed only across a short gap.
+    if known.mean() < (0.5 if np.isfinite(heading).all() else 0.9):
+        return np.full(len(runs), _guessed_wind_m_s(trial.conditions)), np.full(len(runs), math.nan)
+    nearest = _nearest(runs, known)
     wind_m_s, angle = wind_m_s[nearest], angle[nearest] + np.nan_to_num(heading[nearest] - heading)
     particulars = trial.basis.particulars
     if particulars and (height_m := particulars.hull.anemometer_height_m):
@@ -126,6 +123,21 @@ def _swell(entered: TrialConditions, wind_sea: WaveSystem, heading: Floats) -> W
     return WaveSystem(heights, periods, off_bow, entered.swell_height_m is not None)
 
 
-def _sea_state_m(entered: TrialConditions) -> float | None:
-    state = entered.sea_state
-    return None if state is None else (DOUGLAS_HEIGHTS_M[state] + DOUGLAS_HEIGHTS_M[state + 1]) / 2
+def _guessed_wind_m_s(entered: TrialConditions) -> float:
+    """Only a glassy sea shows that there is no wind. Low waves may be those of sheltered water."""
+    height_m, state = entered.wave_height_m, entered.sea_state
+    if height_m is None:
+        height_m = 0.5 if state is None else (DOUGLAS_HEIGHTS_M[state] + DOUGLAS_HEIGHTS_M[state + 1]) / 2
+    raising_m_s = float(waves.developed_wind_m_s(height_m))
+    return raising_m_s + 1 if height_m < RIPPLES_M else max(raising_m_s, USUAL_WIND_M_S)
+
+
+def _nearest(runs: Runs, known: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """For each run, the nearest in time of those that are `known`."""
+    return np.asarray(np.where(known, np.abs(runs.times[:, None] - runs.times), math.inf).argmin(axis=1))
+
+
+def _filled(runs: Runs, name: str) -> Floats:
+    """A run that lacks the quantity takes that of the nearest one. All are NaN if none has it."""
+    values = runs.means(name)
+    return values[_nearest(runs, np.isfinite(values))]
