@@ -184,3 +184,16 @@ def test_with_no_heading_a_wind_that_was_lost_is_not_carried_across_a_turn():
     calm = without(trial, "wind_speed_m_s", range(1, 7)).result.calm_water
     assert not calm.is_corrected
     assert not any("one course" in need for need in calm.needs)
+
+
+def test_a_ship_with_no_torque_meter_gets_her_speed_and_fuel():
+    trial = weathered(1, HEAD_WIND, turns=True)
+    for repetition in (each for point in trial.points for each in point.repetitions):
+        for means in (repetition.means, *repetition.shafts.values()):
+            del means["torque_knm"], means["shaft_power_kw"], means["engine_power_kw"]
+    [row] = predict_trial(analysed(trial), [(600, 82)]).rows
+    assert row.fuel_kg_h == pytest.approx(steady(600, 82)["fuel_kg_h"], abs=row.fuel_kg_h_u95)
+    assert (row.engine_power_kw, row.reason) == (
+        None,
+        "the trial did not measure shaft_power_kw, engine_power_kw",
+    )

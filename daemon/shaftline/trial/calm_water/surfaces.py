@@ -10,7 +10,7 @@ from shaftline.stats.arrays import Floats, floats
 from shaftline.stats.least_squares import solver
 from shaftline.stats.log_surface import LogSurfaceFit, cubic_slopes, cubic_terms, log_settings
 from shaftline.stats.region import Region
-from shaftline.trial.calm_water.fitting import POWER, SPEED, TERMS, JointFit, fit_sfoc
+from shaftline.trial.calm_water.fitting import FUEL_SYSTEM_U, POWER, SPEED, TERMS, JointFit, fit_sfoc
 from shaftline.trial.calm_water.runs import USUAL_SFOC_KG_KWH, Runs
 from shaftline.trial.common_errors import Shifts
 
@@ -58,6 +58,7 @@ def build_surfaces(
     engine = _AtNodes(np.log(engine_kw), share[:, None] * propulsion.derivatives, propulsion.residuals)
     found = {"stw_knots": speed}
     if not runs.has_power:
+        engine.derivatives[:, size], covariance[size, size] = 1, FUEL_SYSTEM_U**2
         found["fuel_kg_h"] = _scaled(engine, floats(USUAL_SFOC_KG_KWH))
     else:
         found["engine_power_kw"] = engine
