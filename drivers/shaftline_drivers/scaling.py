@@ -12,6 +12,7 @@ EMPTY = "empty field"
 GARBLED = "not a number"
 FLAGGED = "flagged invalid by the instrument"
 UNKNOWN_UNIT = "unknown unit"
+STARTING = "counter is starting"
 
 _NUMERALS = b"0123456789.+-"
 
@@ -47,7 +48,7 @@ class Counter:
         if not totals or not 0 <= stamp - totals[-1][0] <= max(3 * self._window_s, 60):
             totals.clear()
             totals.append((stamp, 0))
-            return "counter is starting"
+            return STARTING
         if step < 0:
             if not self._wrap or not self._plausible(stamp, step + self._wrap):
                 totals.clear()
@@ -58,7 +59,7 @@ class Counter:
         while stamp - totals[1][0] >= self._window_s:
             totals.popleft()
         span_s = stamp - totals[0][0]
-        return (totals[-1][1] - totals[0][1]) / span_s if span_s >= self._window_s else "counter is starting"
+        return (totals[-1][1] - totals[0][1]) / span_s if span_s >= self._window_s else STARTING
 
     def _plausible(self, stamp: float, step: float) -> bool:
         """A wrap carries on at about the recent rate. A reset would look like a leap."""

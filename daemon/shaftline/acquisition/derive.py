@@ -17,6 +17,7 @@ MOST_WINDMILLING = 0.15
 LEAST_RUNNING_SPEED = 0.1
 """As a share of rated speed: below any idle, and above a turning gear or a tachometer's noise."""
 
+OPPOSED = "torque opposes rotation: check ahead_torque_sign and speed_signal"
 _LACKING = {name: f"no {quantity.label.lower()}" for name, quantity in QUANTITIES.items()}
 
 
@@ -104,9 +105,7 @@ class Derivation:
         if unsigned:
             section.values["shaft_power_kw"] = abs(power)
         elif power < -MOST_WINDMILLING * self.shaft.engine.rated_power_kw:
-            section.missing["shaft_power_kw"] = (
-                "torque opposes rotation: check ahead_torque_sign and speed_signal"
-            )
+            section.missing["shaft_power_kw"] = OPPOSED
         else:
             section.values["shaft_power_kw"] = power
 

@@ -7,6 +7,7 @@ from shaftline.physics.fuel import TABLE_54B_RANGE_KG_M3, volume_correction
 from shaftline.settings.fuel import Grade
 
 REVERSED = "more fuel returns than is supplied"
+NO_RETURN = "no return flow"
 SMOOTHING_S = 5
 LONGEST_REVERSAL_S = 60
 """The longest time for which a filter flush or a mixing tank can make the return exceed the supply."""
@@ -38,7 +39,7 @@ class Consumption:
         if isinstance(supply, str):
             shaft.missing["fuel_kg_h"] = supply
         elif isinstance(returned, str):
-            shaft.missing["fuel_kg_h"] = "no return flow"
+            shaft.missing["fuel_kg_h"] = NO_RETURN
         elif supply is not None and self._is_reversed(supply, returned or 0, now):
             shaft.missing["fuel_kg_h"] = REVERSED
         elif supply is not None:

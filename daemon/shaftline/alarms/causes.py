@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from shaftline.acquisition.channel import STUCK
+from shaftline.acquisition.channel import NO_READING, STALE, STUCK
 from shaftline.acquisition.reduction import derating
+from shaftline.alarms.coverage import OVERLOAD, Gap, consequence, gaps
 from shaftline.frame import Frame
 from shaftline.history.alarm_log import POWER_LIMIT
 from shaftline.history.sailing import IDLE_SHARE
@@ -14,8 +15,9 @@ from shaftline.settings.monitoring import Alarms
 from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.times import duration
+from shaftline_drivers.scaling import STARTING
 
-INSTRUMENT = "instrument"
+INSTRUMENT, MISSING = "instrument", "missing"
 REMINDERS = TRIAL_DUE, ZEROING_DUE, JOURNAL_CAP = "trial-due", "zeroing-due", "journal-cap"
 """These come from the journal and the calendar, and not from a frame."""
 DAEMON_FAULT_S = 5
@@ -44,10 +46,12 @@ def causes(frame: Frame, healths: Sequence[Health], under_way: bool, settings: S
             yield from _overload(shaft, engine, section.values, frame.ship.values, under_way, limits)
             yield from _barred(shaft, engine, section.values.get("engine_rpm"), under_way, limits)
     yield from _power_limit(frame, under_way, limits)
+    lacking = list(gaps(frame, settings)) if under_way else []
     if under_way:
-        yield from _stuck(frame, limits)
+        yield from _stuck(frame, lacking, limits)
+        yield from _missing(lacking, healths, limits)
     for health in healths:
-        yield from _unhealthy(health, under_way, limits)
+        yield from _unhealthy(health, under_way, lacking, limits)
 
 
 def _overload(
@@ -101,7 +105,22 @@ def _power_limit(frame: Frame, under_way: bool, limits: Alarms) -> Iterator[Caus
         yield Cause(POWER_LIMIT, power_kw > limit_kw, text, "alarm", limits.overload_s, power_kw, "kW")
 
 
-def _stuck(frame: Frame, limits: Alarms) -> Iterator[Cause]:
+def _missing(lacking: Sequence[Gap], healths: Sequence[Health], limits: Alarms) -> Iterator[Cause]:
+    lost = {health.name for health in healths if health.kind == INSTRUMENT and not health.ok}
+    for gap in lacking:
+        # A stuck value and a lost instrument have alarms of their own, and a counter needs its window.
+        excused = gap.reason in (STUCK, STARTING) or (
+            gap.reason in (STALE, NO_READING) and gap.devices <= lost
+        )
+        text = f"{gap.subject} is missing ({gap.reason}).{consequence([gap])}"
+        yield Cause(f"{MISSING}:{gap.key}", not excused, text, _severity([gap]), limits.instrument_s)
+
+
+def _severity(lacking: Sequence[Gap]) -> Severity:
+    return "alarm" if any(OVERLOAD in gap.unwatched for gap in lacking) else "warning"
+
+
+def _stuck(frame: Frame, lacking: Sequence[Gap], limits: Alarms) -> Iterator[Cause]:
     for shaft, section in (("", frame.ship), *frame.shafts.items()):
         for name, reason in section.missing.items():
             if reason == STUCK:
@@ -109,14 +128,17 @@ def _stuck(frame: Frame, limits: Alarms) -> Iterator[Cause]:
                 where = f' on shaft "{shaft}"' if shaft and len(frame.shafts) > 1 else ""
                 text = f"{what}{where} is stuck: it stays the same while the plant moves."
                 key = f"stuck:{shaft}.{name}" if shaft else f"stuck:{name}"
+                text += consequence(gap for gap in lacking if key == f"stuck:{gap.key}")
                 yield Cause(key, True, text, "warning", limits.instrument_s)
 
 
-def _unhealthy(health: Health, under_way: bool, limits: Alarms) -> Iterator[Cause]:
+def _unhealthy(health: Health, under_way: bool, lacking: Sequence[Gap], limits: Alarms) -> Iterator[Cause]:
     key, name, detail = f"{health.kind}:{health.name}", health.name, health.detail.rstrip(".")
     if health.kind == INSTRUMENT:
         if under_way and not health.ok:
-            yield Cause(key, True, f'Instrument "{name}" is lost: {detail}.', "warning", limits.instrument_s)
+            text = f'Instrument "{name}" is lost: {detail}.'
+            text += consequence(gap for gap in lacking if name in gap.devices)
+            yield Cause(key, True, text, "warning", limits.instrument_s)
     elif health.kind == "database":
         behind_s = health.figures.get("backlog_age_s", 0)
         if not health.ok:

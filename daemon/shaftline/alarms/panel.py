@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
-from shaftline.alarms.causes import INSTRUMENT, REMINDERS, Cause, causes
+from shaftline.alarms.causes import INSTRUMENT, MISSING, REMINDERS, Cause, causes
 from shaftline.alarms.listing import AlarmList, find_alarm, list_alarms, standing
 from shaftline.alarms.reminders import cap_reached, due_reminders
 from shaftline.frame import Frame
@@ -124,7 +124,7 @@ class AlarmPanel:
         """While no instrument can tell, the ship keeps the state that she was last known to be in."""
         if before := self._before_restart:
             self._before_restart = None
-            lost_at_sea = any(key.startswith(f"{INSTRUMENT}:") for key in self._timers)
+            lost_at_sea = any(key.startswith((f"{INSTRUMENT}:", f"{MISSING}:")) for key in self._timers)
             if abs(frame.time - before.time) < STILL_AT_SEA_S and (lost_at_sea or self._sailing(before)[0]):
                 self._sailed_s = CAST_OFF_S
         under_way, at_rest = self._sailing(frame)
