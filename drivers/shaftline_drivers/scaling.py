@@ -1,9 +1,9 @@
 """From a raw number to a reading: sentinels, limits, scale, current loops and counters."""
 
 import math
-from collections import deque
 from collections.abc import Sequence
 
+from shaftline_drivers.counter import Counter
 from shaftline_drivers.fields import ScaledField
 from shaftline_drivers.reading import Reading, many_readings
 from shaftline_drivers.units import rate_of
@@ -12,7 +12,6 @@ EMPTY = "empty field"
 GARBLED = "not a number"
 FLAGGED = "flagged invalid by the instrument"
 UNKNOWN_UNIT = "unknown unit"
-STARTING = "counter is starting"
 
 _NUMERALS = b"0123456789.+-"
 
@@ -27,47 +26,6 @@ def strict_number(text: bytes) -> float | None:
         return None
 
 
-class Counter:
-    """The rate of a running total, in counts a second over a sliding window."""
-
-    def __init__(self, window_s: float, wrap: float | None) -> None:
-        self._window_s = window_s
-        self._wrap = wrap
-        self._last = 0.0
-        self._totals: deque[tuple[float, float]] = deque(maxlen=100_000)
-
-    def restart(self) -> None:
-        self._totals.clear()
-
-    def rate(self, stamp: float, count: float) -> float | str:
-        """The rate, or the reason why there is none yet."""
-        totals = self._totals
-        count = count % self._wrap if self._wrap else count
-        step, self._last = count - self._last, count
-        # Over a long gap the counter may have wrapped or been reset unseen.
-        if not totals or not 0 <= stamp - totals[-1][0] <= max(3 * self._window_s, 60):
-            totals.clear()
-            totals.append((stamp, 0))
-            return STARTING
-        if step < 0:
-            if not self._wrap or not self._plausible(stamp, step + self._wrap):
-                totals.clear()
-                totals.append((stamp, 0))
-                return "counter was reset"
-            step += self._wrap
-        totals.append((stamp, totals[-1][1] + step))
-        while stamp - totals[1][0] >= self._window_s:
-            totals.popleft()
-        span_s = stamp - totals[0][0]
-        return (totals[-1][1] - totals[0][1]) / span_s if span_s >= self._window_s else STARTING
-
-    def _plausible(self, stamp: float, step: float) -> bool:
-        """A wrap carries on at about the recent rate. A reset would look like a leap."""
-        (first_s, first), (last_s, last) = self._totals[0], self._totals[-1]
-        recent = (last - first) / (last_s - first_s) if last_s > first_s else 0
-        return step <= 3 * recent * (stamp - last_s) + 2
-
-
 class Scaler:
     """Makes one field's readings."""
 
@@ -75,7 +33,8 @@ class Scaler:
         self.name = name
         self._field = field
         self._unit = field.describe(None).unit or ""
-        self._counter = Counter(field.window_s, field.wrap or wrap) if field.counter else None
+        is_total = self._unit != "rpm"
+        self._counter = Counter(field.window_s, field.wrap or wrap, is_total) if field.counter else None
         self._counted_in: tuple[float, str] | None = None
 
     def missing(self, reason: str) -> Reading:

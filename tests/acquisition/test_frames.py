@@ -159,3 +159,12 @@ def test_two_shafts_make_one_plant():
         "fuel_kg_h": 900,
         "sfoc_g_kwh": 225,
     }
+
+
+@pytest.mark.parametrize("leap", [{"fuel": 4.5}, {"spare": 4.5}])
+def test_a_flow_that_no_engine_of_this_rating_can_burn_is_missing(tmp_path, leap):
+    plant = Plant(tmp_path, {"[fuel]": 'fuel_return = "plc.spare"\n[fuel]'})
+    circulating = {"fuel": 0.53, "spare": 0.5}
+    plant.frame(**circulating)
+    assert "rating" in plant.shaft(**circulating | leap).missing["fuel_kg_h"]
+    assert plant.shaft(**circulating).values["fuel_kg_h"] == near(108)

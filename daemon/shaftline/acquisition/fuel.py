@@ -8,6 +8,9 @@ from shaftline.settings.fuel import Grade
 
 REVERSED = "more fuel returns than is supplied"
 NO_RETURN = "no return flow"
+BEYOND_RATING = "a flow that no engine of this rating burns"
+MOST_OF_RATED = 4
+"""Times the rough rated consumption: 800 g/kWh at full power, well over that of a small gas turbine."""
 SMOOTHING_S = 5
 LONGEST_REVERSAL_S = 60
 """The longest time for which a filter flush or a mixing tank can make the return exceed the supply."""
@@ -40,6 +43,8 @@ class Consumption:
             shaft.missing["fuel_kg_h"] = supply
         elif isinstance(returned, str):
             shaft.missing["fuel_kg_h"] = NO_RETURN
+        elif supply is not None and abs(supply - (returned or 0)) > MOST_OF_RATED * self._rated_kg_h:
+            shaft.missing["fuel_kg_h"] = BEYOND_RATING
         elif supply is not None and self._is_reversed(supply, returned or 0, now):
             shaft.missing["fuel_kg_h"] = REVERSED
         elif supply is not None:

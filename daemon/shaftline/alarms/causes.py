@@ -15,7 +15,7 @@ from shaftline.settings.monitoring import Alarms
 from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.times import duration
-from shaftline_drivers.scaling import STARTING
+from shaftline_drivers.counter import STARTING
 
 INSTRUMENT, MISSING = "instrument", "missing"
 REMINDERS = TRIAL_DUE, ZEROING_DUE, JOURNAL_CAP = "trial-due", "zeroing-due", "journal-cap"
