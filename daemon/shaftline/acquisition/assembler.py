@@ -14,12 +14,20 @@ from shaftline.acquisition.channel import STUCK, Channel, Source
 from shaftline.acquisition.derive import Derivation, complete_ship
 from shaftline.acquisition.fuel import Consumption
 from shaftline.acquisition.setup import Setup
+from shaftline.acquisition.sounding import transducer_depth_m
 from shaftline.acquisition.stuck import OTHER_METER, SHOULD_MOVE, StuckWatch, rated_fuel_kg_h
 from shaftline.frame import Frame, Section
 from shaftline.physics.torque import thrust_from_bridge
 from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
-from shaftline.settings.signals import SHAFT_SIGNALS, SHIP_SIGNALS, VOLUME_FLOW, Signal
+from shaftline.settings.signals import (
+    SHAFT_SIGNALS,
+    SHIP_SIGNALS,
+    SOUNDER_OFFSET,
+    SOUNDINGS,
+    VOLUME_FLOW,
+    Signal,
+)
 from shaftline_drivers.reading import Reading
 
 MOST_OVERSPEED = 2
@@ -85,6 +93,7 @@ class Assembler:
             siblings = [source for sources in fields.values() for source in sources]
             for source in siblings:
                 source.siblings = siblings
+        self._soundings = self._wire_soundings()
         self.use(setup)
 
     def use(self, setup: Setup) -> None:
@@ -103,6 +112,7 @@ class Assembler:
     def frame(self, elapsed_s: float, time: float) -> Frame:
         """The frame of all that was fed since the last one."""
         ship = self._ship.close(elapsed_s, next(iter(self._plants.values()), {}))
+        self._add_transducer_depth(ship, elapsed_s)
         complete_ship(ship)
         shafts = {
             name: self._shaft_section(group, self._derivations[name], elapsed_s, ship)
@@ -123,6 +133,26 @@ class Assembler:
             for key, names in wiring.items()
             if names
         }
+
+    def _wire_soundings(self) -> dict[str, Source | None]:
+        """The sources of depth that measure from the transducer, each with the source of its offset."""
+        soundings: dict[str, Source | None] = {}
+        for name in self._settings.channels.depth:
+            device, field = self._settings.locate(name)
+            if field in SOUNDINGS:
+                offset = SOUNDINGS[field]
+                soundings[name] = (
+                    self._source(f"{device.name}.{offset}", SOUNDER_OFFSET, None) if offset else None
+                )
+        return soundings
+
+    def _add_transducer_depth(self, ship: Section, now: float) -> None:
+        for offset in self._soundings.values():
+            if offset:
+                offset.close(now, {})
+        if "depth_m" in ship.values and (name := self._ship.channels["depth"].source.name) in self._soundings:
+            draught_m = ship.values.get("draught_m") or self._settings.ship.draught_m
+            ship.values["depth_m"] += transducer_depth_m(self._soundings[name], draught_m)
 
     def _source(self, name: str, signal: Signal, shaft: Shaft | None) -> Source:
         device, field = self._settings.locate(name)

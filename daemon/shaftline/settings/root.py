@@ -12,6 +12,7 @@ from shaftline.settings.load_up import LoadUp
 from shaftline.settings.model import Hull, Propeller
 from shaftline.settings.monitoring import Alarms, Service
 from shaftline.settings.shaft import Shaft
+from shaftline.settings.signals import SOUNDINGS
 from shaftline.settings.storage import Influx, Output, Storage
 from shaftline.settings.trial import Accuracy, TrialSettings
 from shaftline.settings.web import Web
@@ -133,6 +134,8 @@ class Settings(StrictModel):
         for channels in (self.channels, *(shaft.channels for shaft in self.shafts)):
             for device, field in (self.locate(source) for _, sources in channels for source in sources):
                 wired.setdefault(device.name, set()).add(field)
+                if offset := SOUNDINGS.get(field):
+                    wired[device.name].add(offset)
         return wired
 
 

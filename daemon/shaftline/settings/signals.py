@@ -50,6 +50,10 @@ SHIP_SIGNALS = {
     "coolant_temperature": _signal("coolant_temperature_c", "°C"),
 }
 
+SOUNDINGS = {"DPT.depth": "DPT.offset", "DBT.depth": None}
+"""The fields that give a depth below the transducer, each with the field of its offset."""
+SOUNDER_OFFSET = Signal("sounder_offset_m", ("m",), -35, 35)
+
 SHAFT_SIGNALS = {
     "torque_bridge": _signal("bridge_mv_v", "mV/V"),
     "torque": _signal("torque_knm", "kN·m"),
