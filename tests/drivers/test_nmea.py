@@ -164,3 +164,11 @@ def test_the_public_logs_give_what_pynmeagps_reads(log, kind, field, theirs):
     ]
     assert len(pairs) > 0.9 * len(lines) > 0
     assert [ours for ours, _ in pairs] == pytest.approx([float(value) for _, value in pairs], abs=1e-8)
+
+
+@pytest.mark.parametrize("size", [1, 7, 1000])
+def test_sentences_with_no_line_ends_are_split_at_their_checksums(size):
+    data = sentence("HEHDT,10,T", end="") + tag_block("s:TI0001") + sentence("TIROT,2.5,A", end="")
+    decoder = NmeaDecoder()
+    found = [each for at in range(0, len(data), size) for each in decoder.feed(0, data[at : at + size])]
+    assert [reading.value for reading in found] == [10, 2.5]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from shaftline_drivers.decoder import KEPT, LONGEST_LINE, LineDecoder
 from shaftline_drivers.nmea.bulk import AlikeLines, ValueColumn, parse_alike
-from shaftline_drivers.nmea.envelope import BINARY_HEADERS, CHECKSUMS, tags, xor
+from shaftline_drivers.nmea.envelope import BINARY_HEADERS, CHECKSUMS, UNENDED, tags, xor
 from shaftline_drivers.nmea.format import SentenceField
 from shaftline_drivers.nmea.layout import Columns, plain
 from shaftline_drivers.nmea.sentences import PADDING, SENTENCES, VALID
@@ -57,7 +57,8 @@ class NmeaDecoder(LineDecoder):
     def feed(self, stamp: float, data: bytes) -> list[Reading]:
         if self._datagrams and data.startswith(BINARY_HEADERS):
             return self._skip("binary transfer")
-        return super().feed(stamp, data)
+        data, self._partial = self._partial + data, b""
+        return super().feed(stamp, UNENDED.sub(rb"\g<0>\n", data))
 
     def lines(
         self, stamps: Sequence[float], lines: Sequence[bytes], wanted: Container[str] | None = None

@@ -8,6 +8,9 @@ BINARY_HEADERS = (b"RaUdP\0", b"RpUdP\0", b"RrUdP\0")
 _DIGITS = "0123456789abcdefABCDEF"
 CHECKSUMS = {(high + low).encode(): int(high + low, 16) for high in _DIGITS for low in _DIGITS}
 
+UNENDED = re.compile(rb"(?:\$|!AI)[^$*\\\r\n]{0,300}\*[0-9A-Fa-f]{2}(?![\r\n])")
+"""A sentence, up to its checksum, that no line end follows."""
+
 _TAG_BLOCK = re.compile(rb"\\([^\\*]*)\*([0-9A-Fa-f]{2})\\")
 
 
