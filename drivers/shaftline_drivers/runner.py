@@ -9,11 +9,13 @@ from dataclasses import dataclass
 from shaftline_drivers.bus import Bus, Master, NoReplyError
 from shaftline_drivers.capture import Capture, CaptureWriter
 from shaftline_drivers.clock import Clock
+from shaftline_drivers.datagrams import LineJoiner
 from shaftline_drivers.device import Device, by_link
 from shaftline_drivers.health import DeviceHealth, Watch, silence_remedy
 from shaftline_drivers.links.address import UdpAddress
 from shaftline_drivers.links.connection import keep_connected
 from shaftline_drivers.links.link import Link, LinkError
+from shaftline_drivers.links.network import UdpLink
 from shaftline_drivers.modbus.master import LateReplyError, ModbusMaster
 from shaftline_drivers.protocols import decoder_for
 from shaftline_drivers.reading import Reading, Sink
@@ -66,10 +68,15 @@ class Runner:
 class _Listener(Runner):
     """Reads instruments that send without being polled."""
 
+    _joiner: LineJoiner | None = None
+    """It outlives connections, as a slow sender's habits take several to learn."""
+
     def _use(self, link: Link, stop: threading.Event) -> None:
         first = self._watches[0].device
         if first.frame and first.frame.start_command:
             link.write(bytes.fromhex(first.frame.start_command))
+        if self._datagrams and not first.frame and not self._joiner:
+            self._joiner = LineJoiner(first.protocol == "nmea", time.monotonic())
         heard, previous = time.monotonic(), None
         while not stop.is_set():
             if not (data := link.read(_STOP_CHECK_S)):
@@ -77,6 +84,8 @@ class _Listener(Runner):
                     raise LinkError(f"{self._address} is silent; {silence_remedy(first)}")
                 continue
             stamp = self._clock.monotonic()
+            if self._joiner and isinstance(link, UdpLink):
+                data = self._joiner.whole_lines(link.sender, time.monotonic(), data)
             if self._capture:
                 if previous is None:
                     self._capture.broke_off(stamp)

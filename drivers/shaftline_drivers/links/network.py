@@ -56,6 +56,8 @@ class TcpLink:
 class UdpLink:
     def __init__(self, address: UdpAddress) -> None:
         self._address = address
+        self.sender: tuple[str, int] | None = None
+        """Where the last datagram came from."""
         self._socket = socket.socket(type=socket.SOCK_DGRAM)
         try:
             self._listen(address)
@@ -81,7 +83,8 @@ class UdpLink:
     def read(self, timeout_s: float) -> bytes:
         try:
             self._socket.settimeout(timeout_s)
-            return self._socket.recv(65536)
+            data, self.sender = self._socket.recvfrom(65536)
+            return data
         except (TimeoutError, BlockingIOError):
             return b""
         except OSError as error:

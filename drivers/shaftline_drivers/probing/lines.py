@@ -5,8 +5,10 @@ from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass, field
 
+from shaftline_drivers.datagrams import LineJoiner
 from shaftline_drivers.links.address import Address, SerialAddress, UdpAddress
 from shaftline_drivers.links.connection import open_link
+from shaftline_drivers.links.network import UdpLink
 from shaftline_drivers.nmea.decoder import NO_CHECKSUM, NOT_NMEA, WRONG_CHECKSUM, NmeaDecoder
 from shaftline_drivers.reading import Reading
 
@@ -55,12 +57,14 @@ class _Surveyor(NmeaDecoder):
 def listen(address: Address, seconds: float) -> Survey:
     """Raises LinkError."""
     survey = Survey(address)
-    decoder = _Surveyor(survey)
+    decoder, joiner = _Surveyor(survey), LineJoiner(nmea=True, now=time.monotonic())
     with closing(open_link(address)) as link:
         deadline = time.monotonic() + seconds
         while (left_s := deadline - time.monotonic()) > 0:
             data = link.read(min(left_s, 0.2))
             survey.byte_count += len(data)
+            if data and isinstance(link, UdpLink):
+                data = joiner.whole_lines(link.sender, time.monotonic(), data)
             decoder.feed(0, data)
     return survey
 
