@@ -29,7 +29,7 @@ class Bus:
     def __init__(self, link: Link, stop: threading.Event) -> None:
         self._link = link
         self._stop = stop
-        self._last_heard = 0.0
+        self._last_heard = time.monotonic()  # A gateway needs its pause after connecting too.
         self._echo_left = 0
 
     def stray(self) -> bytes:

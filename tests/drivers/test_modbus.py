@@ -135,3 +135,15 @@ def test_the_wrong_framing_is_named():
         running(unit(peer, {"flow": FLOW})) as heard,
     ):
         heard.complaint('framing = "rtu"')
+
+
+def test_the_pause_is_kept_before_the_first_request_too():
+    slave, waits = Slave({1: floats(0, 1)}, rtu=False), []
+    began = time.monotonic()
+
+    def answer(data):
+        waits.append(time.monotonic() - began)
+        return slave(data)
+
+    with Peer("tcp", answer) as peer, running(unit(peer, {"flow": FLOW}, pause_s=0.5)):
+        assert wait_for(lambda: waits)[0] >= 0.5
