@@ -9,6 +9,7 @@ from shaftline_drivers.decoder import Replies
 from shaftline_drivers.device import Device
 from shaftline_drivers.links.address import SerialAddress
 from shaftline_drivers.links.link import Link
+from shaftline_drivers.links.network import TcpLink
 
 _STOP_CHECK_S = 0.2
 _BITS_PER_CHARACTER = 11
@@ -31,6 +32,25 @@ class Bus:
         self._stop = stop
         self._last_heard = time.monotonic()  # A gateway needs its pause after connecting too.
         self._echo_left = 0
+        self.connections = 1
+        self._requests = self._answers = 0
+        """On this connection: the requests sent, and the number of the last one that was answered."""
+        self._one_request_each = False
+
+    def recover(self) -> bool:
+        """After a hang-up: connects again if the server had answered, and says whether it did."""
+        if not self._answers:
+            return False
+        self._one_request_each = self._answers == 1
+        self._reconnect()
+        return True
+
+    def _reconnect(self) -> None:
+        assert isinstance(self._link, TcpLink), "only TCP hangs up"
+        self._link.reconnect()
+        self.connections += 1
+        self._requests = self._answers = 0
+        self._last_heard = time.monotonic()
 
     def stray(self) -> bytes:
         """The bytes that have arrived since the last read."""
@@ -40,12 +60,15 @@ class Bus:
 
     def rest(self, device: Device) -> None:
         """Leaves the line idle for the device's pause, and for the 3.5 characters that end an RTU frame."""
+        if self._one_request_each and self._answers:
+            self._reconnect()
         pause_s = max(device.pause_s, _transmit_s(device, 3.5))
         if (left_s := self._last_heard + pause_s - time.monotonic()) > 0:
             self._stop.wait(left_s)
 
     def send(self, device: Device, request: bytes) -> None:
         self._link.write(request)
+        self._requests += 1
         self._echo_left = len(request) if device.echo else 0
 
     def listen(self, seconds: float) -> Iterator[bytes]:
@@ -55,7 +78,7 @@ class Bus:
             left_s = deadline - time.monotonic()
             # One more look after the deadline: if this thread was held up, the instrument was not late.
             if data := self._link.read(min(max(left_s, 0), _STOP_CHECK_S)):
-                self._last_heard = time.monotonic()
+                self._last_heard, self._answers = time.monotonic(), self._requests
                 data, self._echo_left = data[self._echo_left :], max(self._echo_left - len(data), 0)
                 yield data
             if left_s <= 0:

@@ -10,11 +10,12 @@ from shaftline_drivers.bus import Bus, Master, NoReplyError
 from shaftline_drivers.capture import Capture, CaptureWriter
 from shaftline_drivers.clock import Clock
 from shaftline_drivers.datagrams import LineJoiner
+from shaftline_drivers.decoder import Replies
 from shaftline_drivers.device import Device, by_link
 from shaftline_drivers.health import DeviceHealth, Watch, silence_remedy
 from shaftline_drivers.links.address import UdpAddress
 from shaftline_drivers.links.connection import keep_connected
-from shaftline_drivers.links.link import Link, LinkError
+from shaftline_drivers.links.link import HungUpError, Link, LinkError
 from shaftline_drivers.links.network import UdpLink
 from shaftline_drivers.modbus.master import LateReplyError, ModbusMaster
 from shaftline_drivers.protocols import decoder_for
@@ -141,7 +142,7 @@ class _Poller(Runner):
     def _poll(self, bus: Bus, turn: _Turn, stop: threading.Event) -> None:
         watch, device = turn.watch, turn.watch.device
         try:
-            replies = self._master.poll(bus, device)
+            replies = self._replies(bus, device)
         except LateReplyError as error:
             turn.misses, self._unanswered_since = 0, None
             watch.failed("waiting for a late reply", str(error))
@@ -155,6 +156,14 @@ class _Poller(Runner):
             if self._capture:
                 self._capture.poll(stamp, device.name, replies)
             self._hand_on(watch, stamp, watch.decoder.polled(stamp, replies))
+
+    def _replies(self, bus: Bus, device: Device) -> Replies:
+        try:
+            return self._master.poll(bus, device)
+        except HungUpError:
+            if not bus.recover():
+                raise
+            return self._master.poll(bus, device)
 
     def _missed(self, bus: Bus, turn: _Turn, stop: threading.Event, why: str) -> None:
         now = time.monotonic()

@@ -1,7 +1,10 @@
 """Register maps and the Modbus rows of faults.md, against stand-in units on real ptys and sockets."""
 
+import socket
 import struct
+import threading
 import time
+from contextlib import contextmanager, suppress
 
 import pytest
 
@@ -137,6 +140,31 @@ def test_the_wrong_framing_is_named():
         heard.complaint('framing = "rtu"')
 
 
+TWO = {"one": FLOW, "two": FLOW | {"address": 10}}
+
+
+@contextmanager
+def serving(converse):
+    """A TCP server that gives each connection to `converse`, and then hangs up. Yields its link."""
+
+    def serve():
+        with suppress(OSError):
+            while True:
+                with server.accept()[0] as connection, suppress(ConnectionError):
+                    converse(connection)
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=serve, daemon=True).start()
+        yield f"tcp://127.0.0.1:{server.getsockname()[1]}"
+        server.shutdown(socket.SHUT_RDWR)
+
+
+def reads_both(link, **keys):
+    with running(device(link, protocol="modbus", fields=TWO, poll_hz=50, **keys)) as heard:
+        wait_for(lambda: len(heard.values("two")) > 20, timeout=15)
+    assert (set(heard.values("one")), set(heard.values("two"))) == ({1}, {2})
+
+
 def test_the_pause_is_kept_before_the_first_request_too():
     slave, waits = Slave({1: floats(0, 1)}, rtu=False), []
     began = time.monotonic()
@@ -147,3 +175,18 @@ def test_the_pause_is_kept_before_the_first_request_too():
 
     with Peer("tcp", answer) as peer, running(unit(peer, {"flow": FLOW}, pause_s=0.5)):
         assert wait_for(lambda: waits)[0] >= 0.5
+
+
+@pytest.mark.parametrize("framing", ["tcp", "rtu"])
+def test_a_server_that_hangs_up_after_each_reply_is_read(framing):
+    slave = Slave({1: floats(0, 1) | floats(10, 2)}, framing == "rtu")
+    with serving(lambda connection: connection.sendall(slave(connection.recv(99)))) as link:
+        reads_both(link, framing=framing)
+
+
+def test_a_server_that_hangs_up_without_a_reply_is_named():
+    with (
+        serving(lambda connection: None) as link,
+        running(device(link, protocol="modbus", fields=TWO)) as heard,
+    ):
+        heard.complaint("dropped the connection")

@@ -5,7 +5,7 @@ import socket
 import sys
 
 from shaftline_drivers.links.address import TcpAddress, UdpAddress
-from shaftline_drivers.links.link import LinkError
+from shaftline_drivers.links.link import HungUpError, LinkError
 
 _PATIENCE_S = 2
 
@@ -13,6 +13,14 @@ _PATIENCE_S = 2
 class TcpLink:
     def __init__(self, address: TcpAddress) -> None:
         self._address = address
+        self._connect()
+
+    def reconnect(self) -> None:
+        self.close()
+        self._connect()
+
+    def _connect(self) -> None:
+        address = self._address
         try:
             self._socket = socket.create_connection(address, _PATIENCE_S)
         except ConnectionRefusedError:
@@ -28,7 +36,7 @@ class TcpLink:
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def _lost(self, why: object) -> LinkError:
-        return LinkError(f"{self._address} dropped the connection ({why}); it may allow only one client")
+        return HungUpError(f"{self._address} dropped the connection ({why}); it may allow only one client")
 
     def read(self, timeout_s: float) -> bytes:
         try:

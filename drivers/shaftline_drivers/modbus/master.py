@@ -41,15 +41,15 @@ class TcpFraming:
     def __init__(self) -> None:
         self._framer = FramerSocket(DecodePDU(is_server=False))
         self._transaction = 0
-        self._bus: Bus | None = None
+        self._connection: tuple[Bus, int] | None = None
         self._buffer = b""
 
     def ask(self, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
-        if bus is not self._bus:
-            self._bus, self._buffer = bus, b""
         self._transaction = self._framer.next_transaction_id(self._transaction)
         request = _READS[span.function](device.unit_id, self._transaction, span.address, span.length)
         bus.rest(device)
+        if self._connection != (bus, bus.connections):
+            self._connection, self._buffer = (bus, bus.connections), b""
         bus.send(device, self._framer.buildFrame(request))
         for data in bus.listen(patience_s(device, 0)):
             self._buffer += data
