@@ -25,6 +25,9 @@ class Master(Protocol):
     def poll(self, bus: "Bus", device: Device) -> Replies:
         """Raises NoReplyError."""
 
+    def caution(self) -> str | None:
+        """What is wrong with the bus as a whole, even while polls succeed."""
+
 
 class Bus:
     def __init__(self, link: Link, stop: threading.Event) -> None:

@@ -17,7 +17,7 @@ from shaftline_drivers.links.address import UdpAddress
 from shaftline_drivers.links.connection import keep_connected
 from shaftline_drivers.links.link import HungUpError, Link, LinkError
 from shaftline_drivers.links.network import UdpLink
-from shaftline_drivers.modbus.master import LateReplyError, ModbusMaster
+from shaftline_drivers.modbus.master import ContestedError, LateReplyError, ModbusMaster
 from shaftline_drivers.protocols import decoder_for
 from shaftline_drivers.reading import Reading, Sink
 from shaftline_drivers.text.master import TextMaster
@@ -125,6 +125,12 @@ class _Poller(Runner):
         )
         self._unanswered_since: float | None = None
 
+    def health(self) -> list[DeviceHealth]:
+        reports = super().health()
+        if caution := self._master.caution():
+            return [report._replace(ok=False, detail=caution) for report in reports]
+        return reports
+
     def _use(self, link: Link, stop: threading.Event) -> None:
         bus, clock = Bus(link, stop), self._clock
         turns = [_Turn(watch, clock.monotonic()) for watch in self._watches]
@@ -145,7 +151,9 @@ class _Poller(Runner):
             replies = self._replies(bus, device)
         except LateReplyError as error:
             turn.misses, self._unanswered_since = 0, None
-            watch.failed("waiting for a late reply", str(error))
+            watch.failed(
+                "in doubt" if isinstance(error, ContestedError) else "waiting for a late reply", str(error)
+            )
         except NoReplyError as error:
             if not stop.is_set():
                 watch.failed("no reply", str(error))

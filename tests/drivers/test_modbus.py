@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 import pytest
 
 from tests.support import wait_for
-from tests.support.instruments import Peer, Slave, device, floats, running, words
+from tests.support.instruments import Peer, Slave, device, floats, running, with_crc, words
 
 FLOW = {"address": 0, "type": "float32", "unit": "kg/h"}
 
@@ -190,3 +190,39 @@ def test_a_server_that_hangs_up_without_a_reply_is_named():
         running(device(link, protocol="modbus", fields=TWO)) as heard,
     ):
         heard.complaint("dropped the connection")
+
+
+@pytest.mark.parametrize("ours_is", ["lost", "answered after theirs", "answered before theirs"])
+def test_the_reply_to_another_master_is_never_taken_and_that_master_is_named(ours_is):
+    slave = Slave({1: words(0, "0258")}, rtu=True)
+    request, reply = with_crc(bytes.fromhex("0103004D0001")), with_crc(bytes.fromhex("01030200D7"))
+
+    def answer(data):
+        ours = slave(data)
+        if len(slave.requests) % 4:
+            return ours
+        return request + {"lost": reply, "answered after theirs": reply + ours}.get(ours_is, ours + reply)
+
+    fields = {"rpm": {"address": 0, "type": "uint16", "unit": "rpm"}}
+    with Peer("pty", answer) as peer, running(unit(peer, fields, timeout_s=0.1)) as heard:
+        wait_for(lambda: len(heard.values("rpm")) > 10)
+        assert set(heard.values("rpm")) == {600}
+        assert "another master" in heard.health().detail
+
+
+def test_a_reply_whose_first_8_bytes_look_like_a_request_is_no_second_master():
+    data = next(
+        data for high in range(65536) if not with_crc(b"\1\3\4" + (data := high.to_bytes(2) + b"\1\0"))[-1]
+    )
+    slave = Slave({1: words(0, data)}, rtu=True)
+
+    def answer(request):
+        reply = slave(request)
+        peer.send(reply[:8])
+        time.sleep(0.02)
+        return reply[8:]
+
+    fields = {"total": {"address": 0, "type": "uint32", "order": "ABCD", "unit": "kg"}}
+    with Peer("pty", answer) as peer, running(unit(peer, fields)) as heard:
+        assert heard.fresh()["total"].value == int.from_bytes(data)
+        assert "another master" not in heard.health().detail

@@ -1,6 +1,7 @@
 """Modbus requests and replies, framed by pymodbus. No request but a register read can be built here."""
 
 import logging
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,6 +19,12 @@ from shaftline_drivers.modbus.plan import RegisterSpan, merged, needed
 _READS = {3: ReadHoldingRegistersRequest, 4: ReadInputRegistersRequest}
 _LONGEST_FRAME = 260
 _LONGEST_DELAY_S = 5.0
+_REQUEST_BYTES, _MOST_REGISTERS = 8, 125
+_RIVAL_SHOWN_S = 60
+_RIVAL = (
+    "another master polls this bus, so replies in doubt are dropped; "
+    "use a port or a gateway of your own, or read the values from that master"
+)
 _BAD_SPAN = (b"\x02", b"\x03")
 _GATEWAY_FAILURES = (b"\x0a", b"\x0b")
 
@@ -27,6 +34,10 @@ logging.getLogger("pymodbus.logging").addHandler(logging.NullHandler())
 
 class LateReplyError(NoReplyError):
     """The unit is alive, but an earlier reply may still come. It costs nothing to ask again."""
+
+
+class ContestedError(LateReplyError):
+    """The reply may be the one to another master's request."""
 
 
 def _answers(span: RegisterSpan, reply: bytes) -> bool:
@@ -81,6 +92,7 @@ class _Debt:
     patience_s: float
     owed: int = 1
     forgiven_at: float | None = None
+    contested: bool = False
 
 
 class RtuFraming:
@@ -93,6 +105,9 @@ class RtuFraming:
     def __init__(self) -> None:
         self._framer = FramerRTU(DecodePDU(is_server=False))
         self._debts: dict[int, _Debt] = {}
+        self._rivals: dict[int, tuple[RegisterSpan, float]] = {}
+        """By unit, another master's request that has had no reply yet, and when it was heard."""
+        self.rival_heard_at = -math.inf
         self._buffer = b""
 
     def ask(self, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
@@ -113,11 +128,16 @@ class RtuFraming:
         request = _READS[span.function](device.unit_id, 0, span.address, span.length)
         frame, heard = self._framer.buildFrame(request), False
         bus.send(device, frame)
-        for data in bus.listen(self._debts[device.unit_id].patience_s):
+        debt = self._debts[device.unit_id]
+        for data in bus.listen(debt.patience_s):
             # An echo that `echo` does not announce is still never a reply.
             self._buffer = (self._buffer + data).replace(frame, b"", 1) if not heard else self._buffer + data
             heard = heard or bool(self._buffer)
-            if reply := self._collect(b"").get(device.unit_id):
+            reply = self._collect(b"").get(device.unit_id)
+            if debt.contested:
+                debt.forgiven_at = time.monotonic() + debt.patience_s
+                raise ContestedError(_RIVAL)
+            if reply:
                 return reply
         raise no_reply(device, heard)
 
@@ -125,7 +145,10 @@ class RtuFraming:
         """Removes late replies from the received bytes, and counts them as no longer outstanding."""
         buffer, at, replies = self._buffer + data, 0, {}
         while at + 5 <= len(buffer):
-            if (debt := self._debts.get(buffer[at])) and (reply := self._reply_at(buffer, at, debt.span)):
+            debt = self._debts.get(buffer[at])
+            if length := self._rival_frame_at(buffer, at, debt):
+                buffer, at = buffer[at + length :], 0
+            elif debt and (reply := self._reply_at(buffer, at, debt.span)):
                 unit, now = buffer[at], time.monotonic()
                 replies[unit] = reply
                 debt.owed -= 1
@@ -137,6 +160,30 @@ class RtuFraming:
                 at += 1
         self._buffer = buffer[-_LONGEST_FRAME:]
         return replies
+
+    def _rival_frame_at(self, buffer: bytes, at: int, debt: _Debt | None) -> int:
+        """The length of another master's request here, or of the reply that it is waiting for, or 0."""
+        unit, now = buffer[at], time.monotonic()
+        if unit in self._rivals:
+            span, heard_at = self._rivals[unit]
+            if now - heard_at < _LONGEST_DELAY_S and (reply := self._reply_at(buffer, at, span)):
+                del self._rivals[unit]
+                if debt and _answers(debt.span, reply):
+                    debt.contested = True
+                return len(reply) + 3
+        frame = buffer[at : at + _REQUEST_BYTES]
+        if len(frame) < _REQUEST_BYTES or frame[1] not in _READS:
+            return 0
+        request = RegisterSpan(frame[1], int.from_bytes(frame[2:4]), int.from_bytes(frame[4:6]))
+        if not 0 < request.length <= _MOST_REGISTERS or not FramerRTU.check_CRC(
+            frame[:6], int.from_bytes(frame[6:])
+        ):
+            return 0
+        # Our own echo has a request's CRC, and so has the start of one 9-byte reply in 256.
+        if debt and (request == debt.span or (debt.span.length <= 2 and frame[2] == 2 * debt.span.length)):
+            return 0
+        self._rivals[unit], self.rival_heard_at = (request, now), now
+        return _REQUEST_BYTES
 
     def _reply_at(self, buffer: bytes, at: int, span: RegisterSpan) -> bytes | None:
         length = 5 if buffer[at + 1] & 0x80 else 5 + 2 * span.length
@@ -152,6 +199,13 @@ class ModbusMaster:
         self._framing = RtuFraming() if rtu else TcpFraming()
         self._plans: dict[str, list[RegisterSpan]] = {}
         self._bus: Bus | None = None
+
+    def caution(self) -> str | None:
+        framing = self._framing
+        shared = (
+            isinstance(framing, RtuFraming) and time.monotonic() - framing.rival_heard_at < _RIVAL_SHOWN_S
+        )
+        return _RIVAL if shared else None
 
     def ask(self, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
         """The reply's function code and data, or its exception. Raises NoReplyError."""

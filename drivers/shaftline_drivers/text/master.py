@@ -10,6 +10,9 @@ _LATE_REPLY_TIMEOUTS = 3
 
 
 class TextMaster:
+    def caution(self) -> None:
+        return None
+
     def poll(self, bus: Bus, device: Device) -> Replies:
         asked = questions(device)
         patience = patience_s(device, _USUAL_EXCHANGE)
