@@ -226,3 +226,32 @@ def test_a_reply_whose_first_8_bytes_look_like_a_request_is_no_second_master():
     with Peer("pty", answer) as peer, running(unit(peer, fields)) as heard:
         assert heard.fresh()["total"].value == int.from_bytes(data)
         assert "another master" not in heard.health().detail
+
+
+class Taciturn(Slave):
+    """Says nothing where another unit would answer with an exception."""
+
+    def __call__(self, data):
+        reply = super().__call__(data)
+        return b"" if reply and reply[1 if self.rtu else 7] & 0x80 else reply
+
+
+@pytest.mark.parametrize(("kind", "absent"), [("tcp", 0), ("tcp", 4), ("tcp", 30), ("pty", 0), ("pty", 30)])
+def test_silence_on_one_address_costs_only_that_field_which_is_named(kind, absent):
+    slave = Taciturn({1: floats(2, 1) | floats(10, 2)}, rtu=kind == "pty")
+    fields = {name: FLOW | {"address": at} for name, at in {"one": 2, "two": 10, "absent": absent}.items()}
+    with Peer(kind, slave) as peer, running(unit(peer, fields, timeout_s=0.1)) as heard:
+        wait_for(lambda: len(heard.values("two")) > 20)
+        assert "counts from 0" in heard.complaint('field "absent": no reply').detail
+    assert [set(heard.values(name)) for name in fields] == [{1}, {2}, {None}]
+
+
+def test_a_unit_that_was_off_at_the_start_is_read_whole_and_in_one_request():
+    slave = Slave({}, rtu=False)
+    fields = {f"f{at}": FLOW | {"address": 2 * at} for at in range(3)}
+    with Peer("tcp", slave) as peer, running(unit(peer, fields, timeout_s=0.1)) as heard:
+        wait_for(lambda: len(slave.requests) > 4)
+        slave.units[1] = floats(0, 1, 2, 3)
+        wait_for(lambda: len(heard.values("f0")) > 5)
+        assert [reading.value for reading in heard.fresh().values()] == [1, 2, 3]
+        assert slave.requests[-1] == (1, 3, 0, 6)

@@ -82,7 +82,9 @@ class ModbusDecoder(Decoder):
         if span not in self._places:
             raise _UnreadableError("not read", "the poll did not cover its registers")
         request, length, start, end = self._places[span]
-        if len(reply := replies[request]) != length:
+        if not (reply := replies[request]):
+            raise _UnreadableError("no reply for its address", _CHECK_ADDRESS)
+        if len(reply) != length:
             raise _UnreadableError(*refusal(reply) or ("reply of the wrong length", _CHECK_ADDRESS))
         return reply[start:end]
 

@@ -14,7 +14,8 @@ from shaftline_drivers.bus import Bus, NoReplyError, no_reply, patience_s
 from shaftline_drivers.decoder import Replies
 from shaftline_drivers.device import Device
 from shaftline_drivers.links.link import LinkError
-from shaftline_drivers.modbus.plan import RegisterSpan, merged, needed
+from shaftline_drivers.modbus.plan import RegisterSpan
+from shaftline_drivers.modbus.schedule import Schedule
 
 _READS = {3: ReadHoldingRegistersRequest, 4: ReadInputRegistersRequest}
 _LONGEST_FRAME = 260
@@ -124,6 +125,17 @@ class RtuFraming:
         self._debts[device.unit_id] = _Debt(span, time.monotonic(), patience_s(device, 13 + 2 * span.length))
         return self._exchange(bus, device, span)
 
+    def outstanding(self, device: Device) -> RegisterSpan | None:
+        debt = self._debts.get(device.unit_id)
+        return debt.span if debt else None
+
+    def give_up(self, device: Device) -> float:
+        """Stops repeating the unit's outstanding request. Returns the time from which another is safe."""
+        if not (debt := self._debts.get(device.unit_id)):
+            return 0.0
+        debt.forgiven_at = time.monotonic() + _LONGEST_DELAY_S
+        return debt.forgiven_at
+
     def _exchange(self, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
         request = _READS[span.function](device.unit_id, 0, span.address, span.length)
         frame, heard = self._framer.buildFrame(request), False
@@ -197,7 +209,9 @@ class RtuFraming:
 class ModbusMaster:
     def __init__(self, rtu: bool) -> None:
         self._framing = RtuFraming() if rtu else TcpFraming()
-        self._plans: dict[str, list[RegisterSpan]] = {}
+        self._schedules: dict[str, Schedule] = {}
+        self._waiting_out: dict[int, tuple[float, str]] = {}
+        """By unit: until when a request that was given up may still be answered, and how it failed."""
         self._bus: Bus | None = None
 
     def caution(self) -> str | None:
@@ -215,18 +229,42 @@ class ModbusMaster:
         return reply
 
     def poll(self, bus: Bus, device: Device) -> Replies:
+        """The reply is empty for an address on which the device stays silent."""
         if bus is not self._bus:
-            self._bus, self._plans = bus, {}
-        if device.name not in self._plans:
-            self._plans[device.name] = merged(needed(device), device.max_gap, device.max_registers)
-        plan, replies = self._plans[device.name], dict[bytes, bytes]()
-        while len(replies) < len(plan):
-            span = plan[len(replies)]
-            reply = self.ask(bus, device, span)
-            parts = list(filter(span.holds, needed(device))) if reply[1:] in _BAD_SPAN else []
-            # One bad address fails the whole request, so from now on read each register separately.
-            if any(part != span for part in parts) and span not in parts:
-                plan[len(replies) : len(replies) + 1] = [part for part in parts if part not in plan]
-            else:
+            self._bus = bus
+            for each in self._schedules.values():
+                each.reconnected()
+        if not (schedule := self._schedules.get(device.name)):
+            schedule = self._schedules[device.name] = Schedule(device)
+        replies = dict[bytes, bytes]()
+        while len(replies) < len(schedule.spans):
+            span = schedule.spans[len(replies)]
+            if schedule.is_silent(span, time.monotonic()):
+                replies[span.key] = b""
+                continue
+            reply = self._ask_noting_silence(bus, device, schedule, span)
+            if schedule.answered(span):
+                replies.clear()
+            elif not (reply[1:] in _BAD_SPAN and schedule.split(span)):
                 replies[span.key] = reply
+        schedule.completed()
         return replies
+
+    def _ask_noting_silence(self, bus: Bus, device: Device, schedule: Schedule, span: RegisterSpan) -> bytes:
+        until, why = self._waiting_out.get(device.unit_id, (0.0, ""))
+        if time.monotonic() < until:
+            raise NoReplyError(why)
+        try:
+            return self.ask(bus, device, span)
+        except LateReplyError:
+            schedule.was_late(self._last_sent(device, span))
+            raise
+        except NoReplyError as error:
+            given_up = schedule.missed(self._last_sent(device, span), time.monotonic())
+            if given_up and isinstance(self._framing, RtuFraming):
+                self._waiting_out[device.unit_id] = (self._framing.give_up(device), str(error))
+            raise
+
+    def _last_sent(self, device: Device, wanted: RegisterSpan) -> RegisterSpan:
+        """On RTU an outstanding request is repeated in place of the one that is wanted."""
+        return (isinstance(self._framing, RtuFraming) and self._framing.outstanding(device)) or wanted
