@@ -228,6 +228,8 @@ def test_a_restarted_forwarder_sends_only_what_is_new(journal, proxy):
         ((500, {}, b'{"error":"timeout"}'), "500 timeout"),
         ((502, {}, b"\xff\xfe"), "does not answer as InfluxDB does"),
         ((200, {}, b"<html>Log in to use this link</html>"), "does not answer as InfluxDB does"),
+        ((200, {}, b""), "does not answer as InfluxDB does"),
+        ((202, {}, b""), "does not answer as InfluxDB does"),
         ((302, {"Location": "/login"}, b""), "302"),
         ((400, {}, b"Client sent an HTTP request to an HTTPS server."), "HTTPS server"),
         ((None, {}, b""), "no answer"),

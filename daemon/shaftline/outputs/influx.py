@@ -39,8 +39,8 @@ class Reply(NamedTuple):
 
     @property
     def acknowledged(self) -> bool:
-        # A login page in front of a satellite link answers 200 too, but with a body.
-        return 200 <= self.status < 300 and not self.message
+        # Every InfluxDB answers a write with 204. Login pages and other web servers answer 200.
+        return self.status == 204
 
 
 class InfluxDestination(LineMaker):
