@@ -248,6 +248,22 @@ def test_only_an_acknowledgement_moves_the_cursor(journal, proxy, influxd, answe
     assert forwarder.health().figures["rejected"] == 0
 
 
+@pytest.mark.parametrize(
+    "message",
+    ["write buffer error: error from wal: disk full", "partial write: error from wal", "unheard of"],
+)
+def test_a_400_that_names_no_fault_of_a_line_rejects_nothing(journal, proxy, influxd, message):
+    journal.add_frames(sea_frames(5))
+    proxy.answer = lambda body: body and (400, {}, b'{"message":"%b"}' % message.encode())
+    forwarder = forwarder_to(proxy.url, journal)
+    with running(forwarder):
+        wait_for_complaint(forwarder, message)
+        proxy.answer = lambda body: None
+        wait_until_level(forwarder)
+    assert stored_times(influxd) == times(journal)
+    assert forwarder.health().figures["rejected"] == 0
+
+
 def test_retry_after_is_obeyed(journal, proxy):
     journal.add_frames([small_frame(START)])
     proxy.answer = lambda body: len(proxy.requests) == 1 and (429, {"Retry-After": "1"}, b"")
@@ -324,7 +340,7 @@ def test_a_body_too_large_is_split_and_a_line_too_large_is_kept(journal, influxd
 
 def test_a_server_that_refuses_whole_batches_still_gets_every_good_line(journal, proxy, influxd):
     journal.add_frames(small_frame(START + second, speed=second) for second in range(20))
-    proxy.answer = lambda body: b"stw_knots=13 " in body and (400, {}, b'{"message":"unlucky"}')
+    proxy.answer = lambda body: b"stw_knots=13 " in body and (400, {}, b'{"message":"unable to parse"}')
     assert drain(forwarder_to(proxy.url, journal)).figures["rejected"] == 1
     assert stored_times(influxd) == [START + second for second in range(20) if second != 13]
 

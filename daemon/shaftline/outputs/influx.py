@@ -25,7 +25,13 @@ HEADER_BYTES = 500
 """About what the HTTP headers of a request and its reply take."""
 LONGEST_RETRY_AFTER_S = 3600
 
-_ABOUT_LINES = re.compile("partial write|unable to parse|field type conflict|beyond retention")
+_ABOUT_LINES = re.compile(
+    "partial write|unable to parse|field type conflict|beyond retention|outside (of )?(the )?retention"
+    "|parsing failed for write_lp|parsing for line protocol|line protocol parsing"
+    "|failed to parse line protocol|invalid column type"
+)
+_SERVER_FAULT = re.compile("error from wal")
+"""InfluxDB 3 answers 400 on the v2 route for faults of its own too."""
 
 
 class MissingDatabaseError(UnavailableError):
@@ -41,6 +47,11 @@ class Reply(NamedTuple):
     def acknowledged(self) -> bool:
         # Every InfluxDB answers a write with 204. Login pages and other web servers answer 200.
         return self.status == 204
+
+    @property
+    def blames_lines(self) -> bool:
+        known = _ABOUT_LINES.search(self.message) and not _SERVER_FAULT.search(self.message)
+        return self.status in (400, 422) and bool(known)
 
 
 class InfluxDestination(LineMaker):
@@ -88,11 +99,10 @@ class InfluxDestination(LineMaker):
         reply = self._write(b"\n".join(lines))
         if reply.acknowledged:
             return None
-        if reply.status not in (400, 413, 422):
+        if reply.status == 413:
+            self._try_writing()  # A proxy can answer so to anything. That must not cost any data.
+        elif not reply.blames_lines:
             raise self._unavailable(reply)
-        if not _ABOUT_LINES.search(reply.message):
-            # A proxy or a wrong setting can answer 400 to anything. That must not cost any data.
-            self._try_writing()
         dropped = re.search(r"dropped=(\d+)$", reply.message)
         return Refusal(
             f"{reply.status} {_brief(reply)}", reply.status == 413, int(dropped[1]) if dropped else 0
@@ -199,8 +209,12 @@ class InfluxDestination(LineMaker):
             message = (
                 f'{settings.url} has no {settings.api} write route; check the url, or try api = "{other}"'
             )
-        elif reply.status == 429 or reply.status >= 500:
+        elif reply.status == 429 or reply.status >= 500 or _SERVER_FAULT.search(reply.message):
             message = f"the server is busy or failing ({said}); if this lasts, see its log"
+        elif reply.status in (400, 422):
+            message = (
+                f"the write is refused ({said}), and is kept; check the url, any proxy and the server's log"
+            )
         else:
             message = f"{settings.url} does not answer as InfluxDB does ({said}); check the url and any proxy"
         return UnavailableError(message, reply.retry_after_s)
