@@ -331,6 +331,14 @@ def test_points_past_retention_are_rejected_in_few_requests_and_the_rest_arrives
     assert health.figures["sent_bytes"] < 5 * 2000 * 70
 
 
+def test_the_count_of_dropped_lines_is_read_where_the_database_is_named_after_it(journal, proxy):
+    journal.add_frames(small_frame(START + second) for second in range(20))
+    said = b"partial write: points beyond retention policy dropped=%d for database: a for retention policy: b"
+    proxy.answer = lambda body: (400, {}, b'{"error":"%b"}' % (said % len(body.splitlines())))
+    assert drain(forwarder_to(proxy.url, journal)).figures["rejected"] == 40
+    assert len([request for request in proxy.requests if request["body"]]) == 1
+
+
 def test_a_body_too_large_is_split_and_a_line_too_large_is_kept(journal, influxd):
     journal.import_frames(sea_frames(1500))
     journal.record(Record("essay", START, {}, {f"page{page}": "x" * 15_000 for page in range(8)}))

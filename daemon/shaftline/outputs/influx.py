@@ -103,7 +103,7 @@ class InfluxDestination(LineMaker):
             self._try_writing()  # A proxy can answer so to anything. That must not cost any data.
         elif not reply.blames_lines:
             raise self._unavailable(reply)
-        dropped = re.search(r"dropped=(\d+)$", reply.message)
+        dropped = re.search(r"dropped=(\d+)(?: for database: .*)?$", reply.message)
         return Refusal(
             f"{reply.status} {_brief(reply)}", reply.status == 413, int(dropped[1]) if dropped else 0
         )
