@@ -7,11 +7,11 @@ import logging
 import re
 from contextlib import suppress
 from typing import Any, NamedTuple
-from urllib.parse import urlsplit
 
 from shaftline.errors import InputError
 from shaftline.outputs.destination import Refusal, UnavailableError
 from shaftline.outputs.line_protocol import LineMaker
+from shaftline.outputs.proxy import HttpProxy, is_on_this_pc, proxy_for
 from shaftline.records import Health
 from shaftline.settings.root import Ship
 from shaftline.settings.secrets import read_secret
@@ -60,8 +60,8 @@ class InfluxDestination(LineMaker):
         self._settings = settings
         self._client: Any = None
         self._secrets: tuple[str, ...] = ()
-        local = urlsplit(settings.url).hostname in ("localhost", "127.0.0.1", "::1")
-        self._gzip = not local if settings.gzip is None else settings.gzip
+        self._proxy: HttpProxy | None = None
+        self._gzip = not is_on_this_pc(settings.url) if settings.gzip is None else settings.gzip
         self.sent_bytes = 0
 
     def close(self) -> None:
@@ -146,10 +146,14 @@ class InfluxDestination(LineMaker):
         headers = {"Content-Type": "text/plain; charset=utf-8", **self._authorization()}
         if self._gzip and body:
             body, headers["Content-Encoding"] = gzip.compress(body, 6), "gzip"
+        if not self._client:
+            self._proxy = proxy_for(settings)
         self._client = self._client or InfluxDBClient(
             settings.url,
             timeout=(1000 * CONNECT_TIMEOUT_S, 1000 * REPLY_TIMEOUT_S),
             ssl_ca_cert=settings.ca_file and str(settings.ca_file),
+            proxy=self._proxy and self._proxy.url,
+            proxy_headers=self._proxy and self._proxy.headers,
         )
         api = self._client.api_client
         self.sent_bytes += len(body) + HEADER_BYTES
@@ -170,8 +174,9 @@ class InfluxDestination(LineMaker):
         except (HTTPError, OSError) as error:
             if isinstance(error, ConnectTimeoutError):
                 self.sent_bytes -= len(body) + HEADER_BYTES
+            route = f" through the proxy {self._proxy.url}" if self._proxy else ""
             raise UnavailableError(
-                f"no answer from {settings.url} ({_cause(error)}); check the url, the network, "
+                f"no answer from {settings.url}{route} ({_cause(error)}); check the url, the network, "
                 "and that the server is running"
             ) from None
         for secret in self._secrets:
@@ -202,6 +207,8 @@ class InfluxDestination(LineMaker):
                 "token_file" if settings.token_file or settings.api == "v2" else "username and password_file"
             )
             message = f"access is refused ({said}); check {keys}, and the right to write"
+        elif reply.status == 407:
+            message = f"the proxy wants a login ({said}); give it in http_proxy or https_proxy"
         elif reply.status == 404 and re.search("bucket|organi", reply.message):
             message = f"the server answers {said}; create the bucket, or correct org and bucket"
         elif reply.status == 404:

@@ -33,6 +33,12 @@ def _server_address(url: str) -> str:
     return url.rstrip("/")
 
 
+def _proxy_address(url: str) -> str:
+    if "@" in url:
+        raise ValueError("a password does not belong here; give such a proxy in http_proxy or https_proxy")
+    return _server_address(url)
+
+
 class Output(StrictModel):
     """The keys that every kind of output has."""
 
@@ -72,6 +78,9 @@ class Influx(Output):
     """A file that holds only the API token."""
     ca_file: FilePath | None = None
     """Certificates to trust for `https`, in place of the system's."""
+    proxy: Annotated[str, AfterValidator(_proxy_address)] | None = None
+    """An HTTP proxy. By default `http_proxy`, `https_proxy`, `all_proxy` and `no_proxy` decide, and may hold
+    a login. They do not apply to a server on this PC, unless `no_proxy` is set and empty."""
     gzip: bool | None = None
     """Compress what is sent. By default it is, unless the server is on this PC."""
 
