@@ -72,17 +72,25 @@ class _Listener(Runner):
     _joiner: LineJoiner | None = None
     """It outlives connections, as a slow sender's habits take several to learn."""
 
-    def _use(self, link: Link, stop: threading.Event) -> None:
+    def _begin(self, link: Link) -> str:
+        """Returns what to say if the link stays silent."""
         first = self._watches[0].device
         if first.frame and first.frame.start_command:
             link.write(bytes.fromhex(first.frame.start_command))
         if self._datagrams and not first.frame and not self._joiner:
             self._joiner = LineJoiner(first.protocol == "nmea", time.monotonic())
+        if isinstance(link, UdpLink) and link.conflict:
+            self._down(link.conflict)
+            return link.conflict
+        return f"{self._address} is silent; {silence_remedy(first)}"
+
+    def _use(self, link: Link, stop: threading.Event) -> None:
+        why_silent = self._begin(link)
         heard, previous = time.monotonic(), None
         while not stop.is_set():
             if not (data := link.read(_STOP_CHECK_S)):
                 if time.monotonic() - heard > self._silence_s:
-                    raise LinkError(f"{self._address} is silent; {silence_remedy(first)}")
+                    raise LinkError(why_silent)
                 continue
             stamp = self._clock.monotonic()
             if self._joiner and isinstance(link, UdpLink):

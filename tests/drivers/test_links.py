@@ -103,11 +103,19 @@ def test_a_file_is_followed_through_a_rotation(tmp_path):
     assert set(heard.values("HDT.heading")) == {12.5}
 
 
-def test_a_multicast_group_is_joined_in_a_network_namespace_of_its_own():
+def in_a_network_of_its_own(script):
     private = [require("unshare", "util-linux"), "--map-root-user", "--net"]
     if subprocess.run([*private, "true"], capture_output=True).returncode:
         pytest.skip("needs the right to make a network namespace")
-    done = subprocess.run(
-        [*private, sys.executable, "-m", "tests.drivers.multicast"], cwd=ROOT, capture_output=True, text=True
-    )
-    assert done.stdout.strip() == "{4.0}", done.stderr
+    command = [*private, sys.executable, "-m", f"tests.drivers.{script}"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert not done.returncode, done.stderr
+    return done.stdout.strip()
+
+
+def test_a_multicast_group_is_joined():
+    assert in_a_network_of_its_own("multicast") == "{4.0}"
+
+
+def test_another_programs_unicast_is_never_taken_and_broadcasts_are_shared():
+    assert in_a_network_of_its_own("shared_port") == "shared"
