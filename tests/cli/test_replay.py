@@ -75,7 +75,7 @@ def test_through_a_pty_the_running_daemon_gives_the_same_speeds(tmp_path):
     ("name", "options", "reason"),
     [
         ("libais_tagblock.nmea", [], "sentence not used"),
-        ("nbp1406_PCOD.log", [], "sentence not used"),
+        ("nbp1406_PCOD.log", [], None),
         ("nbp1406_gp02.log", [], "no checksum"),
         ("signalk_plaka.log", ["--start", "2015-06-01T10:00Z"], "sentence not used"),
         ("sikuliaq_gnss_cnav.log", [], "sentence not used"),

@@ -50,8 +50,8 @@ SHIP_SIGNALS = {
     "coolant_temperature": _signal("coolant_temperature_c", "°C"),
 }
 
-SOUNDINGS = {"DPT.depth": "DPT.offset", "DBT.depth": None}
-"""The fields that give a depth below the transducer, each with the field of its offset."""
+SOUNDINGS = {"DPT.depth": "DPT.offset", "DBT.depth": None, "DBK.depth": None}
+"""The fields that give a depth below the transducer or the keel, each with the field of its offset."""
 SOUNDER_OFFSET = Signal("sounder_offset_m", ("m",), -35, 35)
 
 SHAFT_SIGNALS = {

@@ -89,3 +89,36 @@ def coordinate(name: str, column: int, hemispheres: bytes, limit: int, status: S
         return Reading(name, sign * (degrees + minutes / 60), "deg") if minutes < 60 else garbled
 
     return Value(name, "deg", read)
+
+
+def sided_angle(name: str, column: int, sides: bytes) -> Value:
+    """Up to 180 degrees, then a letter for its side, of which the first is the positive one."""
+    empty, garbled, _, _ = _nothing(name, "deg")
+    signs = {sides[:1]: 1, sides[1:]: -1}
+
+    def read(columns: Columns) -> Reading:
+        if not (text := columns[column]):
+            return empty
+        number = strict_number(text)
+        sign = 1 if number in (0, 180) else signs.get(columns[column + 1])
+        if number is None or sign is None or not 0 <= number <= 180:
+            return garbled
+        return Reading(name, sign * number % 360, "deg")
+
+    return Value(name, "deg", read)
+
+
+def corrected_angle(name: str, angle: Value, correction: Value, required: bool) -> Value:
+    """The sum of two angles. A correction that is not `required` may be empty."""
+
+    def read(columns: Columns) -> Reading:
+        first, second = angle.read(columns), correction.read(columns)
+        if first.value is None:
+            return first._replace(field=name)
+        if second.value is None and (required or second.reason != EMPTY):
+            return second._replace(field=name)
+        if not 0 <= first.value <= 360:
+            return Reading(name, None, "deg", GARBLED)
+        return Reading(name, (first.value + (second.value or 0)) % 360, "deg")
+
+    return Value(name, "deg", read)

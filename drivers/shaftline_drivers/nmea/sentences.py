@@ -6,7 +6,15 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
-from shaftline_drivers.nmea.layout import Columns, Value, coordinate, marked, plain
+from shaftline_drivers.nmea.layout import (
+    Columns,
+    Value,
+    coordinate,
+    corrected_angle,
+    marked,
+    plain,
+    sided_angle,
+)
 from shaftline_drivers.reading import Reading
 from shaftline_drivers.scaling import EMPTY, FLAGGED, GARBLED, strict_number
 from shaftline_drivers.spelling import suggestion
@@ -20,6 +28,8 @@ _CELSIUS = {b"C": "°C", b"F": "°F", b"": "°C"}
 _SPEEDS = {b"N": "kn", b"K": "km/h", b"M": "m/s", b"S": "mph"}
 _TRUE = {b"T": "deg", b"": "deg"}
 _MILES = {b"N": "nmi"}
+_DEPTHS = {b"M": "m", b"f": "ft", b"F": "fathom"}
+_GGA_FIX = frozenset({b"1", b"2", b"3", b"4", b"5"})
 
 # By transducer type: what it measures, the reading's unit, and the letters for units.
 _TRANSDUCERS = {
@@ -28,7 +38,9 @@ _TRANSDUCERS = {
     b"H": ("humidity", "%", {b"P": "%"}),
     b"N": ("force", "kN", {b"N": "N"}),
     b"T": ("speed", "rpm", {b"R": "rpm"}),
-    b"R": ("flow", "m3/h", {b"l": "l/s", b"L": "l/s"}),
+    b"R": ("flow", "m3/h", {b"l": "l/s", b"L": "l/s", b"I": "l/s"}),
+    b"D": ("displacement", "m", {b"M": "m"}),
+    b"V": ("volume", "m3", {b"M": "m3"}),
     b"A": ("angle", "deg", {b"D": "deg"}),
     b"G": ("generic", "1", {}),
 }
@@ -68,6 +80,16 @@ def _flagged(value: Value) -> Value:
 
 
 _NO_FIX = tuple(map(_flagged, _FIX))
+_POSITION = (
+    coordinate("GLL.latitude", 1, b"NS", 90, (6, VALID)),
+    coordinate("GLL.longitude", 3, b"EW", 180, (6, VALID)),
+)
+_NO_POSITION = tuple(map(_flagged, _POSITION))
+# Easterly deviation and variation are added.
+_MAGNETIC = corrected_angle(
+    "HDG.magnetic_heading", plain("", "deg", 1), sided_angle("", 2, b"EW"), required=False
+)
+_COMPASS = (_MAGNETIC, corrected_angle("HDG.heading", _MAGNETIC, sided_angle("", 4, b"EW"), required=True))
 
 
 def _wind(columns: Columns) -> Sequence[Value]:
@@ -201,7 +223,29 @@ SENTENCES = {
     b"MWV": Sentence(5, _RELATIVE_WIND + _TRUE_WIND, _wind),
     b"MTW": Sentence(2, [marked("MTW.water_temperature", "°C", [1], _CELSIUS)]),
     b"DPT": Sentence(2, [plain("DPT.depth", "m", 1), plain("DPT.offset", "m", 2)]),
-    b"DBT": Sentence(4, [marked("DBT.depth", "m", [3, 1, 5], {b"M": "m", b"f": "ft", b"F": "fathom"})]),
+    b"DBT": Sentence(4, [marked("DBT.depth", "m", [3, 1, 5], _DEPTHS)]),
+    b"DBK": Sentence(4, [marked("DBK.depth", "m", [3, 1, 5], _DEPTHS)]),
+    b"DBS": Sentence(4, [marked("DBS.depth", "m", [3, 1, 5], _DEPTHS)]),
+    b"VWR": Sentence(
+        4, [sided_angle("VWR.wind_angle", 1, b"RL"), marked("VWR.wind_speed", "m/s", [3, 5, 7], _SPEEDS)]
+    ),
+    b"MWD": Sentence(
+        6,
+        [
+            marked("MWD.true_wind_direction", "deg", [1], _TRUE),
+            marked("MWD.true_wind_speed", "m/s", [5, 7], _SPEEDS),
+        ],
+    ),
+    b"VDR": Sentence(6, [marked("VDR.set", "deg", [1], _TRUE), marked("VDR.drift", "kn", [5], _SPEEDS)]),
+    b"HDG": Sentence(5, _COMPASS),
+    b"GGA": Sentence(
+        7,
+        [
+            coordinate("GGA.latitude", 2, b"NS", 90, (6, _GGA_FIX)),
+            coordinate("GGA.longitude", 4, b"EW", 180, (6, _GGA_FIX)),
+        ],
+    ),
+    b"GLL": Sentence(6, _POSITION, lambda columns: _POSITION if columns[7] in FIX else _NO_POSITION),
     b"RSA": Sentence(
         2, [plain("RSA.rudder", "deg", 1, (2, VALID)), plain("RSA.port_rudder", "deg", 3, (4, VALID))]
     ),
