@@ -9,7 +9,6 @@ from tests.support import ROOT, require
 from tools.dashboards.generate import FOLDER, generate
 
 # The classic layout is the one that older Grafana servers read too.
-pytestmark = pytest.mark.filterwarnings("ignore:Prefer using dashboardv2")
 
 MODULES = ROOT / "tools/dashboards/node_modules"
 BOARDS = [json.loads(path.read_bytes()) for path in sorted(FOLDER.glob("*.json"))]

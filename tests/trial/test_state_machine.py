@@ -357,3 +357,9 @@ def test_an_instrument_that_comes_and_goes_while_recording_is_named_as_the_hindr
             break
     assert (bridge.trial.points, bridge.trial.voided) == ([], [])
     assert "speed through water is missing" in bridge.progress.hindrance
+
+
+def test_a_lever_that_rests_just_past_rated_speed_is_offered_at_the_rating(bridge):
+    bridge.voyage.overrides = {"engine_speed": 1004}
+    bridge.sail(920)
+    assert (bridge.progress.offer.engine_rpm, bridge.progress.offer.pitch_pct) == (1000, 80)

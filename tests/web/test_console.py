@@ -117,8 +117,11 @@ def test_an_ordinary_sea_from_the_conditions_to_further_settings(console, tmp_pa
         passage.helm.speed = 5
         expect(main).to_contain_text(re.compile(r"Half-way.*turn to \d{3}°"))
         expect(main).to_contain_text("This order is not being held")
-        press(page, "Sail 1000 rpm, 80 % pitch instead")
-        expect(page.locator("main h1")).to_have_text("Point 7 of 13: set 1000 rpm, 80 % pitch")
+        # The crew left the lever within 5 rpm of the last order, which was 1000.
+        page.get_by_role("button", name=re.compile("Sail (995|1000) rpm, 80 % pitch instead")).click()
+        expect(page.locator("main h1")).to_have_text(
+            re.compile("Point 7 of 13: set (995|1000) rpm, 80 % pitch")
+        )
 
         passage.helm.speed = 1000
         page.get_by_role("link", name="See the result").click(timeout=500_000)

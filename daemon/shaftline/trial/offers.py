@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from shaftline.settings.root import Settings
 from shaftline.settings.trial import TrialSettings
-from shaftline.trial.levers import ShaftLevers
+from shaftline.trial.levers import LeverWatch, ShaftLevers
 from shaftline.trial.planning import floor_to_step, is_sailable, nearer_setting, rpm_lever
 from shaftline.trial.record import Order
 
@@ -26,20 +26,27 @@ def held_offer(
 ) -> Order | None:
     """The setting at which the levers rest, where a load controller holds them short of the order.
 
-    It is rounded down, so that the controller lets go. Once `impatient`, any resting setting is offered.
+    Once `impatient`, any resting setting is offered.
     """
     watches = [lever for each in shafts for lever in (each.rpm, each.pitch) if not lever.on_order]
     if not watches or not (impatient or all(lever.still_s >= trial.window_s(STILL_S) for lever in watches)):
         return None
     if not (impatient or all(_is_held_back(each) for each in shafts)):
         return None
-    rpm = min(order.engine_rpm if each.rpm.on_order else each.rpm.held or 0 for each in shafts)
-    if rpm != order.engine_rpm:
-        rpm = floor_to_step(rpm, rpm_lever(trial).step)
-    if (pitch := order.pitch_pct) and not all(each.pitch.on_order for each in shafts):
-        pitch = floor_to_step(min(each.pitch.held or 0 for each in shafts) - 0.5, trial.pitch_step_pct)
+    rpm = _resting([each.rpm for each in shafts], order.engine_rpm, rpm_lever(trial).step, 0)
+    rpm = min(rpm, *(each.shaft.engine.rated_rpm for each in shafts))
+    if pitch := order.pitch_pct:
+        pitch = min(_resting([each.pitch for each in shafts], pitch, trial.pitch_step_pct, 0.5), 100)
     offer = order.model_copy(update={"engine_rpm": rpm, "pitch_pct": pitch})
     return offer if offer != order and is_sailable(offer, [each.shaft for each in shafts]) else None
+
+
+def _resting(levers: Sequence[LeverWatch], ordered: float, step: float, margin: float) -> float:
+    """Short of the order it is rounded down, past a margin, so that the controller lets go."""
+    if all(lever.on_order for lever in levers):
+        return ordered
+    held = min(lever.held or 0 for lever in levers)
+    return floor_to_step(held - margin if held < ordered else held + step / 2, step)
 
 
 def _is_held_back(levers: ShaftLevers) -> bool:
