@@ -8,8 +8,6 @@ import pytest
 from tests.support import ROOT, require
 from tools.dashboards.generate import FOLDER, generate
 
-# The classic layout is the one that older Grafana servers read too.
-
 MODULES = ROOT / "tools/dashboards/node_modules"
 BOARDS = [json.loads(path.read_bytes()) for path in sorted(FOLDER.glob("*.json"))]
 
