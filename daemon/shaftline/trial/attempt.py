@@ -26,6 +26,8 @@ LONGEST_WAIT_WINDOWS = 25
 """In `steady_s`. A speed that has not settled by then is recorded, and flagged."""
 MOST_SFOC_ERROR = 0.015
 """While the standard error of the point's SFOC is a greater share than this, another repetition pays."""
+AFTER_OVERLOAD, ORDER_NOT_HELD = "after an overload", "as the plant would not hold the order"
+"""Why a setting is offered. One that avoids an overload is not replaced by one that is merely held."""
 
 
 class Attempt:
@@ -122,10 +124,10 @@ class Attempt:
             return Obstacle("instrument", lost)
         if levers_obstacle := lever_obstacle(self.levers, self._trial):
             impatient = self._age_s > self._trial.patience_s
-            if not self.offer_reason.startswith("after") and (
+            if self.offer_reason != AFTER_OVERLOAD and (
                 held := held_offer(self.order, self.levers, self._trial, impatient)
             ):
-                self.offer, self.offer_reason = held, "as the plant would not hold the order"
+                self.offer, self.offer_reason = held, ORDER_NOT_HELD
         overload = Obstacle("overload", "the engine is overloaded") if self.overload else None
         return levers_obstacle or steering or overload
 
@@ -139,7 +141,7 @@ class Attempt:
         load_pct = math.ceil(100 * (worst.load or 1))
         self.overload = f"{engine} is overloaded, at {load_pct} % of its limit. Ease the levers."
         if lighter := overload_offer(self.order, worst, self._settings):
-            self.offer, self.offer_reason = lighter, "after an overload"
+            self.offer, self.offer_reason = lighter, AFTER_OVERLOAD
 
     def _interrupt(self, obstacle: Obstacle) -> None:
         """Finished repetitions stand, but the ship must settle again before the next."""

@@ -20,9 +20,11 @@ and a thrust that falls as V^-1.3."""
 SPREAD = 0.2
 """How much ln(m/κ) differs between settings."""
 USUAL_TORQUE_PER_SPEED = Estimate(-0.7, 0.4)
-"""d ln Q / d ln V at fixed levers: the K_Q curves of the Wageningen B-series, at usual advance ratios."""
+"""d ln Q / d ln V at fixed levers: our judgement, for a propeller at a usual advance ratio."""
 USUAL_POWER_COEFFICIENT = 0.0028
 """P/(ρ·S·V³): half a resistance coefficient of 0.0035, over a propulsive efficiency of 0.62."""
+MIDDLE_LOAD = 0.45
+"""The share of the rated power at the centre of a usual trial."""
 SPEED_EXPONENTS = 1.0, 0.7
 """Roughly how steady speed grows with rpm and with pitch."""
 
@@ -69,10 +71,8 @@ def stated_time_constant_s(settings: Settings) -> float | None:
     """At the middle of a trial, from the particulars alone. It is good for a forecast, and no more."""
     if not (settings.shafts and (particulars := Particulars.of(settings))):
         return None
-    form, power_w = (
-        particulars.form(None),
-        0.45 * 1000 * sum(shaft.engine.rated_power_kw for shaft in settings.shafts),
-    )
+    form = particulars.form(None)
+    power_w = MIDDLE_LOAD * 1000 * sum(shaft.engine.rated_power_kw for shaft in settings.shafts)
     speed_m_s = math.cbrt(power_w / (USUAL_POWER_COEFFICIENT * SEA_WATER_KG_M3 * form.wetted_area_m2))
     return ADDED_MASS * SEA_WATER_KG_M3 * form.volume_m3 * speed_m_s**2 / (STIFFNESS.value * power_w)
 

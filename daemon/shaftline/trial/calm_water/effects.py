@@ -37,8 +37,8 @@ class Term(NamedTuple):
     force_n: Floats
     factor: Estimate
     """The prior of the factor on that force. Its value is 0 for a term that only widens the interval."""
-    leg: int | None = None
-    """Set where the term acts on one leg alone."""
+    by_leg: bool = False
+    """Whether each leg has a factor of its own."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,9 +98,6 @@ def weather_effects(runs: Runs, weather: RunWeather, trial: Trial) -> Effects:
     )
 
 
-_EACH_LEG = 0
-
-
 def _terms(
     exposure: Exposure, weather: RunWeather, speed_m_s: Floats, resistance_n: Floats, course: Floats
 ) -> list[Term]:
@@ -117,7 +114,7 @@ def _terms(
         Term("water temperature", colder, Estimate(0, 1)),
         Term("depth", exposure.depth(weather.depth_m), Estimate(1, DEPTH_U)),
         Term("other", other_n, Estimate(0, 0.8)),
-        Term("other", other_n, Estimate(0, 0.6), _EACH_LEG),
+        Term("other", other_n, Estimate(0, 0.6), by_leg=True),
         Term("other", other_n * course, Estimate(0, 0.5)),
     ]
 
@@ -125,7 +122,7 @@ def _terms(
 def _wind_terms(exposure: Exposure, weather: RunWeather, speed_m_s: Floats) -> list[Term]:
     if not weather.has_wind:
         head_wind_n = exposure.wind(speed_m_s + weather.wind_m_s, 0 * speed_m_s)
-        return [Term("wind", head_wind_n, Estimate(0, UNMEASURED_WIND_U), _EACH_LEG)]
+        return [Term("wind", head_wind_n, Estimate(0, UNMEASURED_WIND_U), by_leg=True)]
     relative_m_s, angle_deg = wind.with_headway(weather.wind_m_s, weather.wind_off_bow_deg, speed_m_s)
     added_n = exposure.wind(relative_m_s, angle_deg)
     whole_n = added_n - exposure.wind(0 * relative_m_s, angle_deg)
@@ -143,17 +140,19 @@ def _wave_terms(exposure: Exposure, system: WaveSystem, assumed_u: float, course
     return [
         Term("waves", mean_n, Estimate(1, WAVES_ENTERED_U if system.is_entered else assumed_u)),
         Term("waves", (first - second) / 2, Estimate(0, 0.7)),
-        Term("waves", mean_n, Estimate(0, by_leg_u), _EACH_LEG),
+        Term("waves", mean_n, Estimate(0, by_leg_u), by_leg=True),
         Term("waves", mean_n * course, Estimate(0, WAVES_DRIFT_U)),
     ]
 
 
 def _split_by_leg(terms: list[Term], legs: Floats) -> list[Term]:
-    return [
-        term if leg is None else term._replace(force_n=term.force_n * (legs == leg), leg=leg)
-        for term in terms
-        for leg in ([None] if term.leg is None else np.unique(legs).tolist())
-    ]
+    split = []
+    for term in terms:
+        if term.by_leg:
+            split += [term._replace(force_n=term.force_n * (legs == leg)) for leg in np.unique(legs)]
+        else:
+            split.append(term)
+    return split
 
 
 def _known_mean(values: Floats) -> float | None:
