@@ -4,6 +4,7 @@ import itertools
 import resource
 import subprocess
 import sys
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -85,6 +86,30 @@ def failing_writes(directory):
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (0, limits[1]))
     outlast(recorder, directory, "read-only", lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limits))
+
+
+def pulled_disk(directory):
+    """The mount point stays, empty and writable, and must not get a journal of its own."""
+    mount(directory, "size=4m")
+    recorder = Recorder(directory / "data", simulated=False)
+    with tempfile.TemporaryDirectory() as pocket:
+        subprocess.run(["mount", "--bind", directory, pocket], check=True)
+        subprocess.run(["umount", "--lazy", directory], check=True)
+
+        def plug_in():
+            assert not any(directory.iterdir())
+            subprocess.run(["mount", "--move", pocket, directory], check=True)
+
+        outlast(recorder, directory / "data", "no longer mounted", plug_in)
+
+
+def unreadable_disk(directory):
+    """A pulled disk that is still mounted fails every look at its files, as this link does."""
+    data, pocket = directory / "data", directory / "pocket"
+    recorder = Recorder(data, simulated=False)
+    data.rename(pocket)
+    data.symlink_to("x" * 300)
+    outlast(recorder, data, "cannot", lambda: (data.unlink(), pocket.rename(data)))
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from shaftline.frame import Frame, Section
 from shaftline.records import Record, event
 from shaftline.storage import schema
 from shaftline.storage.journal import Journal
-from shaftline.storage.journal_file import JournalError, NewerFormatError
+from shaftline.storage.journal_file import JournalBusyError, JournalError, NewerFormatError
 from shaftline.storage.packing import pack, unpack
 from tests.support.journals import DAY, START, open_journal, sea_frames, small_frame, times
 
@@ -240,3 +240,41 @@ def test_a_journal_of_format_1_opens_whole(tmp_path):
         assert journal.backlog.waiting("influxdb:shore", "frames")[0] == 2
         journal.add_frames([small_frame(START + 1)])
         assert journal.frame_count() == 3
+
+
+def test_a_writer_waits_until_another_has_finished_its_checkpoint(tmp_path):
+    """SQLite's own lock is free during the checkpoint that ends a commit. A write just then can corrupt
+    the file (sqlite.org/wal.html, "The WAL-Reset Bug")."""
+    outcomes = []
+
+    class Intruding:
+        def __init__(self, connection):
+            self.connection = connection
+
+        def __getattr__(self, name):
+            return getattr(self.connection, name)
+
+        def intrude(self, cursor):
+            if not self.connection.in_transaction:
+                with pytest.raises(JournalBusyError):
+                    second.document("note", "intruder", {})
+                outcomes.append("held off")
+            return cursor
+
+        def execute(self, sql, parameters):
+            return self.intrude(self.connection.execute(sql, parameters))
+
+        def executemany(self, sql, rows):
+            return self.intrude(self.connection.executemany(sql, rows))
+
+        def executescript(self, sql):
+            return self.intrude(self.connection.executescript(sql))
+
+    with open_journal(tmp_path) as first, Journal.open(tmp_path, simulated=False, patience_s=0) as second:
+        first.file._connection = Intruding(first.file._connection)
+        first.document("note", "in a transaction", {})
+        first.put_document_text("note", "alone", "{}")
+        first.file.shrink(10)
+        second.document("note", "afterwards", {})
+        assert second.document_keys("note") == ["afterwards", "alone", "in a transaction"]
+    assert outcomes == ["held off"] * 3

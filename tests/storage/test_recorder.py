@@ -118,7 +118,10 @@ def test_commits_reach_the_disk_before_they_count(journal):
     assert journal.file.value("PRAGMA synchronous") == 2  # FULL: the log is synced at each commit.
 
 
-@pytest.mark.parametrize("scenario", ["full_disk", "full_at_start", "read_only_at_start", "failing_writes"])
+@pytest.mark.parametrize(
+    "scenario",
+    ["full_disk", "full_at_start", "read_only_at_start", "failing_writes", "pulled_disk", "unreadable_disk"],
+)
 def test_recording_resumes_by_itself_after_disk_trouble(tmp_path, scenario):
     private_mounts = [require("unshare", "util-linux"), "--map-root-user", "--mount"]
     if subprocess.run([*private_mounts, "true"], capture_output=True).returncode:

@@ -3,12 +3,13 @@
 import sqlite3
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from shaftline.errors import InputError, ShaftlineError
 from shaftline.storage import schema
+from shaftline.storage.writers_lock import sole_writer
 
 FILE_NAME = "journal.sqlite"
 PATIENCE_S = 120.0
@@ -88,28 +89,33 @@ class JournalFile:
 
     def change_many(self, sql: str, rows: Iterable[Sequence[Any]]) -> int:
         try:
-            return self._connection.executemany(sql, rows).rowcount
+            with nullcontext() if self._in_transaction() else self._sole_writer():
+                return self._connection.executemany(sql, rows).rowcount
         except sqlite3.DatabaseError as error:
             raise self._explained(error) from error
 
     @contextmanager
     def transaction(self, *, lock: bool = True) -> Iterator[None]:
-        """A transaction. A nested one is part of the outer one."""
+        """A transaction. A nested one is part of the outer one.
+
+        One without the lock may write to temporary tables only.
+        """
         if self._in_transaction():
             yield
             return
         self.follow_replacement()
-        self.query("BEGIN IMMEDIATE" if lock else "BEGIN")
-        try:
-            if self._replaced():
-                raise JournalBusyError(f"{self.path}: the journal was being repaired; try again")
-            yield
-            self.query("COMMIT")
-        except BaseException:
-            self.epoch += 1
-            with suppress(sqlite3.Error):
-                self._connection.rollback()
-            raise
+        with self._sole_writer() if lock else nullcontext():
+            self.query("BEGIN IMMEDIATE" if lock else "BEGIN")
+            try:
+                if self._replaced():
+                    raise JournalBusyError(f"{self.path}: the journal was being repaired; try again")
+                yield
+                self.query("COMMIT")
+            except BaseException:
+                self.epoch += 1
+                with suppress(sqlite3.Error):
+                    self._connection.rollback()
+                raise
 
     def follow_replacement(self) -> None:
         """Reopen the journal if a repair has replaced its file, so that no write goes to the old one."""
@@ -127,7 +133,8 @@ class JournalFile:
         """Give free pages back to the file system."""
         try:
             # Only a script runs this pragma to its end.
-            self._connection.executescript(f"PRAGMA incremental_vacuum({pages})")
+            with self._sole_writer():
+                self._connection.executescript(f"PRAGMA incremental_vacuum({pages})")
         except sqlite3.DatabaseError as error:
             raise self._explained(error) from error
 
@@ -147,6 +154,15 @@ class JournalFile:
             f"{self.path}: the journal is damaged ({cause}); the daemon sets it aside and carries over "
             "what can be read, at once if it is running and otherwise when it starts"
         )
+
+    @contextmanager
+    def _sole_writer(self) -> Iterator[None]:
+        with ExitStack() as held:
+            try:
+                held.enter_context(sole_writer(self.path, self._patience_s))
+            except sqlite3.DatabaseError as error:
+                raise self._explained(error) from error
+            yield
 
     def _in_transaction(self) -> bool:
         return self._opened is not None and self._connection.in_transaction

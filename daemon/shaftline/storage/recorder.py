@@ -1,6 +1,7 @@
 """The daemon's writer for the journal. It buffers in memory, so callers never wait for the disk."""
 
 import logging
+import os
 import shutil
 import threading
 import time
@@ -20,6 +21,7 @@ from shaftline.storage.journal_file import (
     JournalBusyError,
     JournalDamagedError,
     JournalError,
+    UnwritableError,
     damage_flag,
 )
 from shaftline.storage.lock import DaemonLock
@@ -93,6 +95,7 @@ class Recorder:
         self._directory, self._simulated = directory, simulated
         self._lock: DaemonLock | None = None
         self._journal: Journal | None = None
+        self._mount_point: Path | None = None
         self._changed = threading.Condition()
         self._wake = threading.Event()
         self._incoming, self._writing = _Held(), _Held()
@@ -175,9 +178,7 @@ class Recorder:
         if self._journal:
             self._commit_last()
         self._disconnect()
-        if self._lock:
-            self._lock.release()
-            self._lock = None
+        self._unlock()
 
     def _hold(self, held: _Held) -> None:
         with self._changed:
@@ -203,6 +204,12 @@ class Recorder:
                 self._writing.write(journal)
         except JournalError as error:
             self._note_trouble(error)
+        except OSError as error:
+            self._note_trouble(
+                UnwritableError(
+                    f"{self._directory}: cannot read the disk: {error.strerror}; is it plugged in?"
+                )
+            )
         else:
             self._note_success(given)
         self._measure_disk()
@@ -210,6 +217,9 @@ class Recorder:
 
     def _sound_journal(self) -> Journal:
         path = self._directory / FILE_NAME
+        # Otherwise a second journal would begin in the empty mount point, and vanish when the disk returns.
+        if self._mount_point and not os.path.ismount(self._mount_point):
+            raise UnwritableError(f"{self._mount_point}: the journal's disk is no longer mounted; plug it in")
         if self._journal and not damage_flag(path).exists():
             return self._journal
         self._disconnect()
@@ -230,12 +240,20 @@ class Recorder:
         return journal
 
     def _connect(self) -> Journal:
-        return Journal.open(self._directory, simulated=self._simulated, create=True, patience_s=1)
+        journal = Journal.open(self._directory, simulated=self._simulated, create=True, patience_s=1)
+        real = self._directory.resolve()
+        self._mount_point = next(folder for folder in (real, *real.parents) if os.path.ismount(folder))
+        return journal
 
     def _disconnect(self) -> None:
         if self._journal:
             self._journal.close()
             self._journal = None
+
+    def _unlock(self) -> None:
+        if self._lock:
+            self._lock.release()
+            self._lock = None
 
     def _note_trouble(self, error: JournalError) -> None:
         with self._changed:
@@ -246,6 +264,9 @@ class Recorder:
         # A file opened on a read-only disk stays read-only. On a full disk it might not open again.
         if not isinstance(error, DiskFullError):
             self._disconnect()
+        # A lock on a disk that was pulled holds nobody off once the disk is mounted again.
+        if isinstance(error, UnwritableError):
+            self._unlock()
         if not self._stopped:
             self._stopped = True
             log.error("not recording: %s", error)

@@ -16,6 +16,7 @@ from shaftline.storage.journal import FOR_EVER_MS, Journal
 from shaftline.storage.journal_file import FILE_NAME, JournalError, JournalFile, damage_flag, uri
 from shaftline.storage.packing import Layout
 from shaftline.storage.series import CHUNK_ROWS
+from shaftline.storage.writers_lock import lock_path
 
 REBUILT = "rebuilt.sqlite"
 RESERVE_BYTES = 50_000_000
@@ -74,6 +75,7 @@ def _swap(aside: Path) -> None:
         with suppress(FileNotFoundError):
             path.with_name(name).rename(aside / name)
     damage_flag(path).unlink(missing_ok=True)
+    lock_path(aside / REBUILT).unlink(missing_ok=True)
     (aside / REBUILT).rename(path)
 
 
