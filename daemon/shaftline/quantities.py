@@ -42,11 +42,19 @@ SHIP_QUANTITIES = {
     "rudder_deg": Quantity("Rudder", "°", 1, -90, 90),
     "depth_m": Quantity("Water depth", "m", 1, 0, 12_000),
     "draught_m": Quantity("Mean draught", "m", 2, 0, 35),
+    "trim_m": Quantity("Trim, by the stern", "m", 2, -12, 12),
     "latitude_deg": Quantity("Latitude", "°", 4, -90, 90),
     "longitude_deg": Quantity("Longitude", "°", 4, -180, 180),
     "wind_speed_m_s": Quantity("Relative wind", "m/s", 1, 0, 100),
     "wind_angle_deg": Quantity("Relative wind, from the bow", "°", 0, 0, 360),
     "true_wind_m_s": Quantity("True wind", "m/s", 1, 0, 100),
+    "true_wind_direction_deg": Quantity("True wind, from north", "°", 0, 0, 360),
+    "wave_height_m": Quantity("Wave height", "m", 1, 0, 25),
+    "wave_period_s": Quantity("Wave period", "s", 1, 0, 30),
+    "wave_direction_deg": Quantity("Waves, from north", "°", 0, 0, 360),
+    "swell_height_m": Quantity("Swell height", "m", 1, 0, 25),
+    "swell_period_s": Quantity("Swell period", "s", 1, 0, 30),
+    "swell_direction_deg": Quantity("Swell, from north", "°", 0, 0, 360),
     "air_temperature_c": Quantity("Air temperature", "°C", 1, -60, 80),
     "air_pressure_kpa": Quantity("Air pressure", "kPa", 2, 60, 115),
     "air_humidity_pct": Quantity("Relative humidity", "%", 0, 0, 105),
@@ -60,7 +68,23 @@ QUANTITIES = SHAFT_QUANTITIES | SHIP_QUANTITIES
 GENERATOR = "generator_power_kw"
 """Often only one of a ship's shafts has a generator: one with engine power but without this has none."""
 
-ANGLES = frozenset({"heading_deg", "course_deg", "wind_angle_deg", "longitude_deg"})
+WEATHER = (
+    *("true_wind_m_s", "true_wind_direction_deg"),
+    *("wave_height_m", "wave_period_s", "wave_direction_deg"),
+    *("swell_height_m", "swell_period_s", "swell_direction_deg"),
+)
+"""Heights are significant heights, and waves are the wind sea. A direction is where it comes from."""
+
+PERIOD = "period_h"
+"""A frame with this value among the ship's is a report: it holds for that many hours up to its time."""
+LONGEST_PERIOD_H = 31 * 24
+CONSUMERS = ("auxiliary", "boiler", "other")
+"""What burns fuel beside the main engines. A report has their amounts as `auxiliary_burnt_kg.GRADE`."""
+
+ANGLES = frozenset(
+    {"heading_deg", "course_deg", "wind_angle_deg", "longitude_deg"}
+    | {name for name in WEATHER if name.endswith("_direction_deg")}
+)
 """These wrap around, so they are averaged as directions."""
 
 ADDITIVE = frozenset(

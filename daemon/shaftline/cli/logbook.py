@@ -37,11 +37,22 @@ def add(
     route: Annotated[str | None, typer.Option(help="The voyage's route.")] = None,
     ordered_speed_knots: Annotated[float | None, typer.Option(help="For a voyage or an order.")] = None,
     draught_m: Annotated[float | None, typer.Option(help="The mean draught from now on.")] = None,
+    trim_m: Annotated[float | None, typer.Option(help="With a draught: aft less forward.")] = None,
+    true_wind_m_s: Annotated[
+        float | None, typer.Option(help="For weather, which holds for six hours.")
+    ] = None,
+    true_wind_direction_deg: Annotated[float | None, typer.Option(help="Where the wind comes from.")] = None,
+    wave_height_m: Annotated[float | None, typer.Option(help="Significant height of the wind sea.")] = None,
+    wave_period_s: Annotated[float | None, typer.Option(help="Its period.")] = None,
+    wave_direction_deg: Annotated[float | None, typer.Option(help="Where it comes from.")] = None,
+    swell_height_m: Annotated[float | None, typer.Option(help="Significant height of the swell.")] = None,
+    swell_period_s: Annotated[float | None, typer.Option(help="Its period.")] = None,
+    swell_direction_deg: Annotated[float | None, typer.Option(help="Where it comes from.")] = None,
     zone: Annotated[str | None, typer.Option(help="Ship's time, such as +02:00 or Europe/Warsaw.")] = None,
     note: Annotated[str, typer.Option(help="Anything else worth keeping.")] = "",
     as_json: JsonOption = False,
 ) -> None:
-    """Record a voyage, order, arrival, draught, time-zone, docking, cleaning, overhaul or log-calibration."""
+    """Record a voyage, a draught, the weather, a docking, a cleaning or another event."""
     entry = NewEntry(
         kind=kind,
         time=at or None,
@@ -49,6 +60,15 @@ def add(
         route=route,
         ordered_speed_knots=ordered_speed_knots,
         draught_m=draught_m,
+        trim_m=trim_m,
+        true_wind_m_s=true_wind_m_s,
+        true_wind_direction_deg=true_wind_direction_deg,
+        wave_height_m=wave_height_m,
+        wave_period_s=wave_period_s,
+        wave_direction_deg=wave_direction_deg,
+        swell_height_m=swell_height_m,
+        swell_period_s=swell_period_s,
+        swell_direction_deg=swell_direction_deg,
         zone=zone,
         note=note,
     ).dated(round(time.time()))

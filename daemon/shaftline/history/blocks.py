@@ -10,10 +10,19 @@ from numpy.typing import NDArray
 from shaftline.errors import NotFoundError
 from shaftline.history.averaging import BLOCK_S, KNOWN, Mask, average_frames, block_start
 from shaftline.history.logbook import Logbook
+from shaftline.history.periods import (
+    LONGEST_REPORT_S,
+    duration_s,
+    is_report,
+    report_blocks,
+    span_s,
+    split_reports,
+    start_times,
+)
 from shaftline.history.ship_time import DAY_S
 from shaftline.history.validity import VALID, column, judge
 from shaftline.history.weights import LONGEST_S, NEIGHBOURS, SLACK, frame_seconds
-from shaftline.quantities import ANGLES, QUANTITIES
+from shaftline.quantities import ANGLES, QUANTITIES, WEATHER
 from shaftline.settings.root import Settings
 from shaftline.stats.arrays import Floats
 from shaftline.storage.columns import Columns, to_columns
@@ -68,7 +77,9 @@ def recorded_period(journal: Journal) -> tuple[float, float]:
     """From the start of the first block to the end of the last."""
     if not (stored := journal.block_range()):
         raise NotFoundError("nothing is recorded yet; run the daemon, or import or replay some data")
-    return stored[0], stored[1] + BLOCK_S
+    first = journal.block_columns(stored[0], stored[0] + 0.0015)
+    last = journal.block_columns(stored[1], stored[1] + 0.0015)
+    return float(start_times(first)[0]), float((start_times(last) + span_s(last))[-1])
 
 
 def _pass_end(journal: Journal, start: float) -> float:
@@ -91,8 +102,18 @@ def _rebuilt(
     journal: Journal, start: float, end: float, logbook: Logbook, settings: Settings
 ) -> list[Packed]:
     rows = [*_before(journal, start), *_from(journal, start, -1, end), *_from(journal, end, CONTEXT)]
-    if not rows:
-        return []
+    instants, reports = split_reports(rows)
+    built = _ten_minute_blocks(journal, instants, start, end, logbook, settings) if instants else []
+    if reports:
+        frames = to_columns(reports)
+        wanted = (frames.time >= start) & (frames.time < end)
+        built += judged_rows(report_blocks(frames, settings), wanted, logbook, settings)
+    return built
+
+
+def _ten_minute_blocks(
+    journal: Journal, rows: list[Packed], start: float, end: float, logbook: Logbook, settings: Settings
+) -> list[Packed]:
     frames = to_columns(rows)
     blocks = average_frames(frames, frame_seconds(frames.time, 1 / settings.acquisition.frame_hz), settings)
     wanted = (blocks.time >= start) & (blocks.time < end)
@@ -105,6 +126,12 @@ def _rebuilt(
 
 def draughts_m(blocks: Columns, logbook: Logbook, settings: Settings) -> Floats:
     return logbook.draught_m(blocks.time, column(blocks, "draught_m"), settings.ship.draught_m)
+
+
+def conditions(blocks: Columns, logbook: Logbook) -> BlockArrays:
+    """Trim, true wind, waves and swell: as measured or reported, or else as entered in the logbook."""
+    middle = blocks.time + span_s(blocks) / 2
+    return {name: logbook.condition(name, middle, column(blocks, name)) for name in ("trim_m", *WEATHER)}
 
 
 def judged_rows(blocks: Columns, wanted: Mask, logbook: Logbook, settings: Settings) -> list[Packed]:
@@ -145,26 +172,59 @@ def _layout(keys: list[tuple[str | None, str]], reason: str) -> Layout:
 
 
 def read_blocks(journal: Journal, start: float | None, end: float | None) -> Iterator[Columns]:
-    """The blocks that begin in a period, a few months at a time."""
+    """The ten-minute blocks that begin in a period and the reports that overlap it, a few months at a time.
+
+    Each block's time is its start.
+    """
     if not (stored := journal.block_range()):
         return
     first = stored[0] if start is None else max(start, stored[0])
     after = stored[1] + 1 if end is None else min(end, stored[1] + 1)
     while first < after:
         if len(blocks := journal.block_columns(first, min(first + READ_S, after))):
-            yield blocks
+            yield _at_their_starts(blocks) if is_report(blocks).any() else blocks
         first += READ_S
+    if end is not None:
+        later = journal.tables.read(
+            "blocks", milliseconds(end), milliseconds(end + LONGEST_REPORT_S), -1, newest_first=False
+        )
+        if reports := [row for row in later if "period_s" in row.layout.sections[0][1]]:
+            blocks = _at_their_starts(to_columns(reports))
+            if (begun := blocks.time < end).any():
+                yield blocks.rows(np.flatnonzero(begun))
+
+
+def _at_their_starts(blocks: Columns) -> Columns:
+    blocks.time = start_times(blocks)
+    return blocks.rows(np.argsort(blocks.time, kind="stable"))
 
 
 def gather(
     journal: Journal, start: float | None, end: float | None, pick: Callable[[Columns], BlockArrays]
 ) -> BlockArrays:
-    """The columns that `pick` takes from a period's blocks, with their `time`. NaN where a part lacks one."""
-    parts = [{"time": blocks.time, **pick(blocks)} for blocks in read_blocks(journal, start, end)]
-    return {
+    """The columns that `pick` takes from a period's blocks, in order of time. NaN where a part lacks one.
+
+    `time` is each block's start, `duration_s` the time that it stands for, `span_s` the stretch of the clock
+    that it lies on, and `report` whether it is a report.
+    """
+    parts = [
+        {
+            "time": blocks.time,
+            "duration_s": duration_s(blocks),
+            "span_s": span_s(blocks),
+            "report": is_report(blocks),
+            **pick(blocks),
+        }
+        for blocks in read_blocks(journal, start, end)
+    ]
+    table = {
         name: np.concatenate([part.get(name, np.full(len(part["time"]), np.nan)) for part in parts])
         for name in dict.fromkeys(name for part in parts for name in part)
     }
+    if parts and (np.diff(table["time"]) < 0).any():
+        order = np.argsort(table["time"], kind="stable")
+        table = {name: values[order] for name, values in table.items()}
+    return table
 
 
 def plant_columns(blocks: Columns) -> BlockArrays:
@@ -181,8 +241,27 @@ def rows_of(table: BlockArrays, chosen: Mask) -> BlockArrays:
     return {name: values[chosen] for name, values in table.items()}
 
 
-def overlap(times: Floats, start: float | None, end: float | None) -> Floats:
-    """The share of each block that lies in a period."""
-    first = times if start is None else np.maximum(times, start)
-    last = times + BLOCK_S if end is None else np.minimum(times + BLOCK_S, end)
-    return np.maximum(last - first, 0) / BLOCK_S
+def overlap(blocks: BlockArrays, start: float, end: float) -> Floats:
+    """The share of each gathered block that counts in a period.
+
+    A report counts only for the time that no ten-minute block covers, so that nothing is counted twice.
+    """
+    if not len(times := blocks.get("time", np.empty(0))):
+        return np.empty(0)
+    first, last = np.maximum(times, start), np.minimum(times + blocks["span_s"], end)
+    seconds = np.maximum(last - first, 0)
+    if (report := blocks["report"]).any() and not report.all():
+        edges = np.column_stack([times[~report], times[~report] + BLOCK_S]).ravel()
+        covered_s = np.nan_to_num(blocks["covered_s"][~report])
+        so_far = np.cumsum(np.column_stack([np.zeros_like(covered_s), covered_s]))
+        measured_s = np.interp(last, edges, so_far) - np.interp(first, edges, so_far)
+        seconds = np.where(report, np.maximum(seconds - np.maximum(measured_s, 0), 0), seconds)
+    return np.asarray(seconds / blocks["span_s"])
+
+
+def reports_note(reported_s: float, covered_s: float) -> str:
+    """Says how much of a result comes from reports and not from instruments."""
+    part = (
+        "This rests" if reported_s >= covered_s - 1 else f"{100 * reported_s / covered_s:.0f} % of this rests"
+    )
+    return f"{part} on reports: {reported_s / 3600:,.1f} h of means and amounts, as they were reported."

@@ -9,12 +9,27 @@ import numpy as np
 from shaftline.errors import InputError, NotFoundError
 from shaftline.history.alarm_log import Alarm, load_alarms
 from shaftline.history.averaging import BLOCK_S, BURNT, KNOWN
-from shaftline.history.blocks import BlockArrays, gather, overlap, plant_columns, recorded_period
-from shaftline.history.daily_results import BlockSeries, DailyReport, DetailedDailyReport, FuelBurnt, ShaftDay
+from shaftline.history.blocks import (
+    BlockArrays,
+    gather,
+    overlap,
+    plant_columns,
+    recorded_period,
+    reports_note,
+)
+from shaftline.history.daily_results import (
+    BlockSeries,
+    ConsumerFuel,
+    DailyReport,
+    DetailedDailyReport,
+    FuelBurnt,
+    ShaftDay,
+)
 from shaftline.history.logbook import Logbook
+from shaftline.history.periods import LONGEST_REPORT_S
 from shaftline.history.ship_time import DAY_S, ShipDay, days_between, local_time
 from shaftline.history.validity import column
-from shaftline.quantities import RATIOS
+from shaftline.quantities import CONSUMERS, RATIOS
 from shaftline.settings.root import Settings
 from shaftline.stats.arrays import Floats
 from shaftline.storage.columns import Columns
@@ -87,6 +102,7 @@ def _blocks(journal: Journal, start: float, end: float) -> BlockArrays:
         plant = plant_columns(blocks)
         picked: BlockArrays = {key: own for key, own in plant.items() if key.removeprefix(KNOWN) in MEANS}
         picked |= {name: column(blocks, name) for name in OF_SHIP} | {"reason": blocks.ship.labels["reason"]}
+        picked |= {name: values for name, values in blocks.ship.values.items() if BURNT in name}
         for shaft, section in blocks.shafts.items():
             for name, values in section.values.items():
                 if name in OF_SHAFT:
@@ -96,13 +112,14 @@ def _blocks(journal: Journal, start: float, end: float) -> BlockArrays:
                     picked[name] = np.where(np.isnan(values), earlier, np.nan_to_num(earlier) + values)
         return picked
 
-    return gather(journal, start - BLOCK_S + 1, end, pick) or {"time": np.empty(0)}
+    return gather(journal, start - BLOCK_S + 1, end, pick) or {"time": np.empty(0), "span_s": np.empty(0)}
 
 
 def _within(blocks: BlockArrays, day: ShipDay) -> BlockArrays:
-    first, after = np.searchsorted(blocks["time"], [day.start - BLOCK_S + 1, day.end])
-    own = {name: values[first:after] for name, values in blocks.items()}
-    return own | {"share": overlap(own["time"], day.start, day.end)}
+    first, after = np.searchsorted(blocks["time"], [day.start - LONGEST_REPORT_S, day.end])
+    rows = first + np.flatnonzero(blocks["time"][first:after] + blocks["span_s"][first:after] > day.start)
+    own = {name: values[rows] for name, values in blocks.items()}
+    return own | {"share": overlap(own, day.start, day.end)}
 
 
 def _column(blocks: BlockArrays, name: str) -> Floats:
@@ -131,12 +148,21 @@ def _report(
 ) -> DailyReport:
     length_s = min(day.end, ended) - day.start
     covered_s, sailed_s = (_total(blocks, name) or 0 for name in ("covered_s", "under_way_s"))
-    notes = []
+    reported_s = float(np.nansum(_column(blocks, "covered_s") * blocks["share"] * _column(blocks, "report")))
+    notes = [reports_note(reported_s, covered_s)] if reported_s else []
     if length_s - covered_s > max(NOTED_GAP_S, BLOCK_S * (day.end > ended)):
         notes.append(f"Nothing is known of {duration(length_s - covered_s)}, and the totals leave that out.")
     if not covered_s:
         blocks = {name: values[:0] for name, values in blocks.items()}
     shafts, fuel = _shafts(blocks, notes), _fuel(blocks, settings, notes)
+    others = [
+        ConsumerFuel(consumer=consumer, **dict(grade))
+        for consumer in CONSUMERS
+        for grade in _fuel(blocks, settings, notes, f"{consumer}_{BURNT}")
+    ]
+    auxiliary_t, boiler_t, other_t = (
+        _sum([each.fuel_t for each in others if each.consumer == consumer]) for consumer in CONSUMERS
+    )
     fixes = np.flatnonzero(np.isfinite(_column(blocks, "latitude_deg") + _column(blocks, "longitude_deg")))
     running = [shaft.running_h for shaft in shafts if shaft.running_h is not None]
     return DailyReport(
@@ -150,6 +176,7 @@ def _report(
         complete=day.end <= ended,
         hours=length_s / 3600,
         coverage_pct=min(100 * covered_s / length_s, 100),
+        reported_h=reported_s / 3600,
         under_way_h=sailed_s / 3600 if covered_s else None,
         distance_nm=_distance(blocks, "distance_nm", "sog_knots", notes),
         log_distance_nm=_distance(blocks, "log_distance_nm", "stw_knots", notes),
@@ -161,9 +188,13 @@ def _report(
         co2_t=_sum([grade.co2_t for grade in fuel]),
         shafts=shafts,
         fuel=fuel,
+        auxiliary_fuel_t=auxiliary_t,
+        boiler_fuel_t=boiler_t,
+        other_fuel_t=other_t,
+        other_consumers=others,
         means={name: mean for name in MEANS if (mean := _mean(blocks, name)) is not None},
         alarms=[alarm for alarm in alarms if day.start <= alarm.began_at < day.end],
-        notes=notes,
+        notes=list(dict.fromkeys(notes)),
     )
 
 
@@ -215,12 +246,12 @@ def _shafts(blocks: BlockArrays, notes: list[str]) -> list[ShaftDay]:
     return shafts
 
 
-def _fuel(blocks: BlockArrays, settings: Settings, notes: list[str]) -> list[FuelBurnt]:
+def _fuel(blocks: BlockArrays, settings: Settings, notes: list[str], prefix: str = BURNT) -> list[FuelBurnt]:
     grades = []
-    for key in sorted(key for key in blocks if key.startswith(BURNT)):
+    for key in sorted(key for key in blocks if key.startswith(prefix)):
         if (fuel_t := _total(blocks, key, 1000)) is None:
             continue
-        grade = key.removeprefix(BURNT)
+        grade = key.removeprefix(prefix)
         if (factor := settings.fuel.co2_factor(grade)) is None:
             notes.append(f'The CO₂ of grade "{grade}" is unknown: give its co2_t_per_t under [fuel].')
         grades.append(

@@ -23,6 +23,13 @@ class FuelBurnt(Result):
     """Null where the grade has no CO₂ factor."""
 
 
+class ConsumerFuel(FuelBurnt):
+    """What was reported as burnt of one grade outside the main engines."""
+
+    consumer: str
+    """`auxiliary` for the generators' engines, `boiler`, or `other`."""
+
+
 class DailyReport(Result):
     """A day from one ship's noon to the next. Totals leave gaps out, and are null where nothing is known."""
 
@@ -43,6 +50,8 @@ class DailyReport(Result):
     """The length of the day, or of its part so far."""
     coverage_pct: float
     """The share of those hours that is recorded."""
+    reported_h: float
+    """The hours that come from reports, such as noon reports."""
     under_way_h: float | None
     distance_nm: float | None
     """Over ground."""
@@ -60,6 +69,12 @@ class DailyReport(Result):
     co2_t: float | None
     shafts: list[ShaftDay]
     fuel: list[FuelBurnt]
+    auxiliary_fuel_t: float | None
+    """Of the generators' engines, from reports. These three are not in `fuel_t` or `co2_t`."""
+    boiler_fuel_t: float | None
+    other_fuel_t: float | None
+    other_consumers: list[ConsumerFuel]
+    """Those three by grade."""
     means: dict[str, float]
     """By quantity, over the time under way."""
     alarms: list[Alarm]

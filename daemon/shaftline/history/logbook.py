@@ -1,4 +1,4 @@
-"""The logbook holds what no instrument measures: voyages, dockings, draught and the ship's time zone."""
+"""The logbook holds what no instrument measures: voyages, dockings, draught, weather and ship's time."""
 
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal, Self
@@ -8,9 +8,10 @@ from pydantic import Field, ModelWrapValidatorHandler, ValidationError, model_va
 
 from shaftline.errors import InputError, NotFoundError
 from shaftline.history.ship_time import Zones, local_time, parse_zone
+from shaftline.quantities import QUANTITIES, WEATHER
 from shaftline.records import event
 from shaftline.results import Result
-from shaftline.settings.base import Name, Positive, StrictModel
+from shaftline.settings.base import Name, NonNegative, Number, Positive, StrictModel
 from shaftline.stats.arrays import Floats
 from shaftline.storage.journal import Journal
 from shaftline.times import parse_time
@@ -19,16 +20,34 @@ DOCUMENT = "logbook"
 YEAR_2200 = 7_258_118_400
 
 EntryKind = Literal[
-    "voyage", "order", "arrival", "draught", "time-zone", "docking", "cleaning", "overhaul", "log-calibration"
+    "voyage",
+    "order",
+    "arrival",
+    "draught",
+    "time-zone",
+    "docking",
+    "cleaning",
+    "overhaul",
+    "log-calibration",
+    "propeller-polish",
+    "weather",
 ]
 DETAILS = {
     "voyage": ("name", "route", "ordered_speed_knots"),
     "order": ("ordered_speed_knots",),
-    "draught": ("draught_m",),
+    "draught": ("draught_m", "trim_m"),
     "time-zone": ("zone",),
+    "weather": WEATHER,
 }
-"""The details that each kind of entry may have. The first of them is required."""
+"""The details that each kind of entry may have. The first of them is required; for weather, any one."""
+WEATHER_HOLDS_S = 6 * 3600
+"""The interval of synoptic observations. After it, an entry no longer describes the sea."""
+Direction = Annotated[NonNegative, Field(le=360)]
+Height = Annotated[NonNegative, Field(le=25)]
+WavePeriod = Annotated[Positive, Field(le=30)]
 LEFT_OUT_IF_EMPTY = Field(exclude_if=lambda value: not value)
+
+LEFT_OUT_IF_NONE = Field(exclude_if=lambda value: value is None)
 
 
 class _Details(StrictModel):
@@ -41,6 +60,18 @@ class _Details(StrictModel):
     """Of a voyage or an order."""
     draught_m: Annotated[Positive, Field(le=35)] | None = None
     """The mean draught from this time on."""
+    trim_m: Annotated[Number, Field(ge=-12, le=12)] | None = None
+    """With a draught: the draught aft less the draught forward."""
+    true_wind_m_s: Annotated[NonNegative, Field(le=100)] | None = None
+    true_wind_direction_deg: Direction | None = None
+    """Where the wind comes from, in degrees from north. The same goes for waves and swell."""
+    wave_height_m: Height | None = None
+    """The significant height of the wind sea."""
+    wave_period_s: WavePeriod | None = None
+    wave_direction_deg: Direction | None = None
+    swell_height_m: Height | None = None
+    swell_period_s: WavePeriod | None = None
+    swell_direction_deg: Direction | None = None
     zone: Name | None = None
     """The ship's time zone, such as `+02:00` or `Europe/Warsaw`."""
     note: str = Field("", max_length=1000)
@@ -49,7 +80,10 @@ class _Details(StrictModel):
     def _suits_its_kind(self) -> Self:
         allowed = DETAILS.get(self.kind, ())
         given = self.model_dump(exclude={"kind", "time", "note"}, exclude_none=True)
-        if allowed and allowed[0] not in given:
+        if self.kind == "weather":
+            if not given:
+                raise ValueError(f'an entry of kind "weather" needs one of {", ".join(WEATHER)}')
+        elif allowed and allowed[0] not in given:
             raise ValueError(f'an entry of kind "{self.kind}" needs {allowed[0]}')
         if stray := [name for name in given if name not in allowed]:
             raise ValueError(f'an entry of kind "{self.kind}" has no {stray[0]}')
@@ -70,11 +104,17 @@ class Entry(_Details):
             self.route and f"route {self.route}",
             self.ordered_speed_knots and f"{self.ordered_speed_knots:g} knots",
             self.draught_m and f"{self.draught_m:g} m",
+            *(_worded(name, getattr(self, name)) for name in ("trim_m", *WEATHER)),
             self.zone,
             self.note,
         )
         told = ", ".join(detail for detail in details if detail)
         return self.kind.replace("-", " ").capitalize() + (f": {told}" if told else "")
+
+
+def _worded(name: str, value: float | None) -> str | None:
+    label, unit = QUANTITIES[name].label.lower().replace(", from north", " from"), QUANTITIES[name].unit
+    return None if value is None else f"{label.partition(',')[0]} {value:g} {unit}".replace(" °", "°")
 
 
 class NewEntry(_Details):
@@ -109,6 +149,15 @@ class ListedEntry(Result):
     route: Annotated[str | None, LEFT_OUT_IF_EMPTY]
     ordered_speed_knots: Annotated[float | None, LEFT_OUT_IF_EMPTY]
     draught_m: Annotated[float | None, LEFT_OUT_IF_EMPTY]
+    trim_m: Annotated[float | None, LEFT_OUT_IF_NONE]
+    true_wind_m_s: Annotated[float | None, LEFT_OUT_IF_NONE]
+    true_wind_direction_deg: Annotated[float | None, LEFT_OUT_IF_NONE]
+    wave_height_m: Annotated[float | None, LEFT_OUT_IF_NONE]
+    wave_period_s: Annotated[float | None, LEFT_OUT_IF_NONE]
+    wave_direction_deg: Annotated[float | None, LEFT_OUT_IF_NONE]
+    swell_height_m: Annotated[float | None, LEFT_OUT_IF_NONE]
+    swell_period_s: Annotated[float | None, LEFT_OUT_IF_NONE]
+    swell_direction_deg: Annotated[float | None, LEFT_OUT_IF_NONE]
     zone: Annotated[str | None, LEFT_OUT_IF_EMPTY]
     note: Annotated[str, LEFT_OUT_IF_EMPTY]
     text: str
@@ -219,6 +268,15 @@ class Logbook:
         entries = self.entries("draught")
         entered = _in_force(entries, [entry.draught_m for entry in entries], times, usual_m)
         return np.where(measured > 0, measured, entered)
+
+    def condition(self, name: str, times: Floats, measured: Floats) -> Floats:
+        """Trim or a quantity of the weather at each time: as measured, or else as entered."""
+        entries = self.entries("draught" if name == "trim_m" else "weather")
+        entered = _in_force(entries, [getattr(entry, name) for entry in entries], times, None)
+        if name != "trim_m":
+            age_s = times - _in_force(entries, [entry.time for entry in entries], times, None)
+            entered = np.where(age_s <= WEATHER_HOLDS_S, entered, np.nan)
+        return np.where(np.isnan(measured), entered, measured)
 
     def ordered_speed_knots(self, times: Floats) -> Floats:
         entries = self.entries("voyage", "order", "arrival")

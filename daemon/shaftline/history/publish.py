@@ -19,6 +19,7 @@ from shaftline.performance.service_parameters import (
     JointDistribution,
     ServiceParameters,
 )
+from shaftline.quantities import CONSUMERS
 from shaftline.records import Record
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
@@ -62,6 +63,8 @@ def daily_figures(report: DailyReport) -> dict[str, FieldValue]:
         **{name: getattr(report, name) for name in DAILY_TOTALS},
         **{f"fuel_t.{grade.grade}": grade.fuel_t for grade in report.fuel},
         **{f"running_h.{shaft.name}": shaft.running_h for shaft in several_shafts},
+        **{f"{each}_fuel_t": getattr(report, f"{each}_fuel_t") for each in CONSUMERS if report.reported_h},
+        **({"reported_h": report.reported_h} if report.reported_h else {}),
         **report.means,
         "alarms": len(report.alarms),
         "notes": " ".join(report.notes),

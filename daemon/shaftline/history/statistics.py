@@ -15,6 +15,7 @@ from shaftline.history.blocks import (
     overlap,
     plant_columns,
     recorded_period,
+    reports_note,
     rows_of,
 )
 from shaftline.history.logbook import Logbook
@@ -43,6 +44,8 @@ class RecordCoverage(Result):
     under_way_h: float
     """Only these hours count in the statistics."""
     recorded_pct: float
+    reported_h: float
+    """The recorded hours that come from reports, such as noon reports."""
 
 
 class ServiceStatistics(ServiceParameters):
@@ -83,15 +86,17 @@ def statistics(journal: Journal, settings: Settings, selection: Selection) -> Se
         return picked | {"model_draught_m": draughts_m(blocks, logbook, settings)}
 
     blocks = gather(journal, periods[0][0] - BLOCK_S + 1, periods[-1][1], pick)
-    share = sum(overlap(blocks.get("time", floats([])), *period) for period in periods)
+    share = sum(overlap(blocks, *period) for period in periods)
     covered_s, seconds = (blocks.get(name, floats([])) * share for name in ("covered_s", "under_way_s"))
-    blocks, seconds, notes = rows_of(blocks, seconds > 0), seconds[seconds > 0], list[str]()
+    reported_s = float(covered_s @ blocks.get("report", floats([])))
+    notes = [reports_note(reported_s, float(covered_s.sum()))] if reported_s else []
+    blocks, seconds = rows_of(blocks, seconds > 0), seconds[seconds > 0]
 
     columns = {name: blocks[name] for name in AVERAGED if name in blocks}
     estimated, calm, calm_name = list[str](), None, None
     if len(seconds):
         measured = columns.get("ordered_speed_knots", seconds * np.nan)
-        entered = logbook.ordered_speed_knots(blocks["time"] + BLOCK_S / 2)
+        entered = logbook.ordered_speed_knots(blocks["time"] + blocks["span_s"] / 2)
         columns["ordered_speed_knots"] = np.where(np.isnan(measured), entered, measured)
         estimated, calm, calm_name = _add_derived(columns, blocks, journal, settings, logbook, notes)
     else:
@@ -109,6 +114,7 @@ def statistics(journal: Journal, settings: Settings, selection: Selection) -> Se
             recorded_h=float(covered_s.sum()) / 3600,
             under_way_h=float(seconds.sum()) / 3600,
             recorded_pct=min(100 * float(covered_s.sum()) / period_s, 100),
+            reported_h=reported_s / 3600,
         ),
         estimated=estimated,
         calm_reference=calm_name,

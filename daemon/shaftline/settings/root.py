@@ -68,6 +68,8 @@ class Channels(StrictModel):
     """Depth of water. A depth below the transducer errs on the safe side."""
     draught: Sources = ()
     """Mean draught."""
+    trim: Sources = ()
+    """Draught aft less draught forward."""
     latitude: Sources = ()
     """Latitude."""
     longitude: Sources = ()
@@ -76,6 +78,22 @@ class Channels(StrictModel):
     """Relative wind speed."""
     wind_angle: Sources = ()
     """Relative wind angle from the bow."""
+    true_wind_speed: Sources = ()
+    """True wind speed. Without it, it follows from the relative wind."""
+    true_wind_direction: Sources = ()
+    """Where the true wind comes from, in degrees from north."""
+    wave_height: Sources = ()
+    """Significant height of the wind sea, or of all waves if swell has no channel."""
+    wave_period: Sources = ()
+    """Period of those waves."""
+    wave_direction: Sources = ()
+    """Where those waves come from, in degrees from north."""
+    swell_height: Sources = ()
+    """Significant height of the swell."""
+    swell_period: Sources = ()
+    """Period of the swell."""
+    swell_direction: Sources = ()
+    """Where the swell comes from, in degrees from north."""
     air_temperature: Sources = ()
     """At the engine's air inlet."""
     air_pressure: Sources = ()

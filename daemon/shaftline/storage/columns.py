@@ -31,6 +31,19 @@ class Columns:
     def __len__(self) -> int:
         return len(self.time)
 
+    def rows(self, chosen: NDArray[np.intp]) -> "Columns":
+        """These rows, in this order."""
+
+        def part(section: SectionColumns) -> SectionColumns:
+            return SectionColumns(
+                {name: own[chosen] for name, own in section.values.items()},
+                {name: own[chosen] for name, own in section.labels.items()},
+            )
+
+        shafts = {name: part(section) for name, section in self.shafts.items()}
+        fitted = {name: own[chosen] for name, own in self.fitted.items()}
+        return Columns(self.time[chosen], part(self.ship), shafts, fitted)
+
     def plant(self) -> dict[str, Column]:
         """What `Frame.plant` gives for each row."""
         if len(self.shafts) <= 1:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from shaftline.errors import InputError, ShaftlineError
 from shaftline.frame import Frame, Section
-from shaftline.quantities import GENERATOR, QUANTITIES, SHAFT_QUANTITIES
+from shaftline.quantities import GENERATOR, PERIOD, QUANTITIES, SHAFT_QUANTITIES
 from shaftline.tables.cells import printable, quoted
 from shaftline.tables.columns import TIME, Column, quantity_columns
 from shaftline.tables.frames_out import LABELS, parse_reasons
@@ -27,6 +27,7 @@ _AMBIENT = ("air_temperature_c", "air_pressure_kpa", "air_humidity_pct", "water_
 _COLUMNS = [
     TIME,
     *quantity_columns(),
+    Column(PERIOD, unit="h"),
     Column(_DRAUGHT_ENDS[0], unit="m", spellings=("draft fore", "draft fwd", "draught fwd", "fore draft")),
     Column(_DRAUGHT_ENDS[1], unit="m", spellings=("draft aft", "aft draft")),
     *(Column(name, "text") for name in ("shaft", *LABELS, "missing", "simulated")),
@@ -133,6 +134,8 @@ class FrameTable:
         numbers = row.numbers
         if all(numbers.get(end, 0) > 0 for end in _DRAUGHT_ENDS):
             numbers.setdefault("draught_m", sum(numbers[end] for end in _DRAUGHT_ENDS) / 2)
+        if numbers.get(PERIOD, 0) > 0:
+            frame.ship.values[PERIOD] = numbers[PERIOD]
         if shaft:
             shaft.labels |= {name: printable(row.texts[name][:200]) for name in LABELS if name in row.texts}
         reasons = parse_reasons(printable(row.texts.get("missing", "")))

@@ -18,6 +18,17 @@ const required = { required: true };
 /** @param {Attributes} [attributes] */
 const speed = (attributes) => numberField("ordered_speed_knots", "Ordered speed, kn", attributes);
 
+const WEATHER = {
+  true_wind_m_s: "True wind, m/s",
+  true_wind_direction_deg: "Wind from, °",
+  wave_height_m: "Wave height, m",
+  wave_period_s: "Wave period, s",
+  wave_direction_deg: "Waves from, °",
+  swell_height_m: "Swell height, m",
+  swell_period_s: "Swell period, s",
+  swell_direction_deg: "Swell from, °",
+};
+
 /**
  * By kind: its title, and its own fields.
  * @type {Record<Api.NewEntry["kind"], [string, (() => Child[])?]>}
@@ -26,9 +37,11 @@ const KINDS = {
   voyage: ["Voyage", () => [field("name", "Name", required), field("route", "Route"), speed()]],
   order: ["Ordered speed", () => [speed(required)]],
   arrival: ["Arrival"],
-  draught: ["Draught", () => [numberField("draught_m", "Mean draught, m", required)]],
+  draught: ["Draught", () => [numberField("draught_m", "Mean draught, m", required), numberField("trim_m", "Trim by the stern, m")]],
+  weather: ["Weather", () => keysOf(WEATHER).map((name) => numberField(name, WEATHER[name]))],
   "time-zone": ["Ship's time", () => [field("zone", "Zone", { ...required, placeholder: "+02:00" })]],
   cleaning: ["Cleaning"],
+  "propeller-polish": ["Propeller polish"],
   docking: ["Docking"],
   overhaul: ["Overhaul"],
   "log-calibration": ["Log calibration"],
@@ -78,7 +91,7 @@ const entryOf = (kind, values) => ({
   name: values.text("name") || null,
   route: values.text("route") || null,
   zone: values.text("zone") || null,
-  ...values.numbers("ordered_speed_knots", "draught_m"),
+  ...values.numbers("ordered_speed_knots", "draught_m", "trim_m", ...keysOf(WEATHER)),
   time: values.time("time"),
   note: values.text("note"),
 });
