@@ -1,0 +1,1 @@
+"""Simulated years of service, and how well the learnt model reads them."""
