@@ -96,6 +96,8 @@ def _transmit_s(device: Device, characters: float) -> float:
 def patience_s(device: Device, characters: int) -> float:
     """How long to wait for a reply, given the length of the whole exchange."""
     default_s = 0.5 if isinstance(device.address, SerialAddress) else 1.0
+    if device.framing == "ascii":
+        characters = 2 * characters + 2
     return (device.timeout_s or default_s) + _transmit_s(device, characters)
 
 
@@ -104,7 +106,10 @@ def no_reply(device: Device, garbled: bool) -> NoReplyError:
     if isinstance(address, SerialAddress):
         suspects = f"the line settings (now {address.line}), and that wires A and B are not swapped"
     elif device.protocol == "modbus":
-        suspects = 'that it needs framing = "rtu"' if device.rtu else 'whether it needs framing = "rtu"'
+        framing = device.modbus_framing
+        suspects = (
+            'whether it needs framing = "rtu"' if framing == "tcp" else f'that it needs framing = "{framing}"'
+        )
     else:
         suspects = "the line settings of the serial server"
     if garbled:

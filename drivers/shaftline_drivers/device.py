@@ -80,5 +80,5 @@ def _differences(first: Device, other: Device) -> Iterator[str]:
     a, b = first.address, other.address
     if isinstance(a, SerialAddress) and isinstance(b, SerialAddress) and a.line != b.line:
         yield f"one is set to {a.line} and the other to {b.line}; write the same options in both links"
-    if first.rtu != other.rtu or first.echo != other.echo:
+    if first.modbus_framing != other.modbus_framing or first.echo != other.echo:
         yield "framing and echo belong to the link; give both the same"

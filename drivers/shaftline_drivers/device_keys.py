@@ -56,8 +56,8 @@ class DeviceKeys(DeviceTable):
     """The rest that it needs before each request."""
     echo: bool = False
     """The RS-485 adapter returns each request before the reply."""
-    framing: Literal["rtu", "tcp"] | None = None
-    """Modbus: by default that of the link. `rtu` on a TCP link is RTU over TCP."""
+    framing: Literal["rtu", "tcp", "ascii"] | None = None
+    """Modbus: by default that of the link. `rtu` or `ascii` on a TCP link is for a serial server."""
     order: Order | None = None
     """Modbus: the byte order of fields that give none. The default is `ABCD`."""
     max_gap: Annotated[Whole, Field(le=120)] = 0
@@ -126,8 +126,8 @@ class DeviceKeys(DeviceTable):
         return self.protocol in ("nmea", "text")
 
     @property
-    def rtu(self) -> bool:
-        return self.framing == "rtu" or isinstance(self.address, SerialAddress)
+    def modbus_framing(self) -> str:
+        return self.framing or ("rtu" if isinstance(self.address, SerialAddress) else "tcp")
 
     def fields_as(self, kind: type[Kind]) -> dict[str, Kind]:
         return {name: field for name, field in self.fields.items() if isinstance(field, kind)}

@@ -8,7 +8,7 @@ from pydantic_core import ErrorDetails, InitErrorDetails
 
 from shaftline_drivers.device_keys import DeviceKeys
 from shaftline_drivers.formats.binary import SIZES, BinaryField
-from shaftline_drivers.formats.modbus import Order, RegisterField, StateRegister
+from shaftline_drivers.formats.modbus import MOST_DECADES, Order, RegisterField, StateRegister
 from shaftline_drivers.formats.text import TextField
 from shaftline_drivers.links.address import FileAddress, SerialAddress, UdpAddress
 from shaftline_drivers.nmea.sentences import SENTENCES
@@ -25,6 +25,7 @@ _KEYS = {
     "text": (*_BUS, "checksum", "request", "separator", "setup"),
     "binary": ("frame", "range_mv_v", "unipolar"),
 }
+_DECADES = {"decimals_from": "counts of decimals", "exponent_from": "powers of ten"}
 _CHECKSUMS = {"nmea": ("required", "optional"), "text": ("sum8", "xor", "wxt-crc")}
 
 
@@ -121,8 +122,8 @@ def _modbus(device: DeviceKeys) -> Iterator[Mistake]:
     if device.poll_hz == 0:
         yield ("poll_hz",), "a Modbus instrument only answers when asked; give a rate above 0"
     if device.framing == "tcp" and isinstance(device.address, SerialAddress):
-        yield ("framing",), "a serial link carries RTU; leave this key out"
-    if device.rtu and device.unit_id == 0:
+        yield ("framing",), 'a serial link carries RTU or ASCII; leave this key out, or give "ascii"'
+    if device.modbus_framing != "tcp" and device.unit_id == 0:
         yield ("unit_id",), "0 is the broadcast address, which no instrument answers; give its own"
     for name, field in device.fields_as(RegisterField).items():
         if field.count > device.max_registers:
@@ -145,12 +146,12 @@ def _state_problem(
     meanings = states[name].codes.values()
     if key in ("sign_from", "health_from"):
         return None
-    if not meanings:
+    if not meanings and key != "exponent_from":
         return f"[registers.{name}] needs codes that say what each of its numbers means"
     if key == "order_from" and (states[name].order_from or not set(meanings) <= set(get_args(Order))):
         return f"[registers.{name}] needs a fixed order, and codes that are ABCD, CDAB, BADC or DCBA"
-    if key == "decimals_from" and not all(isinstance(count, int) and count <= 12 for count in meanings):
-        return f"the codes of [registers.{name}] must be counts of decimals, up to 12"
+    if key in _DECADES and not all(isinstance(each, int) and abs(each) <= MOST_DECADES for each in meanings):
+        return f"the codes of [registers.{name}] must be {_DECADES[key]}, up to {MOST_DECADES} either way"
     try:
         for unit in meanings if key == "unit_from" else ():
             (rate_of if counter else canonical)(str(unit))

@@ -129,7 +129,7 @@ class _Poller(Runner):
     def __init__(self, devices: Sequence[Device], sink: Sink, clock: Clock, capture: Capture | None) -> None:
         super().__init__(devices, sink, clock, capture)
         self._master: Master = (
-            ModbusMaster(devices[0].rtu) if devices[0].protocol == "modbus" else TextMaster()
+            ModbusMaster(devices[0].modbus_framing) if devices[0].protocol == "modbus" else TextMaster()
         )
         self._unanswered_since: float | None = None
 

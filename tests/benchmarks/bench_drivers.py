@@ -88,7 +88,7 @@ def modbus():
                 return open_link(plc.address)
 
         with closing(wait_for(opened)) as link, ModbusTcpClient("127.0.0.1", port=port) as client:
-            bus, master, decoder = Bus(link, threading.Event()), ModbusMaster(rtu=False), decoder_for(plc)
+            bus, master, decoder = Bus(link, threading.Event()), ModbusMaster("tcp"), decoder_for(plc)
 
             def ours():
                 return [reading.value for reading in decoder.polled(0, master.poll(bus, plc))]

@@ -98,4 +98,4 @@ def test_an_rtu_reply_is_found_behind_noise(noise, chunk):
     field = {"address": 0, "type": "uint16", "unit": "1"}
     meter = device(protocol="modbus", framing="rtu", timeout_s=30, fields={"it": field})
     bus = Bus(Line(noise + with_crc(b"\x01\x03\x02\x12\x34"), chunk), threading.Event())
-    assert decoder_for(meter).polled(0, ModbusMaster(rtu=True).poll(bus, meter))[0].value == 0x1234
+    assert decoder_for(meter).polled(0, ModbusMaster("rtu").poll(bus, meter))[0].value == 0x1234

@@ -147,6 +147,21 @@ class Slave:
         return bytes((function, 2 * count)) + b"".join(self.units[unit][key] for key in keys)
 
 
+def as_ascii(frame):
+    """An RTU frame as Modbus ASCII sends it."""
+    return b":%b%02X\r\n" % (frame[:-2].hex().upper().encode(), -sum(frame[:-2]) % 256)
+
+
+class AsciiSlave(Slave):
+    def __init__(self, units):
+        super().__init__(units, rtu=True)
+
+    def __call__(self, data):
+        answer = super().__call__
+        replies = [answer(with_crc(bytes.fromhex(line[1:-2].decode()))) for line in data.split()]
+        return b"".join(map(as_ascii, filter(None, replies)))
+
+
 def inputs(registers):
     return {("input", address): word for address, word in registers.items()}
 

@@ -45,6 +45,7 @@ def command(
     table: Annotated[TableName | None, typer.Option(help="By default both.", rich_help_panel=MODBUS)] = None,
     unit_id: Annotated[int, typer.Option(min=0, max=255, help="On the bus.", rich_help_panel=MODBUS)] = 1,
     rtu: Annotated[bool, typer.Option("--rtu", help="RTU over TCP.", rich_help_panel=MODBUS)] = False,
+    as_ascii: Annotated[bool, typer.Option("--ascii", help="Modbus ASCII.", rich_help_panel=MODBUS)] = False,
     as_json: JsonOption = False,
 ) -> None:
     """List the serial ports, or a link's NMEA sentences, or with --address or --value its registers."""
@@ -58,7 +59,10 @@ def command(
         if not modbus:
             _show_sentences(_parsed(link, "baud=4800"), seconds, as_json)
             return
-        device, tables = _modbus_unit(link, unit_id, rtu), [table] if table else get_args(TableName)
+        if rtu and as_ascii:
+            raise InputError("a line carries either RTU or ASCII; give one of --rtu and --ascii")
+        framing = "ascii" if as_ascii else "rtu" if rtu else None
+        device, tables = _modbus_unit(link, unit_id, framing), [table] if table else get_args(TableName)
         if value is None:
             _show_register(_read(device, tables, address or 0, 4), tables, address or 0, as_json)
         else:
@@ -137,13 +141,13 @@ def _why_nothing(survey: Survey) -> str:
     return f"bytes arrive from {survey.address}, but no NMEA; check the serial server's line settings"
 
 
-def _modbus_unit(link: str, unit_id: int, rtu: bool) -> Device:
+def _modbus_unit(link: str, unit_id: int, framing: str | None) -> Device:
     if not isinstance(_parsed(link), SerialAddress | TcpAddress):
         raise InputError("Modbus needs a serial: or a tcp:// link")
     keys = {"name": "probe", "link": link, "protocol": "modbus", "unit_id": unit_id}
     anything = {"any": {"address": 0, "type": "uint16", "unit": "1"}}
     try:
-        return Device.model_validate(keys | {"fields": anything} | ({"framing": "rtu"} if rtu else {}))
+        return Device.model_validate(keys | {"fields": anything, "framing": framing})
     except ValueError:
         raise InputError("on RTU, --unit-id is from 1 to 247") from None
 

@@ -1,5 +1,6 @@
 """Register maps as data, and the number that a run of registers holds."""
 
+import math
 import struct
 from typing import Annotated, Literal, Self
 
@@ -8,7 +9,9 @@ from pydantic import Field, model_validator
 from shaftline_drivers.fields import DeviceTable, ScaledField, Unit, Whole
 
 TableName = Literal["holding", "input"]
-TypeName = Literal["int16", "uint16", "int32", "uint32", "int64", "uint64", "float32", "float64"]
+TypeName = Literal[
+    "int16", "uint16", "int32", "uint32", "int64", "uint64", "float32", "float64", "bcd16", "bcd32", "bcd64"
+]
 Order = Literal["ABCD", "CDAB", "BADC", "DCBA"]
 
 FUNCTIONS: dict[TableName, int] = {"holding": 3, "input": 4}
@@ -21,7 +24,12 @@ LAYOUTS: dict[TypeName, struct.Struct] = {
     "uint64": struct.Struct(">Q"),
     "float32": struct.Struct(">f"),
     "float64": struct.Struct(">d"),
+    "bcd16": struct.Struct(">H"),
+    "bcd32": struct.Struct(">I"),
+    "bcd64": struct.Struct(">Q"),
 }
+MOST_DECADES = 12
+"""A reported power of ten beyond this is a fault, or a code for "not available"."""
 
 
 def unpack(data: bytes, type_name: TypeName, order: str) -> float:
@@ -32,6 +40,8 @@ def unpack(data: bytes, type_name: TypeName, order: str) -> float:
         swapped = bytearray(data)
         swapped[::2], swapped[1::2] = data[1::2], data[::2]
         data = bytes(swapped)
+    if type_name.startswith("bcd"):
+        return int(digits) if (digits := data.hex()).isdecimal() else math.nan
     number: float = LAYOUTS[type_name].unpack(data)[0]
     return number
 
@@ -42,7 +52,7 @@ class Register(DeviceTable):
     address: Annotated[Whole, Field(le=65535)]
     """From 0, as on the wire. Manuals often count from 1, or from 30001 or 40001."""
     type: TypeName
-    """How to read the registers."""
+    """How to read the registers. A `bcd` type holds four decimal digits in each."""
     order: Order | None = None
     """The order of the bytes on the wire, A being the most significant. The default is the device's."""
     order_from: str | None = None
@@ -51,6 +61,14 @@ class Register(DeviceTable):
     @property
     def count(self) -> int:
         return LAYOUTS[self.type].size // 2
+
+    @property
+    def overflow(self) -> int | None:
+        """How many numbers the type can count before it wraps."""
+        if self.type.startswith("float"):
+            return None
+        per_register = 10_000 if self.type.startswith("bcd") else 65536
+        return int(per_register**self.count)
 
     @model_validator(mode="after")
     def _within_table(self) -> Self:
@@ -62,12 +80,12 @@ class Register(DeviceTable):
 class StateRegister(Register):
     """A register in which an instrument reports its own unit, decimals, byte order, sign or health."""
 
-    type: Literal["uint16", "uint32"] = "uint16"
+    type: Literal["uint16", "uint32", "int16", "int32"] = "uint16"
     """How to read the register."""
     mask: Whole | None = None
     """Only these bits count."""
-    codes: dict[int, str | Whole] = Field(default={})
-    """What each number stands for: a unit, a byte order or a count of decimals."""
+    codes: dict[int, str | Annotated[int, Field(strict=True)]] = Field(default={})
+    """What each number stands for: a unit, a byte order, a count of decimals or a power of ten."""
     healthy: tuple[Whole, ...] = (0,)
     """The numbers that mean all is well."""
 
@@ -81,6 +99,8 @@ class RegisterField(ScaledField, Register):
     """The entry of `registers` that reports the unit."""
     decimals_from: str | None = None
     """The entry of `registers` that reports the number of decimals."""
+    exponent_from: str | None = None
+    """The entry of `registers` that reports the power of ten to multiply by. It needs no `codes`."""
     sign_from: str | None = None
     """The entry of `registers` that is not 0 when the value is negative."""
     health_from: str | None = None
@@ -94,8 +114,13 @@ class RegisterField(ScaledField, Register):
 
     def states(self) -> dict[str, str]:
         """The entries of `registers` on which the value depends, by the key that names each."""
-        keys = ("order_from", "unit_from", "decimals_from", "sign_from", "health_from")
+        keys = ("order_from", "unit_from", "decimals_from", "exponent_from", "sign_from", "health_from")
         return {key: name for key in keys if (name := getattr(self, key))}
 
     def _unsigned(self) -> bool:
-        return self.type.startswith("uint") and self.scale > 0 and self.offset >= 0 and not self.sign_from
+        return (
+            self.type.startswith(("uint", "bcd"))
+            and self.scale > 0
+            and self.offset >= 0
+            and not self.sign_from
+        )

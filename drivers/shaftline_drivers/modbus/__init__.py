@@ -1,1 +1,1 @@
-"""Modbus RTU, TCP and RTU over TCP. Only the two functions that read registers exist here."""
+"""Modbus RTU, ASCII and TCP. Only the two functions that read registers exist here."""

@@ -14,11 +14,11 @@ from shaftline_drivers.bus import Bus, NoReplyError, no_reply, patience_s
 from shaftline_drivers.decoder import Replies
 from shaftline_drivers.device import Device
 from shaftline_drivers.links.link import LinkError
+from shaftline_drivers.modbus.line import LONGEST_FRAME, RtuLine, has_crc, line_for
 from shaftline_drivers.modbus.plan import RegisterSpan
 from shaftline_drivers.modbus.schedule import Schedule
 
 _READS = {3: ReadHoldingRegistersRequest, 4: ReadInputRegistersRequest}
-_LONGEST_FRAME = 260
 _LONGEST_DELAY_S = 5.0
 _REQUEST_BYTES, _MOST_REGISTERS = 8, 125
 _RIVAL_SHOWN_S = 60
@@ -73,7 +73,7 @@ class TcpFraming:
     def _replies(self, device: Device) -> Iterator[tuple[int, bytes]]:
         while len(self._buffer) >= self._framer.MIN_SIZE:
             length = 6 + int.from_bytes(self._buffer[4:6])
-            if self._buffer[2:4] != b"\0\0" or not 9 <= length <= _LONGEST_FRAME:
+            if self._buffer[2:4] != b"\0\0" or not 9 <= length <= LONGEST_FRAME:
                 raise LinkError(
                     f'{device.address} does not speak Modbus TCP; check the port, or framing = "rtu"'
                 )
@@ -97,13 +97,14 @@ class _Debt:
 
 
 class RtuFraming:
-    """Nothing in an RTU reply says which request it answers.
+    """Nothing in an RTU or ASCII reply says which request it answers.
 
     So a unit with an outstanding reply is sent only that same request. Once it answers, polling waits
     until all outstanding replies have come, or it has been quiet for longer than it was late.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, line: RtuLine) -> None:
+        self._line = line
         self._framer = FramerRTU(DecodePDU(is_server=False))
         self._debts: dict[int, _Debt] = {}
         self._rivals: dict[int, tuple[RegisterSpan, float]] = {}
@@ -113,13 +114,13 @@ class RtuFraming:
 
     def ask(self, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
         bus.rest(device)
-        self._collect(bus.stray())
+        self._collect(self._line.decode(bus.stray()))
         debt = self._debts.get(device.unit_id)
         if debt and debt.forgiven_at is None:
             debt.owed += 1
             self._exchange(bus, device, debt.span)
             bus.rest(device)
-            self._collect(bus.stray())
+            self._collect(self._line.decode(bus.stray()))
         if debt and debt.owed and time.monotonic() < (debt.forgiven_at or 0):
             raise LateReplyError(f"unit {device.unit_id} missed a reply; if that goes on, raise timeout_s")
         self._debts[device.unit_id] = _Debt(span, time.monotonic(), patience_s(device, 13 + 2 * span.length))
@@ -139,9 +140,9 @@ class RtuFraming:
     def _exchange(self, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
         request = _READS[span.function](device.unit_id, 0, span.address, span.length)
         frame, heard = self._framer.buildFrame(request), False
-        bus.send(device, frame)
+        bus.send(device, self._line.encode(frame))
         debt = self._debts[device.unit_id]
-        for data in bus.listen(debt.patience_s):
+        for data in map(self._line.decode, bus.listen(debt.patience_s)):
             # An echo that `echo` does not announce is still never a reply.
             self._buffer = (self._buffer + data).replace(frame, b"", 1) if not heard else self._buffer + data
             heard = heard or bool(self._buffer)
@@ -170,7 +171,7 @@ class RtuFraming:
                 buffer, at = buffer[at + len(reply) + 3 :], 0
             else:
                 at += 1
-        self._buffer = buffer[-_LONGEST_FRAME:]
+        self._buffer = buffer[-LONGEST_FRAME:]
         return replies
 
     def _rival_frame_at(self, buffer: bytes, at: int, debt: _Debt | None) -> int:
@@ -187,9 +188,7 @@ class RtuFraming:
         if len(frame) < _REQUEST_BYTES or frame[1] not in _READS:
             return 0
         request = RegisterSpan(frame[1], int.from_bytes(frame[2:4]), int.from_bytes(frame[4:6]))
-        if not 0 < request.length <= _MOST_REGISTERS or not FramerRTU.check_CRC(
-            frame[:6], int.from_bytes(frame[6:])
-        ):
+        if not 0 < request.length <= _MOST_REGISTERS or not has_crc(frame):
             return 0
         # Our own echo has a request's CRC, and so has the start of one 9-byte reply in 256.
         if debt and (request == debt.span or (debt.span.length <= 2 and frame[2] == 2 * debt.span.length)):
@@ -207,8 +206,8 @@ class RtuFraming:
 
 
 class ModbusMaster:
-    def __init__(self, rtu: bool) -> None:
-        self._framing = RtuFraming() if rtu else TcpFraming()
+    def __init__(self, framing: str) -> None:
+        self._framing = TcpFraming() if framing == "tcp" else RtuFraming(line_for(framing))
         self._schedules: dict[str, Schedule] = {}
         self._waiting_out: dict[int, tuple[float, str]] = {}
         """By unit: until when a request that was given up may still be answered, and how it failed."""

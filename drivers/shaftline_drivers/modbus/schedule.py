@@ -14,7 +14,7 @@ class Schedule:
     def __init__(self, device: Device) -> None:
         self._needed = needed(device)
         self._merged = merged(self._needed, device.max_gap, device.max_registers)
-        self._retry_s = RETRY_RTU_S if device.rtu else RETRY_TCP_S
+        self._retry_s = RETRY_TCP_S if device.modbus_framing == "tcp" else RETRY_RTU_S
         self.spans = list(self._merged)
         self._answered: set[RegisterSpan] = set()
         self._misses: Counter[RegisterSpan] = Counter()

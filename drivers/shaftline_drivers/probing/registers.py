@@ -22,6 +22,7 @@ _USUAL_FIRST: tuple[TypeName, ...] = (
     *("float32", "int32", "int16", "uint32", "uint16"),
     *("float64", "int64", "uint64"),
 )
+_SEARCHED: tuple[TypeName, ...] = (*_USUAL_FIRST, "bcd16", "bcd32")
 _DECIMAL_SCALES = (1, 0.1, 0.01, 0.001, 0.0001, 10)
 _UNIT_SCALES = (1, 3600, 60, 1000, 0.001)
 """A float is often in other units than the display, such as kg/s for kg/h."""
@@ -39,7 +40,7 @@ class Interpretation(NamedTuple):
 def read_words(device: Device, tables: Iterable[TableName], first: int, count: int) -> Words:
     """Raises LinkError, or NoReplyError if the unit never answers."""
     words: Words = {}
-    master, answered, silence = ModbusMaster(device.rtu), False, None
+    master, answered, silence = ModbusMaster(device.modbus_framing), False, None
     with closing(open_link(device.address)) as link:
         bus = Bus(link, threading.Event())
         for table in tables:
@@ -71,8 +72,10 @@ def _runs(
         address += max(len(data) // 2, 1)
 
 
-def interpretations(words: Words, table: TableName, address: int) -> Iterator[Interpretation]:
-    for type_name in _USUAL_FIRST:
+def interpretations(
+    words: Words, table: TableName, address: int, types: Iterable[TypeName] = _USUAL_FIRST
+) -> Iterator[Interpretation]:
+    for type_name in types:
         places = [(table, address + at) for at in range(LAYOUTS[type_name].size // 2)]
         if all(place in words for place in places):
             data = b"".join(words[place] for place in places)
@@ -84,7 +87,9 @@ def matches(words: Words, shown: float, resolution: float, tolerance_pct: float)
     """The likeliest first: those that agree to the display's last digit, and among them the usual forms."""
     found = []
     for table, address in words:
-        for each in interpretations(words, table, address):
+        for each in interpretations(words, table, address, _SEARCHED):
+            if each.type.startswith("bcd") and each.value < 10:
+                continue
             # A number that is the same with a sign is listed once.
             if each.type.startswith("uint") and each.value < 2 ** (8 * LAYOUTS[each.type].size - 1):
                 continue
@@ -96,6 +101,6 @@ def matches(words: Words, shown: float, resolution: float, tolerance_pct: float)
     def unlikeliness(each: Interpretation) -> tuple[float, ...]:
         error = abs(each.value - shown)
         swapped = each.order in ("BADC", "DCBA")
-        return error > 0.501 * resolution, swapped, _USUAL_FIRST.index(each.type), error
+        return error > 0.501 * resolution, swapped, _SEARCHED.index(each.type), error
 
     return sorted(found, key=unlikeliness)
