@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 from shaftline.errors import ShaftlineError
 from shaftline.records import Health, Record
+from shaftline.storage.erasures import Erasure
 from shaftline.storage.packing import Packed
 from shaftline.storage.series import Series
 
@@ -44,6 +45,12 @@ class Destination(Protocol):
 
     def write(self, lines: list[bytes]) -> Refusal | None:
         """Return None once all lines are stored, or raise UnavailableError. No lines tests the connection."""
+
+    def erase(self, erasure: Erasure) -> str | None:
+        """Delete this ship's rows in a range. Return None once done, or the reason why it cannot be.
+
+        Raise UnavailableError to be asked again.
+        """
 
     def check(self) -> Health:
         """Whether the daemon could write there, for `shaftline check`. It changes nothing."""

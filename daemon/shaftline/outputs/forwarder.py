@@ -75,6 +75,9 @@ class Forwarder:
         giving_way = a_worker_is_busy()
         batch = outbox.take(min(self._batch_rows, GIVING_WAY_ROWS) if giving_way else self._batch_rows)
         try:
+            # After `take`, so that no row is sent ahead of an erasure that would delete it again.
+            if outbox.erase_next():
+                return 0
             rejections = self._deliver(batch, stop)
         except UnavailableError as error:
             self._report(outbox, str(error))

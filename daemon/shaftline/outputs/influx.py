@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 
 from shaftline.errors import InputError
 from shaftline.outputs.destination import Refusal, UnavailableError
-from shaftline.outputs.line_protocol import LineMaker
+from shaftline.outputs.line_protocol import MEASUREMENTS, LineMaker
 from shaftline.outputs.proxy import HttpProxy, is_on_this_pc, proxy_for
 from shaftline.records import Health
 from shaftline.settings.root import Ship
 from shaftline.settings.secrets import read_secret
 from shaftline.settings.storage import Influx
+from shaftline.storage.erasures import Erasure
+from shaftline.times import iso
 
 log = logging.getLogger(__name__)
 
@@ -24,12 +26,17 @@ REPLY_TIMEOUT_S = 30
 HEADER_BYTES = 500
 """About what the HTTP headers of a request and its reply take."""
 LONGEST_RETRY_AFTER_S = 3600
+FURTHEST_MS = 9_200_000_000_000
+"""InfluxDB counts nanoseconds in 64 bits, which end in the year 2262."""
+ERASE_ATTEMPTS = 5
+"""A server that takes writes, and fails this many deletions running, is not asked again."""
 
 _ABOUT_LINES = re.compile(
     "partial write|unable to parse|field type conflict|beyond retention|outside (of )?(the )?retention"
     "|parsing failed for write_lp|parsing for line protocol|line protocol parsing"
     "|failed to parse line protocol|invalid column type"
 )
+_STATEMENT_DONE = '{"results":[{"statement_id":0}]}'
 _SERVER_FAULT = re.compile("error from wal")
 """InfluxDB 3 answers 400 on the v2 route for faults of its own too."""
 
@@ -62,6 +69,7 @@ class InfluxDestination(LineMaker):
         self._secrets: tuple[str, ...] = ()
         self._proxy: HttpProxy | None = None
         self._gzip = not is_on_this_pc(settings.url) if settings.gzip is None else settings.gzip
+        self._failed_erasures = 0
         self.sent_bytes = 0
 
     def close(self) -> None:
@@ -78,6 +86,26 @@ class InfluxDestination(LineMaker):
                 'created the missing database "%s" on %s', self._settings.database, self._settings.url
             )
             return self._write_lines(lines)
+
+    def erase(self, erasure: Erasure) -> str | None:
+        self.write([])  # A wrong password must not pass for a server that cannot delete.
+        first_ms, last_ms = max(erasure.first_ms, -FURTHEST_MS), min(erasure.last_ms, FURTHEST_MS)
+        if first_ms > last_ms:
+            return None
+        delete = self._delete_v1 if self._settings.api == "v1" else self._delete_v2
+        try:
+            for measurement in MEASUREMENTS.get(erasure.stream, erasure.measurements):
+                if reply := delete(measurement, first_ms, last_ms):
+                    if reply.status in (429, 500, 502, 503, 504):
+                        raise self._unavailable(reply)
+                    return f"it answers {reply.status} {_brief(reply)}"
+        except UnavailableError as error:
+            self._failed_erasures += 1
+            if self._failed_erasures < ERASE_ATTEMPTS:
+                raise
+            return str(error)
+        self._failed_erasures = 0
+        return None
 
     def check(self) -> Health:
         name = self._settings.name
@@ -114,14 +142,34 @@ class InfluxDestination(LineMaker):
         if not reply.acknowledged and not re.search("requires points|write was empty", reply.message):
             raise self._unavailable(reply)
 
+    def _delete_v1(self, measurement: str, first_ms: int, last_ms: int) -> Reply | None:
+        """Returns the reply if it is not InfluxDB's own for a deletion."""
+        ship, simulated = _quoted(self.stored_ship(), "'"), self._tags.get("simulated", "")
+        statement = (
+            f"DELETE FROM {_quoted(measurement)} WHERE ship = {ship} AND simulated = '{simulated}' "
+            f"AND time >= {first_ms * 10**6} AND time <= {last_ms * 10**6}"
+        )
+        reply = self._post("/query", {"db": self._settings.database, "q": statement}, b"")
+        # VictoriaMetrics answers any statement with a list of databases, and deletes nothing.
+        done = reply.status == 200 and re.sub(r"\s", "", reply.message) == _STATEMENT_DONE
+        return None if done else reply
+
+    def _delete_v2(self, measurement: str, first_ms: int, last_ms: int) -> Reply | None:
+        predicate = f"_measurement={_quoted(measurement)} AND ship={_quoted(self.stored_ship())}"
+        if "simulated" in self._tags:
+            predicate += ' AND simulated="true"'
+        body = {"start": iso(first_ms / 1000), "stop": iso(last_ms / 1000), "predicate": predicate}
+        where = {"org": self._settings.org, "bucket": self._settings.bucket}
+        reply = self._post("/api/v2/delete", where, json.dumps(body).encode())
+        return None if reply.acknowledged else reply
+
     def _create_database(self) -> None:
         name = self._settings.database
-        quoted = name.replace("\\", "\\\\").replace('"', '\\"')
-        reply = self._post("/query", {"q": f'CREATE DATABASE "{quoted}"'}, b"")
+        reply = self._post("/query", {"q": f"CREATE DATABASE {_quoted(name)}"}, b"")
         if reply.status != 200 or '"error"' in reply.message:
             raise UnavailableError(
                 f'database "{name}" does not exist and cannot be created ({_brief(reply)}); '
-                f'have an administrator run CREATE DATABASE "{quoted}"'
+                f"have an administrator run CREATE DATABASE {_quoted(name)}"
             )
 
     def _may_create_database(self) -> bool:
@@ -143,8 +191,10 @@ class InfluxDestination(LineMaker):
         from urllib3.exceptions import ConnectTimeoutError, HTTPError
 
         settings = self._settings
-        headers = {"Content-Type": "text/plain; charset=utf-8", **self._authorization()}
-        if self._gzip and body:
+        is_json = path.endswith("/delete")
+        media_type = "application/json" if is_json else "text/plain"
+        headers = {"Content-Type": f"{media_type}; charset=utf-8", **self._authorization()}
+        if self._gzip and body and not is_json:
             body, headers["Content-Encoding"] = gzip.compress(body, 6), "gzip"
         if not self._client:
             self._proxy = proxy_for(settings)
@@ -158,7 +208,9 @@ class InfluxDestination(LineMaker):
         api = self._client.api_client
         self.sent_bytes += len(body) + HEADER_BYTES
         try:
-            api.call_api(path, "POST", query_params=list(query.items()), header_params=headers, body=body)
+            # The client encodes JSON itself.
+            content = json.loads(body) if is_json else body
+            api.call_api(path, "POST", query_params=list(query.items()), header_params=headers, body=content)
             reply = Reply(api.last_response.status, api.last_response.data.strip())
         except ApiException as error:
             if not error.status:
@@ -225,6 +277,10 @@ class InfluxDestination(LineMaker):
         else:
             message = f"{settings.url} does not answer as InfluxDB does ({said}); check the url and any proxy"
         return UnavailableError(message, reply.retry_after_s)
+
+
+def _quoted(text: str, quote: str = '"') -> str:
+    return quote + text.replace("\\", "\\\\").replace(quote, f"\\{quote}") + quote
 
 
 def _message(body: str) -> str:

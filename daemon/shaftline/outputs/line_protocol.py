@@ -49,6 +49,10 @@ class LineMaker:
         self._tags = {"ship": ship} | ({"simulated": "true"} if simulated else {})
         self._templates = lru_cache(maxsize=256)(self._make_templates)
 
+    def stored_ship(self) -> str:
+        """The `ship` tag as a server holds it."""
+        return _name(self._tags["ship"], "")
+
     def packed_lines(self, series: Series, rows: Sequence[Packed]) -> list[bytes]:
         """A line for each section that holds anything. Lines of one section stay together."""
         sections: dict[str | None, list[bytes]] = {}

@@ -1,17 +1,22 @@
 """One output's backlog in the journal, and the lines that it rejected."""
 
+import logging
 import time
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
 from shaftline.outputs.destination import Destination
+from shaftline.records import event
 from shaftline.settings.storage import Output
+from shaftline.storage import erasures
 from shaftline.storage.backlog import Span, reader_name, streams_of
 from shaftline.storage.journal import Journal
 from shaftline.storage.journal_file import JournalError
 from shaftline.storage.record_rows import PASSING_MEASUREMENTS, RecordRow
 from shaftline.times import iso
+
+log = logging.getLogger(__name__)
 
 REJECTED_FILE_BYTES = 10_000_000
 REJECTED_COUNTS = "rejected_lines"
@@ -65,6 +70,17 @@ class Outbox:
             for span in batch.taken:
                 self._journal.backlog.settle(span)
 
+    def erase_next(self) -> bool:
+        """Have the destination delete the next range that is due, and say whether there was one."""
+        for key, erasure in erasures.pending_erasures(self._journal, self._reader).items():
+            reason = self._destination.erase(erasure)
+            with self._journal.transaction():
+                self._journal.remove_document(erasures.KIND, key)
+                if reason:
+                    self._note_not_erased(erasure, reason)
+            return True
+        return False
+
     def waiting(self) -> tuple[int, float | None]:
         """How many rows wait, and the time of the oldest."""
         total, times_ms = 0, []
@@ -81,6 +97,15 @@ class Outbox:
     def rejected(self) -> int:
         counted = self._journal.read_document(REJECTED_COUNTS, self._output.name)
         return int(counted["count"]) if counted else 0
+
+    def _note_not_erased(self, erasure: erasures.Erasure, reason: str) -> None:
+        text = (
+            f'Database "{self._output.name}" may still hold {erasure.stream} that the journal has moved or '
+            f"removed, from {iso(erasure.first_ms / 1000)} to {iso(erasure.last_ms / 1000)}. "
+            f"It would not delete them ({reason}); have its administrator do so."
+        )
+        log.warning("%s", text)
+        self._journal.record(event(time.time(), "database", text, "warning"))
 
     def _read(self, span: Span, limit: int) -> tuple[list[int], list[bytes]]:
         """The keys and lines of a span's newest rows, oldest first."""

@@ -79,6 +79,19 @@ class Backlog:
             if not extended:
                 self._insert(reader, stream, first, last, size)
 
+    def announce_again(self, stream: Stream, first: int, last: int) -> None:
+        """After rows in a range were moved or deleted: every reader gets those that are there now, once."""
+        overlapping = (
+            "SELECT id, reader, first, last FROM backlog WHERE stream = ? AND last >= ? AND first <= ?"
+        )
+        for number, reader, its_first, its_last in self._file.query(overlapping, stream, first, last):
+            # The parts get new ids, so that an acknowledgement of the old rows covers none of the new.
+            self._file.change("DELETE FROM backlog WHERE id = ?", number)
+            self._insert_rows(reader, stream, its_first, first - 1)
+            self._insert_rows(reader, stream, last + 1, its_last)
+        for (reader,) in self._file.query("SELECT reader FROM readers WHERE stream = ?", stream):
+            self._insert_rows(reader, stream, first, last)
+
     def spans(self, reader: str, stream: Stream, limit: int = -1) -> list[Span]:
         """Newest first."""
         self._file.follow_replacement()
@@ -123,6 +136,12 @@ class Backlog:
         return int(
             self._file.value(f"SELECT count(*) FROM {stream} WHERE rowid BETWEEN ? AND ?", first, last)
         )
+
+    def _insert_rows(self, reader: str, stream: Stream, first: int, last: int) -> None:
+        sql = f"SELECT min(rowid), max(rowid), count(*) FROM {stream} WHERE rowid BETWEEN ? AND ?"
+        first, last, size = self._file.query(sql, first, last)[0]
+        if size:
+            self._insert(reader, stream, first, last, size)
 
     def _insert(self, reader: str, stream: Stream, first: int, last: int, size: int) -> None:
         self._file.change(

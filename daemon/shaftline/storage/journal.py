@@ -188,6 +188,9 @@ class Journal:
     def put_document_text(self, kind: str, key: str, text: str) -> None:
         self.file.change("INSERT OR REPLACE INTO documents VALUES (?, ?, ?)", kind, key, text)
 
+    def remove_document(self, kind: str, key: str) -> None:
+        self.file.change("DELETE FROM documents WHERE kind = ? AND key = ?", kind, key)
+
     def read_document(self, kind: str, key: str) -> dict[str, Any] | None:
         self.file.follow_replacement()
         text = self.file.value("SELECT body FROM documents WHERE kind = ? AND key = ?", kind, key)
