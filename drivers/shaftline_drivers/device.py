@@ -73,6 +73,10 @@ def link_conflicts(devices: Iterable[Device]) -> list[str]:
 def _differences(first: Device, other: Device) -> Iterator[str]:
     if first.protocol != other.protocol:
         yield f"one speaks {first.protocol} and the other {other.protocol}; give each its own link"
+    if first.server != other.server:
+        yield "one is a server and the other is not; give each its own link"
+    if first.writers != other.writers:
+        yield "writers belongs to the link; give both the same"
     if first.polled != other.polled:
         yield "one is polled and the other talks unasked; give each its own link"
     if first.protocol == "binary":

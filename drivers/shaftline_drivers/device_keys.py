@@ -1,5 +1,6 @@
 """The keys of a `[[device]]` table, each checked alone. `Device` adds the profile and rules across keys."""
 
+import ipaddress
 from functools import cache
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -49,7 +50,7 @@ class DeviceKeys(DeviceTable):
     unit_id: Annotated[Whole, Field(le=255)] = 1
     """Its address on the bus."""
     poll_hz: Annotated[Number, Field(ge=0, le=100)] = 1
-    """Polls a second. With 0, a text instrument is only listened to."""
+    """Polls a second. With 0 nothing is sent: a text instrument, or another Modbus master, is listened to."""
     timeout_s: Annotated[Positive, Field(le=30)] | None = None
     """How long a reply may take: by default 1 s, or on a serial port 0.5 s and the time to transmit it."""
     pause_s: Annotated[Number, Field(ge=0, le=10)] = 0
@@ -58,6 +59,10 @@ class DeviceKeys(DeviceTable):
     """The RS-485 adapter returns each request before the reply."""
     framing: Literal["rtu", "tcp", "ascii"] | None = None
     """Modbus: by default that of the link. `rtu` or `ascii` on a TCP link is for a serial server."""
+    server: Annotated[bool, Field(strict=True)] = False
+    """Modbus: a PLC writes the fields to Shaftline, which listens on `link`."""
+    writers: tuple[str, ...] = ()
+    """Modbus server: the only IP addresses that may connect. By default any may."""
     order: Order | None = None
     """Modbus: the byte order of fields that give none. The default is `ABCD`."""
     max_gap: Annotated[Whole, Field(le=120)] = 0
@@ -102,6 +107,11 @@ class DeviceKeys(DeviceTable):
         parse_link(link)
         return link
 
+    @field_validator("writers")
+    @classmethod
+    def _are_addresses(cls, writers: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(str(ipaddress.ip_address(each)) for each in writers)
+
     @field_validator("fields", mode="before")
     @classmethod
     def _of_its_protocol(cls, given: Any, info: ValidationInfo) -> Any:
@@ -119,7 +129,7 @@ class DeviceKeys(DeviceTable):
     @property
     def polled(self) -> bool:
         asks = any(field.request or self.request for field in self.fields_as(TextField).values())
-        return self.protocol == "modbus" or (asks and self.poll_hz > 0)
+        return (self.protocol == "modbus" or asks) and self.poll_hz > 0 and not self.server
 
     @property
     def writes_lines(self) -> bool:

@@ -1,5 +1,6 @@
 """The mistakes in a device that no single key shows, each with the key at which to report it."""
 
+import ipaddress
 from collections.abc import Iterable, Iterator
 from typing import Any, get_args
 
@@ -10,7 +11,7 @@ from shaftline_drivers.device_keys import DeviceKeys
 from shaftline_drivers.formats.binary import SIZES, BinaryField
 from shaftline_drivers.formats.modbus import MOST_DECADES, Order, RegisterField, StateRegister
 from shaftline_drivers.formats.text import TextField
-from shaftline_drivers.links.address import FileAddress, SerialAddress, UdpAddress
+from shaftline_drivers.links.address import FileAddress, SerialAddress, TcpAddress, UdpAddress
 from shaftline_drivers.nmea.sentences import SENTENCES
 from shaftline_drivers.profile import About, overlaid
 from shaftline_drivers.spelling import suggestion
@@ -20,7 +21,7 @@ Mistake = tuple[tuple[str | int, ...], str]
 
 _BUS = ("unit_id", "poll_hz", "timeout_s", "pause_s", "echo")
 _KEYS = {
-    "modbus": (*_BUS, "framing", "order", "max_gap", "max_registers", "registers"),
+    "modbus": (*_BUS, "framing", "server", "writers", "order", "max_gap", "max_registers", "registers"),
     "nmea": ("checksum", "talkers"),
     "text": (*_BUS, "checksum", "request", "separator", "setup"),
     "binary": ("frame", "range_mv_v", "unipolar"),
@@ -118,9 +119,20 @@ def across_keys(device: DeviceKeys, unstated: tuple[str, ...]) -> Iterator[Mista
     yield from {"modbus": _modbus, "nmea": _nmea, "text": _text, "binary": _binary}[protocol](device)
 
 
+def _modbus_role(device: DeviceKeys) -> Iterator[Mistake]:
+    if not device.polled and isinstance(device.address, UdpAddress | FileAddress):
+        yield ("link",), "Modbus needs a tcp or serial link"
+    elif device.server:
+        yield from _modbus_server(device)
+    elif not device.polled and device.modbus_framing == "tcp":
+        advice = 'give a rate above 0, or framing = "rtu" for a serial server that passes on its bus'
+        yield ("poll_hz",), f"another master cannot be heard on Modbus TCP; {advice}"
+    if device.writers and not (device.server and isinstance(device.address, TcpAddress)):
+        yield ("writers",), "this is for server = true on a tcp link; leave it out"
+
+
 def _modbus(device: DeviceKeys) -> Iterator[Mistake]:
-    if device.poll_hz == 0:
-        yield ("poll_hz",), "a Modbus instrument only answers when asked; give a rate above 0"
+    yield from _modbus_role(device)
     if device.framing == "tcp" and isinstance(device.address, SerialAddress):
         yield ("framing",), 'a serial link carries RTU or ASCII; leave this key out, or give "ascii"'
     if device.modbus_framing != "tcp" and device.unit_id == 0:
@@ -136,6 +148,18 @@ def _modbus(device: DeviceKeys) -> Iterator[Mistake]:
             problem := _state_problem(device.registers, register.order_from, "order_from")
         ):
             yield ("registers", name, "order_from"), problem
+
+
+def _modbus_server(device: DeviceKeys) -> Iterator[Mistake]:
+    if isinstance(device.address, TcpAddress):
+        try:
+            ipaddress.ip_address(device.address.host)
+        except ValueError:
+            yield ("link",), "a server listens on an IP address of this computer, not on a name"
+    for key, registers in ("fields", device.fields_as(RegisterField)), ("registers", device.registers):
+        for name, register in registers.items():
+            if register.table != "holding":
+                yield (key, name, "table"), "a PLC can write only holding registers"
 
 
 def _state_problem(

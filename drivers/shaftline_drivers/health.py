@@ -8,8 +8,11 @@ from shaftline_drivers.binary.decoder import SKIPPED
 from shaftline_drivers.decoder import KEPT, Decoder
 from shaftline_drivers.device import Device
 from shaftline_drivers.links.address import SerialAddress
+from shaftline_drivers.modbus import image, overhearing, server
 from shaftline_drivers.nmea.decoder import NO_CHECKSUM, NOT_NMEA, NOT_USED, WRONG_CHECKSUM
 from shaftline_drivers.text.decoder import UNRECOGNISED
+
+UNLISTED_WRITER = "connection from an unlisted address"
 
 _REMEDIES = {
     NO_CHECKSUM: 'if the instrument sends none, set checksum = "optional"',
@@ -18,6 +21,19 @@ _REMEDIES = {
     NOT_USED: "enable the sentences that you need on the instrument; `shaftline probe` lists what it sends",
     UNRECOGNISED: "compare the instrument's output with the labels and columns of its fields",
     SKIPPED: "check the line settings and the profile",
+    image.OTHER_REGISTERS: "the other master reads none of the fields: check their tables and addresses",
+    overhearing.OTHER_UNIT: "check unit_id",
+    overhearing.NOT_A_READ: "check the line settings and framing",
+    overhearing.UNANSWERED: "check the unit's power, and that both directions of the bus are wired",
+    overhearing.UNPAIRED: "check that both directions of the bus are wired",
+    overhearing.IN_DOUBT: "the other master asks for an address that never answers: mend that",
+    overhearing.REFUSED: "the other master's requests fail too: look at the instrument's display",
+    server.NOT_A_WRITE: "have the PLC write holding registers, with function 16 or 6",
+    server.NO_SUCH_FIELD: "compare the PLC's addresses with the fields', which count from 0",
+    server.WRONG_UNIT_ID: "check unit_id",
+    server.MALFORMED: "check framing",
+    server.OWN_ECHO: "set echo = true",
+    UNLISTED_WRITER: "if that is the PLC, add its address to writers",
 }
 
 
@@ -77,6 +93,8 @@ class Watch:
 
 
 def silence_remedy(device: Device) -> str:
+    if device.server:
+        return f"have the PLC write to unit {device.unit_id} there, and check the wiring or the firewall"
     if isinstance(device.address, SerialAddress):
         return f"check the instrument's power, the wiring and the line settings (now {device.address.line})"
     return "check that the instrument is on and set to send, and any firewall"

@@ -4,6 +4,8 @@ from shaftline_drivers.binary.decoder import BinaryDecoder
 from shaftline_drivers.decoder import Decoder, LineDecoder
 from shaftline_drivers.device import Device
 from shaftline_drivers.modbus.decoder import ModbusDecoder
+from shaftline_drivers.modbus.image import ImageDecoder
+from shaftline_drivers.modbus.overhearing import OverhearingDecoder
 from shaftline_drivers.nmea.decoder import NmeaDecoder
 from shaftline_drivers.nmea.format import SentenceField
 from shaftline_drivers.text.decoder import TextDecoder
@@ -14,7 +16,9 @@ def decoder_for(device: Device, *, datagrams: bool = False) -> Decoder:
     if device.frame:
         return BinaryDecoder(device, device.frame)
     if device.protocol == "modbus":
-        return ModbusDecoder(device)
+        if device.server:
+            return ImageDecoder(device)
+        return ModbusDecoder(device) if device.polled else OverhearingDecoder(device)
     return line_decoder_for(device, datagrams=datagrams)
 
 

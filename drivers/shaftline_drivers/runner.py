@@ -12,12 +12,14 @@ from shaftline_drivers.clock import Clock
 from shaftline_drivers.datagrams import LineJoiner
 from shaftline_drivers.decoder import Replies
 from shaftline_drivers.device import Device, by_link
-from shaftline_drivers.health import DeviceHealth, Watch, silence_remedy
-from shaftline_drivers.links.address import UdpAddress
-from shaftline_drivers.links.connection import keep_connected
+from shaftline_drivers.health import UNLISTED_WRITER, DeviceHealth, Watch, silence_remedy
+from shaftline_drivers.links.address import TcpAddress, UdpAddress
+from shaftline_drivers.links.connection import keep_connected, open_link
 from shaftline_drivers.links.link import HungUpError, Link, LinkError
 from shaftline_drivers.links.network import UdpLink
+from shaftline_drivers.links.tcp_server import TcpServerLink
 from shaftline_drivers.modbus.master import ContestedError, LateReplyError, ModbusMaster
+from shaftline_drivers.modbus.server import ModbusServer, NotModbusError, SerialSession, TcpSession, Verdict
 from shaftline_drivers.protocols import decoder_for
 from shaftline_drivers.reading import Reading, Sink
 from shaftline_drivers.text.master import TextMaster
@@ -43,7 +45,7 @@ class Runner:
 
     def run(self, stop: threading.Event) -> None:
         with self._capture.writing() if self._capture else contextlib.nullcontext():
-            keep_connected(self._address, stop, lambda link: self._use(link, stop), self._down)
+            keep_connected(self._open, stop, lambda link: self._use(link, stop), self._down)
 
     def health(self) -> list[DeviceHealth]:
         reports = [watch.health() for watch in self._watches]
@@ -51,6 +53,9 @@ class Runner:
             for report in reports:
                 report.counts["not captured"] = self._capture.lost
         return reports
+
+    def _open(self) -> Link:
+        return open_link(self._address)
 
     def _use(self, link: Link, stop: threading.Event) -> None:
         raise NotImplementedError
@@ -193,11 +198,61 @@ class _Poller(Runner):
             turn.resting_until = now + min(2.0 ** min(turn.misses - 1, 8), _LONGEST_REST_S)
 
 
+class _Server(Runner):
+    """Answers a PLC that writes its values."""
+
+    def __init__(self, devices: Sequence[Device], sink: Sink, clock: Clock, capture: Capture | None) -> None:
+        super().__init__(devices, sink, clock, capture)
+        self._server = ModbusServer(devices)
+
+    def _open(self) -> Link:
+        if not isinstance(self._address, TcpAddress):
+            return super()._open()
+        writers = self._watches[0].device.writers
+        return TcpServerLink(self._address, writers, lambda: self._count(UNLISTED_WRITER))
+
+    def _count(self, reason: str) -> None:
+        for watch in self._watches:
+            watch.decoder.counts[reason] += 1
+
+    def _use(self, link: Link, stop: threading.Event) -> None:
+        for watch in self._watches:
+            watch.heard()
+        sessions: dict[object, TcpSession | SerialSession] = {}
+        while not stop.is_set():
+            if not (data := link.read(_STOP_CHECK_S)):
+                continue
+            peers: Sequence[object] = link.clients if isinstance(link, TcpServerLink) else [link]
+            sessions = {peer: sessions.get(peer) or self._server.session() for peer in peers}
+            session, replies = sessions[peers[-1]], b""
+            try:
+                for request in session.requests(data, time.monotonic()):
+                    self._take(verdict := self._server.judge(request))
+                    replies += session.framed(request, verdict.reply, time.monotonic())
+            except NotModbusError as error:
+                self._count(str(error))
+                if isinstance(link, TcpServerLink) and isinstance(session, TcpSession):
+                    link.drop(link.clients[-1])
+            else:
+                link.write(replies)
+
+    def _take(self, verdict: Verdict) -> None:
+        stamp = self._clock.monotonic()
+        for watch in (watch for watch in self._watches if watch.device in verdict.devices):
+            if not verdict.written:
+                watch.decoder.counts[verdict.refusal] += 1
+                continue
+            if self._capture:
+                self._capture.poll(stamp, watch.device.name, verdict.written)
+            self._hand_on(watch, stamp, watch.decoder.polled(stamp, verdict.written))
+
+
+def _kind_of_runner(device: Device) -> type[Runner]:
+    return _Server if device.server else _Poller if device.polled else _Listener
+
+
 def build_runners(
     devices: Iterable[Device], sink: Sink, clock: Clock, capture: Capture | None = None
 ) -> list[Runner]:
     """The devices must be free of `link_conflicts`. Nothing is opened until `run`."""
-    return [
-        (_Poller if sharing[0].polled else _Listener)(sharing, sink, clock, capture)
-        for sharing in by_link(devices)
-    ]
+    return [_kind_of_runner(sharing[0])(sharing, sink, clock, capture) for sharing in by_link(devices)]

@@ -28,14 +28,17 @@ def open_link(address: Address) -> Link:
 
 
 def keep_connected(
-    address: Address, stop: threading.Event, use: Callable[[Link], None], down: Callable[[str], None]
+    connect: Callable[[], Link],
+    stop: threading.Event,
+    use: Callable[[Link], None],
+    down: Callable[[str], None],
 ) -> None:
     """Calls `use` with the open link, and again after each failure, which `down` is told of, until `stop`."""
     wait_s = _SHORTEST_WAIT_S
     while not stop.is_set():
         began = time.monotonic()
         try:
-            with closing(open_link(address)) as link:
+            with closing(connect()) as link:
                 use(link)
         except LinkError as error:
             down(str(error))

@@ -1,1 +1,1 @@
-"""Modbus RTU, ASCII and TCP. Only the two functions that read registers exist here."""
+"""Modbus RTU, ASCII and TCP: as master, listener or server. The only requests sent are register reads."""

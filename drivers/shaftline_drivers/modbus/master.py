@@ -24,7 +24,7 @@ _REQUEST_BYTES, _MOST_REGISTERS = 8, 125
 _RIVAL_SHOWN_S = 60
 _RIVAL = (
     "another master polls this bus, so replies in doubt are dropped; "
-    "use a port or a gateway of your own, or read the values from that master"
+    "set poll_hz = 0 to read its exchanges without sending, or use a port of your own"
 )
 _BAD_SPAN = (b"\x02", b"\x03")
 _GATEWAY_FAILURES = (b"\x0a", b"\x0b")

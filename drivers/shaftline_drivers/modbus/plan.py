@@ -34,6 +34,9 @@ class RegisterSpan(NamedTuple):
     def end(self) -> int:
         return self.address + self.length
 
+    def overlaps(self, other: "RegisterSpan") -> bool:
+        return self.function == other.function and self.address < other.end and other.address < self.end
+
     def holds(self, other: "RegisterSpan") -> bool:
         return self.function == other.function and self.address <= other.address and other.end <= self.end
 
@@ -46,14 +49,18 @@ def needed_states(device: Device, field: RegisterField) -> dict[str, str]:
     return states
 
 
-def needed(device: Device) -> list[RegisterSpan]:
-    """The registers of each field, and of the states that they depend on."""
-    fields = device.fields_as(RegisterField).values()
-    names = {name for field in fields for name in needed_states(device, field).values()}
+def needed_for(device: Device, field: RegisterField) -> set[RegisterSpan]:
+    """The field's registers, and those of the states that it depends on."""
+    names = set(needed_states(device, field).values())
     if not device.order:
         names |= {order for name in names if (order := device.registers[name].order_from)}
-    registers: list[Register] = [*fields, *(device.registers[name] for name in names)]
-    return sorted(set(map(RegisterSpan.of, registers)))
+    registers: list[Register] = [field, *(device.registers[name] for name in names)]
+    return set(map(RegisterSpan.of, registers))
+
+
+def needed(device: Device) -> list[RegisterSpan]:
+    fields = device.fields_as(RegisterField).values()
+    return sorted({span for field in fields for span in needed_for(device, field)})
 
 
 def merged(spans: Iterable[RegisterSpan], max_gap: int, max_registers: int) -> list[RegisterSpan]:
