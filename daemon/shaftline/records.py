@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
+from shaftline.text import mended
+
 Severity = Literal["info", "warning", "alarm"]
 
 
@@ -31,6 +33,10 @@ class Health:
     detail: str
     figures: Mapping[str, float] = field(default_factory=dict)
     """Counts of its kind, such as a database's `backlog`."""
+
+    def __post_init__(self) -> None:
+        # It may quote a file's name, which can hold any byte.
+        object.__setattr__(self, "detail", mended(self.detail))
 
 
 class Outlet(Protocol):

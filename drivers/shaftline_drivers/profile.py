@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from shaftline_drivers.encoding import open_text
 from shaftline_drivers.fields import DeviceTable
 from shaftline_drivers.spelling import suggestion
+from shaftline_drivers.toml_text import ExcessiveTomlError, parse_toml
 
 _SHIPPED = Path(__file__).with_name("profiles")
 
@@ -41,11 +42,11 @@ def load_profile(name: str, folder: Path) -> tuple[About, dict[str, Any]]:
     try:
         with open_text(path) as file:
             content = file.read(1_000_000)
-        keys = tomllib.loads(_decoded(content))
+        keys = parse_toml(_decoded(content))
         about = About.model_validate(keys.pop("about", {}))
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror or error}") from None
-    except tomllib.TOMLDecodeError as error:
+    except (tomllib.TOMLDecodeError, ExcessiveTomlError) as error:
         raise ValueError(f"{path} is not valid TOML: {error}") from None
     except ValidationError as error:
         first = error.errors()[0]

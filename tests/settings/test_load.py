@@ -3,6 +3,8 @@ import pytest
 from shaftline.errors import InputError
 from shaftline.settings.base import Constant
 from shaftline.settings.load import load_settings
+from shaftline_drivers.profile import load_profile
+from shaftline_drivers.toml_text import parse_toml
 from tests.support import ROOT, shaftline
 from tests.support.ships import SHIP, write_ship
 
@@ -103,3 +105,28 @@ def test_one_line_in_a_legacy_code_page_does_not_spoil_the_rest(tmp_path):
     path = write_ship(tmp_path, {'"Example"': '"Łeba 👩\u200d✈️"'})
     path.write_bytes(path.read_bytes() + "# at 15 °C\n".encode("cp1252"))
     assert load_settings(path).ship.name == "Łeba 👩\u200d✈️"
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ("beam_m = " + "9" * 6000, "a number has over 100 digits"),
+        ("beam_m = 0x" + "f" * 6000, "a number has over 100 digits"),
+        ("a." * 20_000 + "a = 1", "a key has over 20 dotted parts"),
+        ("[" + '"a".' * 20_000 + "a]", "a key has over 20 dotted parts"),
+        ("a = " + "{a = [" * 5000, "brackets are nested too deeply"),
+    ],
+    ids=["decimal", "hexadecimal", "key", "header", "brackets"],
+)
+def test_text_that_would_exhaust_the_parser_is_refused_with_its_line(tmp_path, line, complaint):
+    (path := tmp_path / "ship.toml").write_text(f"[ship]\nname = '''\nA'''\n{line}\n")
+    with pytest.raises(InputError, match=f"ship.toml: line 4: {complaint}"):
+        load_settings(path)
+    with pytest.raises(ValueError, match=f"line 4: {complaint}"):
+        load_profile("ship.toml", tmp_path)
+
+
+def test_dots_and_digits_are_free_in_text_and_comments():
+    dots = "1." * 50 + "[" * 50 + "7" * 200
+    text = f'# {dots}\na = "\\"{dots}"\nb = \'{dots}\'\nc = """\n{dots}""""\nd = [{"1.5, " * 50}]'
+    assert parse_toml(text) == {"a": f'"{dots}', "b": dots, "c": f'{dots}"', "d": [1.5] * 50}

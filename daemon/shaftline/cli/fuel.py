@@ -22,6 +22,7 @@ def command(
     """Show the fuel in use, or record a change-over. A running daemon follows within seconds."""
     settings = load_settings(config)
     grades = settings.fuel.all_grades
+    grade = grade and settings.fuel.spelling(grade)
     if grade is not None and grade not in grades:
         raise InputError(
             f'{config} has no grade "{grade}", only {", ".join(grades)}; '

@@ -58,6 +58,7 @@ def command(
 def _completer(settings: Settings, setup: Setup) -> Callable[[Frame], None]:
     @lru_cache(maxsize=16)
     def derivations(grade_name: str) -> dict[str, Derivation]:
+        grade_name = settings.fuel.spelling(grade_name)
         grade = settings.fuel.all_grades.get(grade_name, Grade())
         return replace(setup, grade_name=grade_name, grade=grade).derivations()
 

@@ -34,6 +34,7 @@ from shaftline.settings.root import Settings
 from shaftline.stats.arrays import Floats
 from shaftline.storage.columns import Columns
 from shaftline.storage.journal import Journal
+from shaftline.text import spelt_as
 from shaftline.times import duration
 
 MEANS = (
@@ -247,11 +248,13 @@ def _shafts(blocks: BlockArrays, notes: list[str]) -> list[ShaftDay]:
 
 
 def _fuel(blocks: BlockArrays, settings: Settings, notes: list[str], prefix: str = BURNT) -> list[FuelBurnt]:
-    grades = []
+    burnt_t: dict[str, float] = {}
     for key in sorted(key for key in blocks if key.startswith(prefix)):
-        if (fuel_t := _total(blocks, key, 1000)) is None:
-            continue
-        grade = key.removeprefix(prefix)
+        if (fuel_t := _total(blocks, key, 1000)) is not None:
+            grade = spelt_as(settings.fuel.spelling(key.removeprefix(prefix)), burnt_t)
+            burnt_t[grade] = burnt_t.get(grade, 0) + fuel_t
+    grades = []
+    for grade, fuel_t in burnt_t.items():
         if (factor := settings.fuel.co2_factor(grade)) is None:
             notes.append(f'The CO₂ of grade "{grade}" is unknown: give its co2_t_per_t under [fuel].')
         grades.append(

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, ModelWrapValidatorHandler, ValidationError, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, ValidationError, field_validator, model_validator
 
 from shaftline.errors import InputError, NotFoundError
 from shaftline.history.ship_time import Zones, local_time, parse_zone
@@ -14,6 +14,7 @@ from shaftline.results import Result
 from shaftline.settings.base import Name, NonNegative, Number, Positive, StrictModel
 from shaftline.stats.arrays import Floats
 from shaftline.storage.journal import Journal
+from shaftline.text import mended, name_key
 from shaftline.times import parse_time
 
 DOCUMENT = "logbook"
@@ -75,6 +76,11 @@ class _Details(StrictModel):
     zone: Name | None = None
     """The ship's time zone, such as `+02:00` or `Europe/Warsaw`."""
     note: str = Field("", max_length=1000)
+
+    @field_validator("name", "route", "note", mode="before")
+    @classmethod
+    def _mend(cls, given: object) -> object:
+        return mended(given) if isinstance(given, str) else given
 
     @model_validator(mode="after")
     def _suits_its_kind(self) -> Self:
@@ -250,7 +256,10 @@ class Logbook:
     def names(self, detail: Literal["name", "route"]) -> list[str]:
         """The names of the voyages, or of their routes, latest first."""
         named = (getattr(entry, detail) for entry in reversed(self.entries("voyage")))
-        return [name for name in dict.fromkeys(named) if name]
+        latest: dict[str, str] = {}
+        for name in filter(None, named):
+            latest.setdefault(name_key(name), name)
+        return list(latest.values())
 
     def entries(self, *kinds: EntryKind) -> list[Entry]:
         """In order of time."""
@@ -289,7 +298,7 @@ class Logbook:
         found = [
             (entry.time, end)
             for entry, end in zip(entries, ends, strict=False)
-            if (getattr(entry, detail) or "").casefold() == wanted.strip().casefold() and entry.name
+            if name_key(getattr(entry, detail) or "") == name_key(wanted) and entry.name
         ]
         if not found:
             known = self.names(detail)

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from shaftline.physics.fuel import CO2_T_PER_T
 from shaftline.settings.base import Name, NonNegative, Number, StrictModel
+from shaftline.text import spelt_as
 
 
 class Grade(StrictModel):
@@ -38,7 +39,11 @@ class Fuel(Grade):
     def all_grades(self) -> dict[str, Grade]:
         return {self.grade: self, **self.grades}
 
+    def spelling(self, grade: str) -> str:
+        """The grade's name as the configuration spells it, or else as the table of CO₂ factors does."""
+        return grade if grade in self.all_grades else spelt_as(grade, [*self.all_grades, *CO2_T_PER_T])
+
     def co2_factor(self, grade: str) -> float | None:
         """Tonnes of CO₂ from a tonne of the grade, where that is known."""
-        stated = self.all_grades.get(grade, Grade()).co2_t_per_t
-        return stated if stated is not None else CO2_T_PER_T.get(grade)
+        stated = self.all_grades.get(self.spelling(grade), Grade()).co2_t_per_t
+        return stated if stated is not None else CO2_T_PER_T.get(spelt_as(grade, CO2_T_PER_T))

@@ -13,6 +13,7 @@ from shaftline.errors import InputError
 from shaftline.settings.mistakes import describe
 from shaftline.settings.root import Settings
 from shaftline.settings.wiring import wiring_mistakes
+from shaftline_drivers.toml_text import ExcessiveTomlError, parse_toml
 
 log = logging.getLogger(__name__)
 
@@ -83,9 +84,9 @@ _TYPING_HINTS = {
 
 def _parse(path: Path, text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise InputError(f"{path}: brackets are nested too deeply for a configuration file") from None
+        return parse_toml(text)
+    except ExcessiveTomlError as error:
+        raise InputError(f"{path}: {error}, so this is no configuration file") from None
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip()[:120] if place else ""

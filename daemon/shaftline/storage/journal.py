@@ -20,6 +20,7 @@ from shaftline.storage.journal_file import FILE_NAME, PATIENCE_S, JournalError, 
 from shaftline.storage.packing import Packed, pack, unpack
 from shaftline.storage.record_rows import RecordRow, to_json
 from shaftline.storage.series import PackedTables, Series
+from shaftline.text import mended_json
 
 FOR_EVER_MS = 10**17
 
@@ -170,7 +171,7 @@ class Journal:
     def _add_record(self, row: RecordRow) -> None:
         rival = "SELECT fields FROM records WHERE measurement = ? AND time_ms = ? AND tags = ?"
         while (fields := self.file.value(rival, *row[:3])) is not None:
-            if self._decode(fields) == json.loads(row.fields):
+            if self._decode(fields) == self._decode(row.fields):
                 return
             row = row._replace(time_ms=row.time_ms + 1)
         self.file.change("INSERT INTO records VALUES (NULL, ?, ?, ?, ?)", *row)
@@ -210,7 +211,7 @@ class Journal:
 
     def _decode(self, text: str) -> dict[str, Any]:
         try:
-            return dict(json.loads(text))
+            return dict(json.loads(mended_json(text)))
         except (TypeError, ValueError):
             raise self.file.damaged("a stored text is not JSON") from None
 

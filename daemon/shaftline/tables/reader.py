@@ -20,6 +20,7 @@ from shaftline.tables.text_file import text_grids
 from shaftline.tables.unit_names import conversion, key, words
 from shaftline.tables.workbook import is_workbook, workbook_grids
 from shaftline.tables.writer import unguard_text
+from shaftline.text import clean_name
 
 MAX_ROWS = 200_000
 
@@ -160,7 +161,7 @@ class UserTable:
         for match in self._matches:
             column, cell = match.column, cells[match.index]
             try:
-                if column.kind == "text" and (text := as_text(cell)):
+                if column.kind == "text" and (text := clean_name(as_text(cell))):
                     row.texts[column.name] = unguard_text(text)
                 elif not is_empty(cell):
                     row.numbers[column.name] = self._readers[match.index](cells)

@@ -18,8 +18,10 @@ from starlette.exceptions import HTTPException
 from shaftline.errors import ConflictError, InputError, NotFoundError, ShaftlineError
 from shaftline.results import Result
 from shaftline.settings.web import Web
+from shaftline.text import mended
 from shaftline.version import __version__
 from shaftline.web import access
+from shaftline.web.mending import MendText
 
 # FastAPI silences this while it builds a route, but our tables are built later, at their first use.
 warnings.filterwarnings("ignore", category=UnsupportedFieldAttributeWarning)
@@ -50,6 +52,7 @@ def build_api(routers: Iterable[APIRouter]) -> FastAPI:
         app.include_router(router)
     for failure in (ShaftlineError, RequestValidationError, HTTPException):
         app.add_exception_handler(failure, _explain)
+    app.add_middleware(MendText)
     return app
 
 
@@ -70,7 +73,7 @@ async def _explain(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, HTTPException):
         return JSONResponse({"error": error.detail}, error.status_code)
     status = next(status for kind, status in _STATUS.items() if isinstance(error, kind))
-    return JSONResponse({"error": str(error)}, status)
+    return JSONResponse({"error": mended(str(error))}, status)
 
 
 class WebServer:

@@ -20,6 +20,7 @@ from shaftline.stats.arrays import Floats, floats
 from shaftline.tables.columns import Column
 from shaftline.tables.options import TableOptions
 from shaftline.tables.reader import MAX_ROWS, Row, UserTable, read_table
+from shaftline.text import name_key
 
 ROUNDING = 0.005
 """A sum this near to 1 is put down to rounding. It is used, and still reported."""
@@ -230,4 +231,4 @@ class _Factors:
 
 
 def _name(row: Row, column: str) -> str:
-    return " ".join(row.texts.get(column, "").casefold().split())
+    return name_key(row.texts.get(column, ""))
