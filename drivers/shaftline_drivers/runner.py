@@ -19,7 +19,13 @@ from shaftline_drivers.links.link import HungUpError, Link, LinkError
 from shaftline_drivers.links.network import UdpLink
 from shaftline_drivers.links.tcp_server import TcpServerLink
 from shaftline_drivers.modbus.master import ContestedError, LateReplyError, ModbusMaster
-from shaftline_drivers.modbus.server import ModbusServer, NotModbusError, SerialSession, TcpSession, Verdict
+from shaftline_drivers.modbus.server import (
+    ModbusServer,
+    NotModbusError,
+    SerialSession,
+    TcpSession,
+    WriteOutcome,
+)
 from shaftline_drivers.protocols import decoder_for
 from shaftline_drivers.reading import Reading, Sink
 from shaftline_drivers.text.master import TextMaster
@@ -227,8 +233,8 @@ class _Server(Runner):
             session, replies = sessions[peers[-1]], b""
             try:
                 for request in session.requests(data, time.monotonic()):
-                    self._take(verdict := self._server.judge(request))
-                    replies += session.framed(request, verdict.reply, time.monotonic())
+                    self._take(outcome := self._server.judge(request))
+                    replies += session.framed(request, outcome.reply, time.monotonic())
             except NotModbusError as error:
                 self._count(str(error))
                 if isinstance(link, TcpServerLink) and isinstance(session, TcpSession):
@@ -236,15 +242,15 @@ class _Server(Runner):
             else:
                 link.write(replies)
 
-    def _take(self, verdict: Verdict) -> None:
+    def _take(self, outcome: WriteOutcome) -> None:
         stamp = self._clock.monotonic()
-        for watch in (watch for watch in self._watches if watch.device in verdict.devices):
-            if not verdict.written:
-                watch.decoder.counts[verdict.refusal] += 1
+        for watch in (watch for watch in self._watches if watch.device in outcome.devices):
+            if not outcome.written:
+                watch.decoder.counts[outcome.refusal] += 1
                 continue
             if self._capture:
-                self._capture.poll(stamp, watch.device.name, verdict.written)
-            self._hand_on(watch, stamp, watch.decoder.polled(stamp, verdict.written))
+                self._capture.poll(stamp, watch.device.name, outcome.written)
+            self._hand_on(watch, stamp, watch.decoder.polled(stamp, outcome.written))
 
 
 def _kind_of_runner(device: Device) -> type[Runner]:

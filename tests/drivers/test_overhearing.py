@@ -125,8 +125,10 @@ def test_a_unit_that_the_master_reads_in_another_request_is_applied():
 
 
 def test_a_reply_and_a_request_that_pass_for_each_other_are_told_apart():
-    twin = next(each for at in range(512, 768) for count in range(1, 126) if not (each := ask(at, count))[-1])
-    assert overheard(twin, ask(0), twin[:7], twin[7:]) == []
+    unit = next(unit for unit in range(1, 248) if 0 < answer(0, unit=unit)[5] <= 125)
+    twin = answer(0, unit=unit) + b"\0"
+    assert twin == ask(512, twin[5], unit)
+    assert overheard(twin, ask(0, unit=unit), twin[:7], twin[7:], unit_id=unit) == []
     high = next(high for high in range(65536) if not answer(high, 0x100)[-1])
     reply = answer(high, 0x100)
     assert overheard(ask(10, 2), reply[:8], reply[8:]) == [("total", high << 16 | 0x100)]

@@ -36,7 +36,7 @@ class WriteRequest(NamedTuple):
     transaction: bytes = b""
 
 
-class Verdict(NamedTuple):
+class WriteOutcome(NamedTuple):
     devices: Sequence[Device]
     """Those that it concerns."""
     reply: bytes
@@ -121,7 +121,7 @@ class ModbusServer:
     def session(self) -> TcpSession | SerialSession:
         return TcpSession() if self._devices[0].modbus_framing == "tcp" else SerialSession(self._devices)
 
-    def judge(self, request: WriteRequest) -> Verdict:
+    def judge(self, request: WriteRequest) -> WriteOutcome:
         """A block may hold spare registers beside the fields. Those are dropped."""
         pdu, devices = request.pdu, self._by_unit.get(request.unit_id)
         if not devices:
@@ -134,7 +134,7 @@ class ModbusServer:
         reached = [device for device in devices if any(map(span.overlaps, self._mapped[device.name]))]
         if span.end > 65536 or not reached:
             return _refused(devices, pdu, NO_SUCH_FIELD)
-        return Verdict(reached, pdu[:5], {span.key: bytes((span.function, len(data))) + data})
+        return WriteOutcome(reached, pdu[:5], {span.key: bytes((span.function, len(data))) + data})
 
 
 def _written_bytes(pdu: bytes) -> bytes:
@@ -145,5 +145,5 @@ def _written_bytes(pdu: bytes) -> bytes:
     return data if 0 < count <= _MOST_WRITTEN and len(data) == 2 * count == pdu[5] else b""
 
 
-def _refused(devices: Sequence[Device], pdu: bytes, why: str) -> Verdict:
-    return Verdict(devices, bytes((pdu[0] | 0x80, _EXCEPTION_CODES[why])), refusal=why)
+def _refused(devices: Sequence[Device], pdu: bytes, why: str) -> WriteOutcome:
+    return WriteOutcome(devices, bytes((pdu[0] | 0x80, _EXCEPTION_CODES[why])), refusal=why)
