@@ -1,0 +1,208 @@
+"""The hull's and propeller's state through the record, as speed lost at equal power. A loss is positive."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from shaftline.performance.learning import usual_state
+from shaftline.performance.observations import (
+    DAY_S,
+    FUEL,
+    PITCH,
+    POWER,
+    RPM,
+    SPEED,
+    YEAR_S,
+    Benchmark,
+    Experience,
+    Work,
+)
+from shaftline.performance.relation_fit import RATE, FittedRelation, fit_relation
+from shaftline.performance.terms import SPEED_PER_RESISTANCE, Form
+from shaftline.performance.usual import UsualState
+from shaftline.stats.arrays import Floats, floats
+from shaftline.stats.distributions import student_t95
+from shaftline.stats.estimate import Estimate
+
+SOURCES = (POWER, FUEL, RPM)
+"""What the speed is compared at, the best first."""
+LEAST_SHARE_OF_DAYS = 0.5
+STALE_S = 60 * DAY_S
+"""A source gives way to a poorer one that has twice the days, or that goes on for this much longer."""
+RPM_SCALE_U = 0.12
+"""Of the factor from a loss at equal rpm to one at equal power, as a share of it."""
+WEAR_U_PER_YEAR = 0.003
+"""From fuel, an engine's wear passes for fouling: about 1 % of fuel a year, which is 0.3 % of speed."""
+FEWEST_DAYS = 5
+
+
+class Loss(NamedTuple):
+    """In per cent of speed."""
+
+    value: float
+    u95: float
+    """Half the 95 % interval."""
+
+
+@dataclass(frozen=True, slots=True)
+class HullHistory:
+    fit: FittedRelation
+    usual: UsualState
+    works: Sequence[Work]
+    reference: Benchmark | None
+    """What a loss is measured from. If None, it is the ship herself at `reference_node`."""
+    reference_node: int
+
+    @property
+    def source(self) -> str:
+        return self.fit.form.drive
+
+    @property
+    def times(self) -> Floats:
+        """Of the nodes, which are the days with data."""
+        return self.fit.node_times
+
+    @property
+    def served(self) -> Floats:
+        """The hours of service at each node."""
+        return self.fit.timeline.sums(self.fit.rows["hours"] * self.fit.in_service)
+
+    @property
+    def last_node(self) -> int:
+        return int(np.flatnonzero(self.served)[-1])
+
+    @property
+    def scale(self) -> float:
+        """From ln of speed in the relation to ln of speed at equal power."""
+        return SPEED_PER_RESISTANCE / -self.fit.form.per_resistance if self.source == RPM else 1
+
+    def at(self, nodes: Sequence[int]) -> Floats:
+        """A row of weights for each of these nodes."""
+        weights = np.zeros((len(nodes), len(self.times)))
+        weights[np.arange(len(nodes)), nodes] = 1
+        return weights
+
+    def losses(self, nodes: Sequence[int]) -> list[Loss]:
+        """Against the reference."""
+        weights = self.at(nodes) - self.at([self.reference_node])
+        of_terms = np.zeros((len(nodes), len(self.fit.terms)))
+        if self.reference:
+            of_terms[:, self.fit.place(self.reference.name)] = -1
+        return self._losses(weights, of_terms, self.reference.speed_u if self.reference else 0)
+
+    def now(self) -> Loss:
+        return self.losses([self.last_node])[0]
+
+    def change(self, weights: Floats) -> Loss:
+        """The speed lost in a contrast of the nodes, whose weights sum to zero: the later are positive."""
+        return self._losses(weights[None], None, 0)[0]
+
+    def step(self, work: Work) -> Loss | None:
+        """From the last day before it to the first after. None with under `FEWEST_DAYS` on either side."""
+        others = [each.time for each in self.works if not self._same_stay(each, work)]
+        start = max((time for time in others if time < work.time), default=-np.inf)
+        end = min((time for time in others if time > work.time), default=np.inf)
+        before, after = (
+            np.flatnonzero((self.served > 0) & (self.times >= first) & (self.times < last))
+            for first, last in ((start, work.time), (work.time, end))
+        )
+        if min(len(before), len(after)) < FEWEST_DAYS:
+            return None
+        later, earlier = self.at([after[0], before[-1]])
+        return self.change(later - earlier)
+
+    def since_last_work(self) -> Loss | None:
+        """What has grown since the last docking or cleaning, or the record's start. None with no day since."""
+        since = max((work.time for work in self.works), default=-np.inf)
+        if not len(nodes := np.flatnonzero((self.times >= since) & (self.served > 0))):
+            return None
+        later, earlier = self.at([nodes[-1], nodes[0]])
+        return self.change(later - earlier)
+
+    def rate(self) -> Loss:
+        """In a year between works: the record's mean rate, with an interval for the year to come."""
+        place = self.fit.place(RATE)
+        variance = self.fit.posterior.covariance[place, place] + self.fit.posterior.spreads.drift**2
+        return self._loss(Estimate(self.fit.coefficients[place], variance**0.5), 1, 0)
+
+    def daily_losses(self) -> Floats:
+        """Each node's own loss against the reference, with its conditions taken out, in per cent."""
+        fit, states = self.fit, self.fit.states()
+        level = states[self.reference_node]
+        if self.reference:
+            level += fit.coefficients[fit.place(self.reference.name)]
+        hours = fit.rows["hours"] * fit.in_service
+        errors = fit.timeline.sums(hours * fit.errors) / np.maximum(fit.timeline.sums(hours), 1e-9)
+        return floats(-100 * np.expm1(self.scale * (states + errors - level)))
+
+    def bad_days(self) -> Floats:
+        """The nodes at which most of the time was too far from the model to count."""
+        return floats(self.fit.by_node(floats(self.fit.is_bad)) > 0.5)
+
+    def speed_exponent(self) -> float:
+        """n in P ∝ Vⁿ at the usual speed."""
+        slope = self.fit.coefficients[self.fit.place("pace")]
+        return 3.0 if self.source == RPM else float(np.clip(3 / slope, 2, 4.5))
+
+    def _same_stay(self, one: Work, other: Work) -> bool:
+        first, last = sorted((one.time, other.time))
+        return int(((self.times >= first) & (self.times < last)).sum()) < FEWEST_DAYS
+
+    def _losses(self, weights: Floats, of_terms: Floats | None, more_u: float) -> list[Loss]:
+        means, covariance = self.fit.state_sums(weights, of_terms)
+        years = np.abs(weights @ (self.times - self.times[0])) / YEAR_S
+        return [
+            self._loss(Estimate(mean, max(variance, 0) ** 0.5), apart, more_u)
+            for mean, variance, apart in zip(means, np.diag(covariance), years, strict=True)
+        ]
+
+    def _loss(self, change: Estimate, years_apart: float, more_u: float) -> Loss:
+        value = self.scale * change.value
+        of_source = {RPM: RPM_SCALE_U * value, FUEL: WEAR_U_PER_YEAR * min(years_apart, 3)}.get(self.source, 0)
+        # The spreads are estimated too, and neighbouring days are not independent.
+        factor = student_t95(max(np.count_nonzero(self.served) // 3, 4))
+        u95 = np.linalg.norm([factor * self.scale * change.u, 2 * of_source, 2 * more_u])
+        return Loss(float(-100 * np.expm1(value)), float(100 * np.exp(value) * u95))
+
+
+def hull_history(experience: Experience, reference: Benchmark | None = None) -> HullHistory | None:
+    """None where fewer than `FEWEST_DAYS` have a speed together with power, fuel or rpm.
+
+    Without `reference`, or where it lacks the source's quantity, losses count from the last docking, or else
+    from the record's start.
+    """
+    if reference and all(trial.name != reference.name for trial in experience.trials):
+        experience = replace(experience, trials=[*experience.trials, reference])
+    if not len(experience.service):
+        return None
+    usual = usual_state(experience)
+    if not (form := _best_form(experience, usual)) or not (fit := fit_relation(form, experience, usual)):
+        return None
+    history = HullHistory(fit, usual, experience.works, None, 0)
+    if reference and any(term.name == reference.name for term in fit.terms):
+        node = fit.timeline.node[fit.terms[fit.place(reference.name)].values > 0][0]
+        return replace(history, reference=reference, reference_node=int(node))
+    sailed = np.flatnonzero(history.served)
+    for work in reversed(experience.works):
+        if work.kind == "docking" and len(since := sailed[history.times[sailed] >= work.time]) >= FEWEST_DAYS:
+            return replace(history, reference_node=int(since[0]))
+    return replace(history, reference_node=int(sailed[0]))
+
+
+def _best_form(experience: Experience, usual: UsualState) -> Form | None:
+    service = experience.service
+
+    def days(form: Form) -> Floats:
+        return floats(np.unique(service["time"][form.applies(service, usual) & (service[SPEED] > 0)] // DAY_S))
+
+    forms = [Form(SPEED, source) for source in SOURCES]
+    if usual.pitch_line:
+        forms = [each for form in forms[:-1] for each in (form._replace(also=PITCH), form)] + forms[-1:]
+    known = {form: own for form in forms if len(own := days(form)) >= FEWEST_DAYS}
+    if not known:
+        return None
+    most, last = max(map(len, known.values())), max(own[-1] for own in known.values())
+    ample = [form for form, own in known.items() if len(own) >= LEAST_SHARE_OF_DAYS * most]
+    return next((form for form in ample if (last - known[form][-1]) * DAY_S < STALE_S), ample[0])

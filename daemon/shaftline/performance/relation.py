@@ -1,0 +1,129 @@
+"""One fitted relation as it is stored and evaluated. It needs NumPy alone."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from shaftline.performance.observations import DAY_S, YEAR_S, Situations, Work
+from shaftline.performance.relation_fit import (
+    RATE,
+    FittedRelation,
+    ages_years,
+    row_loading,
+    step_variances,
+)
+from shaftline.performance.terms import PER_RPM, Form, design
+from shaftline.performance.usual import UsualState
+from shaftline.results import Result
+from shaftline.stats.arrays import Floats, floats
+from shaftline.stats.distributions import NORMAL_95, student_t95
+
+MISFIT = 0.002
+"""The error of the model's form inside the range sailed, as a share of speed, by judgement."""
+MISFIT_PER_PACE = 0.15
+"""Its growth beyond that range."""
+AMPLE_DAYS = 60
+"""From this many days on, their own 95th percentile sets the interval of a day's mean."""
+PAST_EVERY_DAYS = 7
+
+
+class LogPrediction(NamedTuple):
+    """ln of the target over its median, for each row."""
+
+    value: Floats
+    sensitivities: Floats
+    """By the relation's coefficients, so that S·covariance·Sᵀ is the covariance between rows."""
+    u: Floats
+    """The standard uncertainty of the true value, without the instruments' scales."""
+    day_u95: Floats
+    """Half the 95 % interval of a day's measured mean, as a share of the value."""
+
+
+class Relation(Result):
+    """One quantity as a function of others, of the conditions and of the hull's state."""
+
+    form: Form
+    paces: tuple[float, float]
+    """The range of `Form.pace` that was sailed."""
+    names: list[str]
+    """Of the coefficients: the terms, then the state's yearly rate, then the state at `end`."""
+    coefficients: list[float]
+    covariance: list[list[float]]
+    start: float
+    end: float
+    """The first and last day that were learnt from, in Unix seconds."""
+    days: int
+    """Days of service."""
+    past_times: list[float]
+    past_states: list[float]
+    """The state at those times, less that at `end`."""
+    drift_sd: float
+    """How far the state wanders from its rate in a year."""
+    scatter_coefficients: list[float]
+    day_scatter95: float
+    """95 in 100 days lie within this share of the model, at a loading of 1."""
+
+    @classmethod
+    def of(cls, fit: FittedRelation) -> Self:
+        kept = fit.place(RATE) + 1
+        of_terms = np.eye(kept + 1, len(fit.terms))
+        weights = np.zeros((kept + 1, len(fit.node_times)))
+        of_terms[-1], weights[-1, -1] = 0, 1
+        coefficients, covariance = fit.state_sums(weights, of_terms)
+        times, states = fit.node_times, fit.states()
+        jumps = fit.timeline.jump_variance > 0
+        shown = (np.arange(len(times)) % PAST_EVERY_DAYS == 0) | jumps | np.append(jumps[1:], True)
+        return cls(
+            form=fit.form,
+            paces=fit.paces,
+            names=[*(term.name for term in fit.terms[:kept]), "state"],
+            coefficients=coefficients.tolist(),
+            covariance=covariance.tolist(),
+            start=fit.rows["time"][0],
+            end=times[-1],
+            days=len(np.unique(fit.rows["time"][fit.in_service] // DAY_S)),
+            past_times=times[shown].tolist(),
+            past_states=(states - states[-1])[shown].tolist(),
+            drift_sd=fit.posterior.spreads.drift,
+            scatter_coefficients=fit.scatter_coefficients.tolist(),
+            day_scatter95=_day_scatter95(fit),
+        )
+
+    def evaluate(self, rows: Situations, usual: UsualState, works: Sequence[Work], now: float) -> LogPrediction:
+        """The rows must have the form's inputs. A row with no `time` is at `now`, in no particular season."""
+        shape = design(self.form, rows, usual, self.paces)
+        times = np.where(rows.has("time"), rows["time"], now)
+        later = np.maximum(times, self.end)
+        aged = ages_years(later, works, self.start) - ages_years(floats([self.end]), works, self.start)
+        sensitivities = np.column_stack([shape.matrix, aged, np.ones(len(rows))])
+        value = sensitivities @ floats(self.coefficients) + np.interp(times, self.past_times, self.past_states)
+
+        jumped = np.append(0, np.cumsum(step_variances(works, self.start, self.form.unit)))
+        by_then, by_end = (
+            jumped[np.searchsorted([work.time for work in works], each, side="right")]
+            for each in (later, self.end)
+        )
+        pace = self.form.pace(rows, usual)
+        beyond = np.abs(pace - np.clip(pace, *self.paces))
+        variance = (
+            (sensitivities @ floats(self.covariance) * sensitivities).sum(axis=1)
+            + self.drift_sd**2 * (later - self.end + np.maximum(self.start - times, 0)) / YEAR_S
+            + (by_then - by_end)
+            + (PER_RPM[self.form.target] * np.hypot(MISFIT, MISFIT_PER_PACE * beyond)) ** 2
+        )
+        scatter = self.day_scatter95 * row_loading(shape.scatter_terms, floats(self.scatter_coefficients))
+        return LogPrediction(
+            value, sensitivities, np.sqrt(variance), np.hypot(scatter, NORMAL_95 * np.sqrt(variance))
+        )
+
+
+def _day_scatter95(fit: FittedRelation) -> float:
+    """From the days themselves, as real days have heavy tails; with few, at least that of the spreads."""
+    spreads, served = fit.posterior.spreads, fit.by_node(floats(fit.in_service)) > 0.5
+    days = np.abs(np.expm1(fit.by_node(fit.errors)) / fit.by_node(fit.loading))[served]
+    if len(days) >= AMPLE_DAYS:
+        return float(np.quantile(days, 0.95))
+    rows_a_day = len(fit.rows) / len(served)
+    sd = float(np.sqrt(spreads.noise**2 / rows_a_day + spreads.day**2 + spreads.spell**2))
+    return sd * student_t95(max(len(days) / 2, 4))

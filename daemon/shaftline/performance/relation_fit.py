@@ -1,0 +1,297 @@
+"""Fits one relation of the performance model, robustly, together with a hull state that drifts and steps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from shaftline.performance.observations import (
+    CALM,
+    DAY_S,
+    YEAR_S,
+    Benchmark,
+    Experience,
+    Situations,
+    Work,
+)
+from shaftline.performance.terms import PER_RPM, Design, Form, Term, design
+from shaftline.performance.usual import UsualState
+from shaftline.stats.arrays import Floats, Mask, floats
+from shaftline.stats.state_regression import (
+    DRIFT,
+    SPELL,
+    RegressionData,
+    Spreads,
+    StatePosterior,
+    Timeline,
+    likeliest_spreads,
+)
+
+# Priors, by judgement, as shares of the speed at equal power.
+USUAL_SPREADS = Spreads(noise=0.01, day=0.01, spell=0.006, drift=0.01)
+SPREADS_LOG_SD = Spreads(noise=1.5, day=1.2, spell=0.8, drift=0.5)
+RATE_SD = 0.06
+"""Of fouling, in a year."""
+STEP_SD = {"docking": 0.05, "cleaning": 0.03}
+STEP_SD_PER_YEAR = 0.02
+"""A work is expected to undo the steady fouling since the last one, give or take these."""
+UNTIED_SD = 0.15
+"""Of the level of a trial against later service. It is wide: the hull may have changed by any amount."""
+BENCHMARK_POINT_SD = 0.005
+LEAST_SCATTER = 0.001
+OUTLIER_Z, LEAST_OUTLIER = 4, 0.02
+"""A row is bad beyond so many robust deviations, if it is also this far out."""
+FEWEST_DAYS = 3
+RATE = "rate"
+
+
+@dataclass(frozen=True, slots=True)
+class FittedRelation:
+    """ln(target / median) = terms·coefficients + state, with the state as rate·age + drift."""
+
+    form: Form
+    rows: Situations
+    """Those that were used, in order of time."""
+    paces: tuple[float, float]
+    terms: list[Term]
+    """The design's, then `RATE`, then one for each benchmark."""
+    timeline: Timeline
+    posterior: StatePosterior
+    scatter_coefficients: Floats
+    """ln of a row's loading is `Design.scatter_terms` times all but the first of these, plus the first."""
+    loading: Floats
+    errors: Floats
+    """Each row less the terms and the state."""
+    weights: Floats
+    """From 1, down to 0 for an outlier."""
+    is_bad: Mask
+
+    @property
+    def coefficients(self) -> Floats:
+        return floats([term.mean for term in self.terms]) + self.posterior.coefficients
+
+    @property
+    def in_service(self) -> Mask:
+        return np.asarray(self.rows[CALM] != 1)
+
+    @property
+    def node_times(self) -> Floats:
+        return self.timeline.days * DAY_S
+
+    @property
+    def node_ages(self) -> Floats:
+        return self.by_node(self.terms[self.place(RATE)].values)
+
+    def place(self, name: str) -> int:
+        return [term.name for term in self.terms].index(name)
+
+    def by_node(self, values: Floats) -> Floats:
+        return self.timeline.sums(values * self.rows["hours"]) / self.timeline.sums(self.rows["hours"])
+
+    def states(self) -> Floats:
+        """At each node."""
+        return floats(self.posterior.states()[:, DRIFT] + self.coefficients[self.place(RATE)] * self.node_ages)
+
+    def state_sums(self, weights: Floats, of_terms: Floats | None = None) -> tuple[Floats, Floats]:
+        """Means and covariance of weighted sums of the nodes' states. Each row of `weights` is one sum."""
+        of_coefficients = np.zeros((len(weights), len(self.terms))) if of_terms is None else of_terms.copy()
+        of_coefficients[:, self.place(RATE)] += weights @ self.node_ages
+        means, covariance = self.posterior.combined(weights, of_coefficients)
+        return means + of_coefficients @ floats([term.mean for term in self.terms]), covariance
+
+
+def ages_years(times: Floats, works: Sequence[Work], start: float) -> Floats:
+    """Since the last docking or cleaning, or else since `start`."""
+    since = floats([start, *(work.time for work in works if work.time > start)])
+    return floats((times - since[np.maximum(np.searchsorted(since, times, side="right") - 1, 0)]) / YEAR_S)
+
+
+def step_variances(works: Sequence[Work], start: float, unit: float) -> Floats:
+    """For each work, of the state's jump."""
+    ages = np.diff(np.maximum([start, *(work.time for work in works)], start)) / YEAR_S
+    return floats(unit**2 * (floats([STEP_SD[work.kind] for work in works]) ** 2 + (STEP_SD_PER_YEAR * ages) ** 2))
+
+
+def fit_relation(form: Form, experience: Experience, usual: UsualState) -> FittedRelation | None:
+    """None where neither a trial nor `FEWEST_DAYS` of service have the relation's quantities."""
+    rows, benchmarks = _usable(form, experience, usual)
+    served = rows[CALM] != 1
+    if not benchmarks and len(np.unique(rows["time"] // DAY_S)) < FEWEST_DAYS:
+        return None
+    pace = form.pace(rows, usual)
+    ends = np.quantile(pace[served], [0.005, 0.995]) if served.any() else []
+    paces = float(min([*ends, *pace[~served]])), float(max([*ends, *pace[~served]]))
+    shape, line = design(form, rows, usual, paces), _timeline(rows, experience.works, form.unit)
+    ages = ages_years(rows["time"], experience.works, rows["time"][0])
+    terms = [*shape.terms, Term(RATE, "level", ages, 0, RATE_SD * form.unit)]
+    for number, benchmark in benchmarks.items():
+        own = rows["benchmark"] == number
+        sd = UNTIED_SD if served.any() else benchmark.speed_u
+        terms.append(Term(benchmark.name, "level", floats(own), 0, max(sd, LEAST_SCATTER) * form.unit))
+    return _Fitter(form, rows, usual, shape, terms, line).run(paces)
+
+
+def _usable(form: Form, experience: Experience, usual: UsualState) -> tuple[Situations, dict[int, Benchmark]]:
+    points = [
+        benchmark.points.replaced({CALM: 1, "hours": 1, "benchmark": number})
+        for number, benchmark in enumerate(experience.trials)
+    ]
+    rows = Situations.joined([usual.without_generator(experience.service), *points])
+    rows = rows.rows(form.applies(rows, usual) & (rows[form.target] > 0))
+    rows = rows.rows(np.argsort(rows["time"], kind="stable"))
+    present = np.unique(rows["benchmark"][rows.has("benchmark")]).astype(int).tolist()
+    return rows, {number: experience.trials[number] for number in present}
+
+
+def _timeline(rows: Situations, works: Sequence[Work], unit: float) -> Timeline:
+    """A node for each UTC day, which a docking or cleaning splits."""
+    times = rows["time"]
+    done = np.searchsorted([work.time for work in works], times, side="right")
+    begins = np.append(True, (np.diff(times // DAY_S) > 0) | (np.diff(done) > 0))
+    node = np.cumsum(begins) - 1
+    jumped = np.append(0, np.cumsum(step_variances(works, times[0], unit)))[done[begins]]
+    days = np.bincount(node, times * rows["hours"]) / np.bincount(node, rows["hours"]) / DAY_S
+    return Timeline(node, days, np.diff(jumped, prepend=jumped[0]))
+
+
+class _Fitter:
+    """Iteratively reweighted: each round sizes the scatter, outweighs the outliers and fits again."""
+
+    SEARCH_STEPS: tuple[tuple[float, ...], ...] = ((), (0.8, 0.5), (0.3,), ())
+    MEDIAN_DAYS = 21
+    AMPLE_DAYS = 150
+    """With more, the search for the spreads holds the coefficients of the conditions fixed, to save time."""
+
+    def __init__(
+        self, form: Form, rows: Situations, usual: UsualState, shape: Design, terms: list[Term], line: Timeline
+    ) -> None:
+        self._form, self._rows, self._terms, self._line = form, rows, terms, line
+        self._matrix = np.column_stack([term.values for term in terms])
+        self._values = usual.relative(rows, form.target) - self._matrix @ floats([term.mean for term in terms])
+        self._served, self._pace = rows[CALM] != 1, form.pace(rows, usual)
+        self._scatter_terms = np.column_stack([np.ones(len(rows)), shape.scatter_terms])
+        self._roles = np.array([term.role for term in terms])
+        self._sd = floats([term.sd for term in terms])
+        self._usual = Spreads(*(form.unit * floats(USUAL_SPREADS)))
+
+    def run(self, paces: tuple[float, float]) -> FittedRelation:
+        errors = first_errors = self._from_running_median()
+        scatter = self._scatter(errors)[0]
+        spreads = self._usual._replace(noise=0.6 * scatter, day=0.6 * scatter, spell=0.3 * scatter)
+        coefficients = np.zeros(len(self._terms))
+        for steps in self.SEARCH_STEPS:
+            scatter, scatter_coefficients = self._scatter(errors)
+            loading = row_loading(self._scatter_terms[:, 1:], scatter_coefficients)
+            z = errors / (scatter * loading)
+            data = self._data(z, scatter, loading, first_errors)
+            if steps:
+                few = self._for_search(data, coefficients)
+                spreads = likeliest_spreads(few, spreads, self._usual, SPREADS_LOG_SD, steps)
+            posterior = StatePosterior(data, spreads)
+            coefficients, states = posterior.coefficients, posterior.states()[self._line.node]
+            lasting = self._values - self._matrix @ coefficients - states[:, DRIFT]
+            errors = lasting - states[:, SPELL]
+        is_bad = (np.abs(z) > OUTLIER_Z) & (np.abs(errors) > LEAST_OUTLIER * self._form.unit) & self._served
+        return FittedRelation(
+            self._form,
+            self._rows,
+            paces,
+            self._terms,
+            self._line,
+            posterior,
+            scatter_coefficients,
+            loading,
+            lasting,
+            1 / (1 + _excess_variance(z)),
+            is_bad,
+        )
+
+    def _from_running_median(self) -> Floats:
+        """A start that no outlier can pull: the prior's errors, less their median over the days around."""
+        line, errors = self._line, np.where(self._served, self._values, np.nan)
+        by_node = line.sums(np.nan_to_num(errors)) / np.maximum(line.sums(floats(self._served)), 1e-9)
+        level, half = np.zeros(len(by_node)), self.MEDIAN_DAYS // 2
+        sailed = np.flatnonzero(line.sums(floats(self._served)))
+        spells = np.cumsum(line.jump_variance > 0)[sailed]
+        for nodes in np.split(sailed, np.flatnonzero(np.diff(spells)) + 1) if len(sailed) else ():
+            padded = np.pad(by_node[nodes], half, mode="symmetric")
+            level[nodes] = np.median(sliding_window_view(padded, self.MEDIAN_DAYS), axis=1)
+        return np.nan_to_num(errors - level[line.node])
+
+    def _scatter(self, errors: Floats) -> tuple[float, Floats]:
+        """The robust deviation of a usual row, and the coefficients of `row_loading`."""
+        size, least = np.abs(errors[self._served]), LEAST_SCATTER * self._form.unit
+        coefficients = np.zeros(self._scatter_terms.shape[1])
+        if not len(size):
+            return self._usual.noise, coefficients
+        terms = self._scatter_terms[self._served, 1:]
+        centre, typical = terms.mean(axis=0), max(float(np.median(size)), least)
+        logs = np.log(np.clip(size, 0.2 * typical, 10 * typical))
+        # Neighbouring rows are alike, so the ridge is as strong as if each day were one row.
+        ridge = len(size) / len(self._line.days) * np.diag([0.5, 0.1, 0.1, 4])
+        away = terms - centre
+        coefficients[1:] = 1.3 * np.linalg.solve(away.T @ away + ridge, away.T @ (logs - logs.mean()))
+        coefficients[0] = -centre @ coefficients[1:]
+        return max(1.4826 * float(np.median(size / row_loading(terms, coefficients))), least), coefficients
+
+    def _data(self, z: Floats, scatter: float, loading: Floats, first_errors: Floats) -> RegressionData:
+        line, served = self._line, self._served
+        # The rows of a bad day err together, so each gets the extra variance of all.
+        in_day = np.bincount(line.node)[line.node]
+        outlying = (scatter * loading) ** 2 * _excess_variance(z) * in_day
+        hours = self._rows["hours"]
+        usual_hours = float(np.median(hours[served])) if served.any() else 1
+        return RegressionData(
+            timeline=line,
+            design=self._matrix,
+            values=self._values,
+            prior_sd=self._sd,
+            loading=loading,
+            noise_share=np.where(served, np.sqrt(usual_hours / hours), 0),
+            extra_variance=np.where(served, outlying, (BENCHMARK_POINT_SD * self._form.unit) ** 2),
+            restraint=self._restraint(scatter, first_errors, np.abs(z) < OUTLIER_Z),
+        )
+
+    def _restraint(self, scatter: float, first_errors: Floats, is_good: Mask) -> Floats:
+        """Holds the coefficients that this record would get wrong. See `RegressionData.restraint`."""
+        restraint = np.where(self._roles == "assumed", 1e6 / self._sd**2, 0)
+        if not (chosen := self._served & is_good).any():
+            return restraint
+        # Swell comes in spells, so a record with little scatter has little of it in its seasons either.
+        seasons = self._roles == "season"
+        amplitude = self._sd[seasons][0] * np.abs(self._matrix[chosen][:, seasons][:, :2]).max()
+        restraint[seasons] = (amplitude / (2 * scatter)) ** 2 / self._sd[seasons] ** 2
+        # At constant rpm, a head sea lowers the speed and raises the power, and a fit would find that more
+        # power gives less speed. So the curve is learnt only as far as the pace varied by more than that.
+        if self._served.all():
+            by_chance = 1.4826 * np.median(np.abs(first_errors[chosen])) / PER_RPM[self._form.target]
+            pace, shape = self._pace[chosen], self._roles == "shape"
+            ratio = min((2 * by_chance / max(float(pace.std()), 1e-6)) ** 4, 1e6)
+            information = chosen.sum() * self._matrix[chosen][:, shape].var(axis=0) / scatter**2
+            restraint[shape] = ratio * information
+        return restraint
+
+    def _for_search(self, data: RegressionData, coefficients: Floats) -> RegressionData:
+        if len(self._line.days) < self.AMPLE_DAYS:
+            return data
+        free: NDArray[np.bool_] = self._roles == "level"
+        free[np.flatnonzero(self._roles == "season")[:2]] = True
+        return replace(
+            data,
+            design=data.design[:, free],
+            values=data.values - data.design[:, ~free] @ coefficients[~free],
+            prior_sd=data.prior_sd[free],
+            restraint=data.restraint[free],
+        )
+
+
+def row_loading(scatter_terms: Floats, coefficients: Floats) -> Floats:
+    """A row's scatter over that of a usual row: it is larger at low speed and in bad weather."""
+    return floats(np.exp(np.clip(coefficients[0] + scatter_terms @ coefficients[1:], -1, 1.6)))
+
+
+def _excess_variance(z: Floats) -> Floats:
+    """Over the usual variance. It is none within two deviations, and grows so fast that pull redescends."""
+    return floats(np.maximum(z**2 - 4, 0) ** 2 / 8)
