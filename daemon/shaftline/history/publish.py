@@ -9,6 +9,7 @@ from itertools import pairwise, product, zip_longest
 from shaftline.errors import InputError
 from shaftline.history.characteristic import ServiceCharacteristic, service_characteristic
 from shaftline.history.daily_results import DailyReport
+from shaftline.history.experience import learn_from_journal
 from shaftline.history.ship_time import DAY_S
 from shaftline.history.statistics import Selection, statistics
 from shaftline.history.trend import Trend, trend
@@ -19,6 +20,7 @@ from shaftline.performance.service_parameters import (
     JointDistribution,
     ServiceParameters,
 )
+from shaftline.performance.store import save_model
 from shaftline.quantities import CONSUMERS
 from shaftline.records import Record
 from shaftline.settings.root import Settings
@@ -47,6 +49,8 @@ def publish(journal: Journal, settings: Settings, reports: Iterable[DailyReport]
         trends = trend(journal, settings, noon)
         _record_changes(journal, _trend_days(trends), TREND_STEP_PCT)
         _record_changes(journal, _indicators(trends, noon))
+    with suppress(InputError):
+        save_model(journal, learn_from_journal(journal, settings))
     with suppress(InputError):
         _record_changes(journal, _characteristic(service_characteristic(journal, settings), noon))
 

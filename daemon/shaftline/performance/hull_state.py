@@ -101,7 +101,7 @@ class HullHistory:
 
     def step(self, work: Work) -> Loss | None:
         """From the last day before it to the first after. None with under `FEWEST_DAYS` on either side."""
-        others = [each.time for each in self.works if not self._same_stay(each, work)]
+        others = [each.time for each in self.works if each.cleans_hull and not self._same_stay(each, work)]
         start = max((time for time in others if time < work.time), default=-np.inf)
         end = min((time for time in others if time > work.time), default=np.inf)
         before, after = (
@@ -114,8 +114,8 @@ class HullHistory:
         return self.change(later - earlier)
 
     def since_last_work(self) -> Loss | None:
-        """What has grown since the last docking or cleaning, or the record's start. None with no day since."""
-        since = max((work.time for work in self.works), default=-np.inf)
+        """Since the last docking or cleaning, or else the record's start. None with no day since."""
+        since = max((work.time for work in self.works if work.cleans_hull), default=-np.inf)
         if not len(nodes := np.flatnonzero((self.times >= since) & (self.served > 0))):
             return None
         later, earlier = self.at([nodes[-1], nodes[0]])
@@ -160,9 +160,11 @@ class HullHistory:
 
     def _loss(self, change: Estimate, years_apart: float, more_u: float) -> Loss:
         value = self.scale * change.value
-        of_source = {RPM: RPM_SCALE_U * value, FUEL: WEAR_U_PER_YEAR * min(years_apart, 3)}.get(self.source, 0)
+        of_source = {RPM: RPM_SCALE_U * value, FUEL: WEAR_U_PER_YEAR * min(years_apart, 3)}.get(
+            self.source, 0
+        )
         # The spreads are estimated too, and neighbouring days are not independent.
-        factor = student_t95(max(np.count_nonzero(self.served) // 3, 4))
+        factor = student_t95(max(int(np.count_nonzero(self.served)) // 3, 4))
         u95 = np.linalg.norm([factor * self.scale * change.u, 2 * of_source, 2 * more_u])
         return Loss(float(-100 * np.expm1(value)), float(100 * np.exp(value) * u95))
 
@@ -178,7 +180,9 @@ def hull_history(experience: Experience, reference: Benchmark | None = None) -> 
     if not len(experience.service):
         return None
     usual = usual_state(experience)
-    if not (form := _best_form(experience, usual)) or not (fit := fit_relation(form, experience, usual)):
+    if (form := _best_form(experience, usual)) and reference and reference.is_stated:
+        form = form._replace(also=None)
+    if not form or not (fit := fit_relation(form, experience, usual)):
         return None
     history = HullHistory(fit, usual, experience.works, None, 0)
     if reference and any(term.name == reference.name for term in fit.terms):
@@ -195,7 +199,9 @@ def _best_form(experience: Experience, usual: UsualState) -> Form | None:
     service = experience.service
 
     def days(form: Form) -> Floats:
-        return floats(np.unique(service["time"][form.applies(service, usual) & (service[SPEED] > 0)] // DAY_S))
+        return floats(
+            np.unique(service["time"][form.applies(service, usual) & (service[SPEED] > 0)] // DAY_S)
+        )
 
     forms = [Form(SPEED, source) for source in SOURCES]
     if usual.pitch_line:

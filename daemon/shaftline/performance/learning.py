@@ -40,7 +40,7 @@ FORMS = (
 )
 """Each is a regression of its own, as the inverse of a regression predicts badly. The best come first."""
 LEAST_SHARE_OF_DAYS = 0.2
-"""A relation with fewer days than this share of another's for its target is used only where that cannot be."""
+"""A relation with fewer days than this share of another's for the same target comes after it."""
 
 
 def all_rows(experience: Experience) -> Situations:
@@ -61,10 +61,14 @@ def learn(experience: Experience, forms: Iterable[Form] = FORMS) -> LearntModel:
     """Fits those of the relations for which the record has data."""
     everything = all_rows(experience)
     if not len(everything):
-        raise NotFoundError(f"there is nothing to learn from: it takes a trial or {FEWEST_DAYS} days under way")
+        raise NotFoundError(
+            f"there is nothing to learn from: it takes a trial or {FEWEST_DAYS} days under way"
+        )
     usual = usual_state(experience)
     # Where the pitch is controllable, speed or power does not say at which rpm it is made.
-    fits = (fit_relation(form, experience, usual) for form in forms if form.target != RPM or not usual.pitch_line)
+    fits = (
+        fit_relation(form, experience, usual) for form in forms if form.target != RPM or not usual.pitch_line
+    )
     relations = [Relation.of(fit) for fit in fits if fit]
     most = {each.form.target: each.days for each in sorted(relations, key=lambda each: each.days)}
     in_order = everything.rows(np.argsort(everything["time"], kind="stable"))
@@ -79,5 +83,7 @@ def learn(experience: Experience, forms: Iterable[Form] = FORMS) -> LearntModel:
         facts=experience.facts,
         works=list(experience.works),
         sailed=SailedRange.of(everything, usual),
-        relations=sorted(relations, key=lambda each: each.days < LEAST_SHARE_OF_DAYS * most[each.form.target]),
+        relations=sorted(
+            relations, key=lambda each: each.days < LEAST_SHARE_OF_DAYS * most[each.form.target]
+        ),
     )

@@ -141,7 +141,9 @@ class LearntModel(Result):
         scales = np.hypot(scale_u.get(form.target, 0), form.slope * scale_u.get(form.drive, 0))
         return Predicted(value, value * NORMAL_95 * np.hypot(found.u, scales), value * found.day_u95)
 
-    def _reasons(self, rows: Situations, found: dict[str, Predicted], refusals: list[str]) -> list[str | None]:
+    def _reasons(
+        self, rows: Situations, found: dict[str, Predicted], refusals: list[str]
+    ) -> list[str | None]:
         wanted = (SPEED, POWER, FUEL)
         lacking = np.array([~rows.has(name) & np.isnan(found[name].value) for name in wanted]).T
         stopped = np.any([rows[name] <= 0 for name in (SPEED, RPM, PITCH, POWER, FUEL)], axis=0)
@@ -169,5 +171,3 @@ def in_calm_water_unless_told(rows: Situations) -> Situations:
     """For a table with no column of weather, water or depth."""
     told = any(rows.has(name).any() for name in (*WEATHER, WATER, DEPTH))
     return rows if told else rows.replaced({CALM: 1})
-
-

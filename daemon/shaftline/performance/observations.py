@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from pydantic import Field
 
 from shaftline.physics.validity import M_S_PER_KNOT
 from shaftline.physics.wind import with_headway
@@ -20,8 +21,8 @@ DRIVE = "generator_drive_kw"
 """The engine power that shaft generators take."""
 WIND, WAVES, SWELL = "true_wind_m_s", "wave_height_m", "swell_height_m"
 AHEAD = {WIND: "wind_ahead", WAVES: "waves_ahead", SWELL: "swell_ahead"}
-"""Columns for the cosine of the angle off the bow: 1 from ahead, −1 from astern. Unlike angles, they average."""
-TRUE_DIRECTIONS = {WIND: "true_wind_from_deg", WAVES: "wave_from_deg", SWELL: "swell_from_deg"}
+"""The cosine of the angle off the bow: 1 from ahead, −1 from astern. Unlike an angle, it averages."""
+TRUE_DIRECTIONS = {WIND: "true_wind_direction_deg", WAVES: "wave_direction_deg", SWELL: "swell_direction_deg"}
 DRAUGHT, TRIM, WATER, DEPTH = "draught_m", "trim_m", "water_temperature_c", "depth_m"
 CALM = "calm"
 """A column that is 1 for calm, deep water of 15 °C with no wind or swell."""
@@ -29,6 +30,8 @@ WEATHER = (WIND, WAVES, SWELL)
 CONDITIONS = (*WEATHER, *AHEAD.values(), DRAUGHT, TRIM, WATER, DEPTH)
 DAY_S = 86_400
 YEAR_S = 365.25 * DAY_S
+
+WorkKind = Literal["docking", "cleaning", "propeller-polish"]
 
 
 class Situations:
@@ -64,7 +67,7 @@ class Situations:
 
     @classmethod
     def of_quantities(cls, quantities: Mapping[str, ArrayLike]) -> "Situations":
-        """From a frame's or a table's quantities, with relative wind and true directions turned to `AHEAD`."""
+        """From a frame's or a table's quantities. Relative wind and true directions become `AHEAD`."""
         given = cls(quantities)
         columns = {
             AHEAD[name]: np.cos(np.radians(given[direction] - given["heading_deg"]))
@@ -79,11 +82,15 @@ class Situations:
 
 
 class Work(Result):
-    """A docking or a cleaning."""
+    """A docking, a cleaning of the hull or a polishing of the propeller."""
 
     time: float
     """Unix seconds."""
-    kind: Literal["docking", "cleaning"]
+    kind: WorkKind
+
+    @property
+    def cleans_hull(self) -> bool:
+        return self.kind != "propeller-polish"
 
 
 class Benchmark(NamedTuple):
@@ -91,9 +98,11 @@ class Benchmark(NamedTuple):
 
     name: str
     points: Situations
-    """With a `time`, and without a generator's share in the fuel."""
+    """With a `time`."""
     speed_u: float
     """The relative standard uncertainty of its speeds at equal power, without the instruments' scales."""
+    is_stated: bool = False
+    """A curve from the configuration: its speeds are true ones, and hold at the ship's usual pitch."""
 
 
 class ShipFacts(Result):
@@ -104,7 +113,7 @@ class ShipFacts(Result):
     rated_power_kw: float | None = None
     """Of all engines."""
     transmission_efficiency: float = 1
-    scale_u: dict[str, float] = {}
+    scale_u: dict[str, float] = Field(default_factory=dict)
     """By quantity, the relative standard uncertainty of its instrument's scale."""
 
     @classmethod
@@ -112,7 +121,9 @@ class ShipFacts(Result):
         shafts, accuracy = settings.shafts, settings.accuracy
         return cls(
             beam_m=settings.ship.beam_m,
-            windage_area_m2=settings.hull.windage_area_m2 if settings.hull else settings.service.windage_area_m2,
+            windage_area_m2=settings.hull.windage_area_m2
+            if settings.hull
+            else settings.service.windage_area_m2,
             rated_power_kw=sum(shaft.engine.rated_power_kw for shaft in shafts) or None,
             transmission_efficiency=shafts[0].transmission_efficiency.value if shafts else 1,
             scale_u={

@@ -90,14 +90,18 @@ class Relation(Result):
             day_scatter95=_day_scatter95(fit),
         )
 
-    def evaluate(self, rows: Situations, usual: UsualState, works: Sequence[Work], now: float) -> LogPrediction:
+    def evaluate(
+        self, rows: Situations, usual: UsualState, works: Sequence[Work], now: float
+    ) -> LogPrediction:
         """The rows must have the form's inputs. A row with no `time` is at `now`, in no particular season."""
         shape = design(self.form, rows, usual, self.paces)
         times = np.where(rows.has("time"), rows["time"], now)
         later = np.maximum(times, self.end)
         aged = ages_years(later, works, self.start) - ages_years(floats([self.end]), works, self.start)
         sensitivities = np.column_stack([shape.matrix, aged, np.ones(len(rows))])
-        value = sensitivities @ floats(self.coefficients) + np.interp(times, self.past_times, self.past_states)
+        value = sensitivities @ floats(self.coefficients) + np.interp(
+            times, self.past_times, self.past_states
+        )
 
         jumped = np.append(0, np.cumsum(step_variances(works, self.start, self.form.unit)))
         by_then, by_end = (

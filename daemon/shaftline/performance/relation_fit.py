@@ -34,7 +34,7 @@ USUAL_SPREADS = Spreads(noise=0.01, day=0.01, spell=0.006, drift=0.01)
 SPREADS_LOG_SD = Spreads(noise=1.5, day=1.2, spell=0.8, drift=0.5)
 RATE_SD = 0.06
 """Of fouling, in a year."""
-STEP_SD = {"docking": 0.05, "cleaning": 0.03}
+STEP_SD = {"docking": 0.05, "cleaning": 0.03, "propeller-polish": 0.012}
 STEP_SD_PER_YEAR = 0.02
 """A work is expected to undo the steady fouling since the last one, give or take these."""
 UNTIED_SD = 0.15
@@ -92,7 +92,9 @@ class FittedRelation:
 
     def states(self) -> Floats:
         """At each node."""
-        return floats(self.posterior.states()[:, DRIFT] + self.coefficients[self.place(RATE)] * self.node_ages)
+        return floats(
+            self.posterior.states()[:, DRIFT] + self.coefficients[self.place(RATE)] * self.node_ages
+        )
 
     def state_sums(self, weights: Floats, of_terms: Floats | None = None) -> tuple[Floats, Floats]:
         """Means and covariance of weighted sums of the nodes' states. Each row of `weights` is one sum."""
@@ -104,14 +106,18 @@ class FittedRelation:
 
 def ages_years(times: Floats, works: Sequence[Work], start: float) -> Floats:
     """Since the last docking or cleaning, or else since `start`."""
-    since = floats([start, *(work.time for work in works if work.time > start)])
+    since = floats([start, *(work.time for work in works if work.time > start and work.cleans_hull)])
     return floats((times - since[np.maximum(np.searchsorted(since, times, side="right") - 1, 0)]) / YEAR_S)
 
 
 def step_variances(works: Sequence[Work], start: float, unit: float) -> Floats:
     """For each work, of the state's jump."""
-    ages = np.diff(np.maximum([start, *(work.time for work in works)], start)) / YEAR_S
-    return floats(unit**2 * (floats([STEP_SD[work.kind] for work in works]) ** 2 + (STEP_SD_PER_YEAR * ages) ** 2))
+    ages = floats([work.cleans_hull for work in works]) * np.maximum(
+        ages_years(floats([work.time - 1 for work in works]), works, start), 0
+    )
+    return floats(
+        unit**2 * (floats([STEP_SD[work.kind] for work in works]) ** 2 + (STEP_SD_PER_YEAR * ages) ** 2)
+    )
 
 
 def fit_relation(form: Form, experience: Experience, usual: UsualState) -> FittedRelation | None:
@@ -121,7 +127,7 @@ def fit_relation(form: Form, experience: Experience, usual: UsualState) -> Fitte
     if not benchmarks and len(np.unique(rows["time"] // DAY_S)) < FEWEST_DAYS:
         return None
     pace = form.pace(rows, usual)
-    ends = np.quantile(pace[served], [0.005, 0.995]) if served.any() else []
+    ends = np.quantile(pace[served], [0.005, 0.995]) if served.any() else floats([])
     paces = float(min([*ends, *pace[~served]])), float(max([*ends, *pace[~served]]))
     shape, line = design(form, rows, usual, paces), _timeline(rows, experience.works, form.unit)
     ages = ages_years(rows["time"], experience.works, rows["time"][0])
@@ -138,7 +144,7 @@ def _usable(form: Form, experience: Experience, usual: UsualState) -> tuple[Situ
         benchmark.points.replaced({CALM: 1, "hours": 1, "benchmark": number})
         for number, benchmark in enumerate(experience.trials)
     ]
-    rows = Situations.joined([usual.without_generator(experience.service), *points])
+    rows = usual.without_generator(Situations.joined([experience.service, *points]))
     rows = rows.rows(form.applies(rows, usual) & (rows[form.target] > 0))
     rows = rows.rows(np.argsort(rows["time"], kind="stable"))
     present = np.unique(rows["benchmark"][rows.has("benchmark")]).astype(int).tolist()
@@ -165,11 +171,19 @@ class _Fitter:
     """With more, the search for the spreads holds the coefficients of the conditions fixed, to save time."""
 
     def __init__(
-        self, form: Form, rows: Situations, usual: UsualState, shape: Design, terms: list[Term], line: Timeline
+        self,
+        form: Form,
+        rows: Situations,
+        usual: UsualState,
+        shape: Design,
+        terms: list[Term],
+        line: Timeline,
     ) -> None:
         self._form, self._rows, self._terms, self._line = form, rows, terms, line
         self._matrix = np.column_stack([term.values for term in terms])
-        self._values = usual.relative(rows, form.target) - self._matrix @ floats([term.mean for term in terms])
+        self._values = usual.relative(rows, form.target) - self._matrix @ floats(
+            [term.mean for term in terms]
+        )
         self._served, self._pace = rows[CALM] != 1, form.pace(rows, usual)
         self._scatter_terms = np.column_stack([np.ones(len(rows)), shape.scatter_terms])
         self._roles = np.array([term.role for term in terms])

@@ -69,8 +69,10 @@ class Form(NamedTuple):
 
     @property
     def per_resistance(self) -> float:
-        """d ln target / dr. It is zero where rpm and speed are both given, as they fix the propeller's load."""
-        return 0 if self.also == SPEED else PER_RESISTANCE[self.target] - self.slope * PER_RESISTANCE[self.drive]
+        """d ln target / dr. It is zero where rpm and speed are given, as they fix the propeller's load."""
+        return (
+            0 if self.also == SPEED else PER_RESISTANCE[self.target] - self.slope * PER_RESISTANCE[self.drive]
+        )
 
     @property
     def unit(self) -> float:
@@ -87,7 +89,11 @@ class Form(NamedTuple):
 
     def pace(self, rows: Situations, usual: UsualState) -> Floats:
         """ln of the speed that the drive would give, over the usual speed."""
-        return usual.advance(rows) if self.drive == RPM else usual.relative(rows, self.drive) / PER_RPM[self.drive]
+        return (
+            usual.advance(rows)
+            if self.drive == RPM
+            else usual.relative(rows, self.drive) / PER_RPM[self.drive]
+        )
 
 
 class Term(NamedTuple):
@@ -202,7 +208,13 @@ def _weather(rows: Situations, usual: UsualState, x: Floats) -> tuple[list[Term]
     terms += [
         Term("breeze", role, wind / 10, 0, 0.03),
         Term("breeze ahead", "condition", wind / 10 * ahead, 0, 0.03),
-        Term("breeze abeam", "condition", (wind / 10) ** 2 * np.nan_to_num(0.5 - rows[AHEAD[WIND]] ** 2), 0, 0.05),
+        Term(
+            "breeze abeam",
+            "condition",
+            (wind / 10) ** 2 * np.nan_to_num(0.5 - rows[AHEAD[WIND]] ** 2),
+            0,
+            0.05,
+        ),
         Term("wind unknown", role, floats(~wind_known), 0, 0.03),
         *_water(rows, usual, ship_m_s),
         *_seasons(rows, usual, np.minimum(per_m2 * damping, 0.1)),
@@ -252,7 +264,9 @@ def _water(rows: Situations, usual: UsualState, ship_m_s: Floats) -> list[Term]:
     )
     density = water.density_kg_m3(water_c) / water.REFERENCE_KG_M3
     draught_m = np.where(rows.has(DRAUGHT), rows[DRAUGHT], usual.medians.get(DRAUGHT, usual.beam_m / 3))
-    depth_m = np.where((rows[DEPTH] > 0) & (rows[CALM] != 1), np.maximum(rows[DEPTH], 1.2 * draught_m), np.inf)
+    depth_m = np.where(
+        (rows[DEPTH] > 0) & (rows[CALM] != 1), np.maximum(rows[DEPTH], 1.2 * draught_m), np.inf
+    )
     slower = 1 - np.sqrt(np.tanh(GRAVITY_M_S2 * depth_m / ship_m_s**2))
     shallow = 0.7 * 0.57 * (draught_m / depth_m) ** 1.79 + slower / SPEED_PER_RESISTANCE
     return [

@@ -1,4 +1,4 @@
-"""The ship's usual state: the centre of the model's terms, and the stand-in for a condition that is unknown."""
+"""The ship's usual state: the centre of the model's terms, and the stand-in for an unknown condition."""
 
 from typing import Self
 
@@ -36,7 +36,7 @@ HIGHEST_WIND_SEA_M = 6
 
 def wind_sea_m2(wind_m_s: Floats) -> Floats:
     """The square of the wind sea's height. A gale seldom has the time and fetch to develop it fully."""
-    return (HIGHEST_WIND_SEA_M * np.tanh(developed_height_m(wind_m_s) / HIGHEST_WIND_SEA_M)) ** 2
+    return np.square(HIGHEST_WIND_SEA_M * np.tanh(developed_height_m(wind_m_s) / HIGHEST_WIND_SEA_M))
 
 
 class UsualState(Result):

@@ -150,7 +150,7 @@ def likeliest_spreads(
 
 
 def _prior_precision(line: Timeline, spreads: Spreads) -> tuple[Floats, float]:
-    """In LAPACK's lower band form, with the states of a node adjacent; and ln of its inverse's determinant."""
+    """In LAPACK's lower band form, with a node's states adjacent; and ln of its inverse's determinant."""
     gaps = np.maximum(np.diff(line.days), SHORTEST_GAP)
     kept = np.column_stack([np.exp(-gaps / DAY_MEMORY), np.exp(-gaps / SPELL_MEMORY), np.ones(len(gaps))])
     first = floats([spreads.day**2, spreads.spell**2, ANCHOR_VARIANCE])

@@ -1,0 +1,20 @@
+"""The learnt model in the journal, where the daemon reads it without fitting anything."""
+
+from pydantic import ValidationError
+
+from shaftline.performance.learnt import LearntModel
+from shaftline.storage.journal import Journal
+
+DOCUMENT = ("performance", "learnt-model")
+
+
+def save_model(journal: Journal, model: LearntModel) -> None:
+    journal.document(*DOCUMENT, model.model_dump(mode="json"))
+
+
+def stored_model(journal: Journal) -> LearntModel | None:
+    """None until one is learnt, or if another version stored it in another shape."""
+    try:
+        return LearntModel.model_validate(journal.read_document(*DOCUMENT))
+    except ValidationError:
+        return None
