@@ -15,6 +15,7 @@ from shaftline.simulator.passage import write_configuration
 from shaftline.simulator.ships import DESIGNS
 from shaftline.simulator.vessel import Vessel
 from tests.support import ROOT, SHAFTLINE, free_port, shaftline, shaftline_json, wait_for
+from tests.support.instruments import Peer, Slave, floats, inputs, words
 from tests.support.passages import under_way
 from tests.support.ships import write_ship
 from tests.support.trials import paper
@@ -105,6 +106,22 @@ def test_zeroing_is_refused_under_power_and_then_finds_the_true_zero(berth):
     assert shaftline_json("calibrate", "list", "--config", berth.config)["calibrations"] == [zero]
 
 
+def test_zeroing_on_the_turning_gear_cancels_the_friction(tmp_path):
+    plc = Slave({1: words(10, bytes(32))}, rtu=False)
+
+    def turn(tenths_rpm, mv_v):
+        plc.units[1] |= words(10, tenths_rpm.to_bytes(2, signed=True)) | inputs(floats(0, mv_v, swapped=True))
+
+    turn(0, 0.012)
+    with Peer("tcp", plc) as automation, Peer("tcp") as nav:
+        links = {"tcp://127.0.0.1:5020": automation.link, "tcp://127.0.0.1:10110": nav.link}
+        config = write_ship(
+            tmp_path, links | {"[fuel]": f'[web]\nlisten = "127.0.0.1:{free_port()}"\n[fuel]'}
+        )
+        zero = guided(["zero", "--turning", "-c", config], lambda: turn(8, 0.014), lambda: turn(-8, 0.010))
+    assert (zero["method"], zero["value"]) == ("turned both ways", pytest.approx(0.012))
+
+
 def test_a_shunt_check_passes_a_true_span_and_fails_a_wrong_range(berth):
     vessel = berth.helm.vessel
     stop_her(vessel)
@@ -124,7 +141,7 @@ def test_a_running_daemon_takes_up_a_zero_and_a_fuel_and_its_frames_name_them(tm
         stop_her(passage.vessel)
         passage.helm.speed = 5
         zero = guided(["zero", "--turning", "--config", passage.config], lambda: None, lambda: None)
-        assert zero["method"] == "turned both ways"
+        assert zero["method"] == "stopped", "nothing turned the shaft"
         wait_for(lambda: passage.api.get("/api/live").json()["shafts"]["main"]["calibration"] == zero["id"])
         assert passage.api.post("/api/trials").json()["calibrations"] == {"main": zero["id"]}
 

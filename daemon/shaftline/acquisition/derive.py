@@ -14,6 +14,8 @@ from shaftline.settings.shaft import Shaft
 LEAST_LOAD_FOR_SFOC = 0.02
 MOST_WINDMILLING = 0.15
 """A propeller cannot drive its engine with more than this share of the rating, so a sign is wrong."""
+LEAST_FUEL_KG_KWH = 0.07
+"""Half of what the best engine burns: with less, the engine is not what turns the shaft."""
 LEAST_RUNNING_SPEED = 0.1
 """As a share of rated speed: below any idle, and above a turning gear or a tachometer's noise."""
 
@@ -102,12 +104,17 @@ class Derivation:
         # The mean of a product is the product of the means, plus the covariance.
         power = shaft_power_kw(section.values["torque_knm"], section.values["shaft_rpm"])
         power += shaft_power_kw(covariance, 1)
-        if unsigned:
+        if unsigned and not self._windmills(power, section.values.get("fuel_kg_h")):
             section.values["shaft_power_kw"] = abs(power)
         elif power < -MOST_WINDMILLING * self.shaft.engine.rated_power_kw:
             section.missing["shaft_power_kw"] = OPPOSED
         else:
             section.values["shaft_power_kw"] = power
+
+    def _windmills(self, power_kw: float, fuel_kg_h: float | None) -> bool:
+        """With no direction of rotation, only the fuel tells windmilling from driving astern."""
+        is_slight = 0 < -power_kw <= MOST_WINDMILLING * self.shaft.engine.rated_power_kw
+        return is_slight and fuel_kg_h is not None and fuel_kg_h < LEAST_FUEL_KG_KWH * -power_kw
 
     def _unmetered_generator(self, section: Section) -> None:
         """Where the frame has no generator power, use the stated load, or else mark it missing."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from statistics import fmean, pstdev
+from typing import NamedTuple
 
 from shaftline.acquisition.calibration import Calibration, calibration_id, signal_unit
 from shaftline.errors import InputError
@@ -18,8 +19,20 @@ STOPPED, ON_TURNING_GEAR = 0.005, 0.05
 TRAPPED_FRICTION, MOST_SCATTER, MOST_DRIFT = 0.005, 0.02, 0.1
 FRICTION_ASYMMETRY = 0.1
 """The relative difference allowed between bearing friction ahead and astern."""
+LEAST_FRICTION = 0.001
+"""As a share of the rated torque. A smaller change between two runs does not show a reversal."""
 MOST_WAY_KNOTS = 1
 """Above this speed through water, the flow loads a stopped propeller."""
+
+
+STOPPED_METHOD, TURNED_METHOD = "stopped", "turned both ways"
+
+
+class ZeroRun(NamedTuple):
+    """One step of a zeroing: each frame's torque signal and engine speed."""
+
+    signals: Sequence[float]
+    rpms: Sequence[float]
 
 
 def signal_of(frame: Frame, shaft: Shaft, turning: bool = False) -> float:
@@ -47,14 +60,20 @@ def signal_of(frame: Frame, shaft: Shaft, turning: bool = False) -> float:
 
 
 def zero(
-    shaft: Shaft, runs: Sequence[Sequence[float]], time: float, fresh_start: bool, first: bool
+    shaft: Shaft, runs: Sequence[ZeroRun], time: float, fresh_start: bool, first: bool, unsigned_rpm: bool
 ) -> Calibration:
-    """From one run with the shaft stopped, or two with it turned each way so that friction cancels."""
-    levels = [_level(shaft, run) for run in runs]
+    """From one run with the shaft stopped, or two with it turned ahead and astern so that friction cancels.
+
+    Two runs in which the tachometer saw no turning count as a stopped shaft.
+    """
+    levels = [_level(shaft, run.signals) for run in runs]
     value = fmean(mean for mean, _ in levels)
     scatter_u = math.hypot(*(error for _, error in levels)) / len(levels)
     rated = _rated_signal(shaft)
-    friction = FRICTION_ASYMMETRY * abs(levels[0][0] - value) if len(runs) > 1 else TRAPPED_FRICTION * rated
+    half_step = math.copysign(1, shaft.torque_scale) * (levels[0][0] - value)
+    reverses = half_step > max(LEAST_FRICTION * rated, 4 * scatter_u)
+    turned = len(runs) > 1 and _turned_both_ways(runs, reverses if unsigned_rpm else None)
+    friction = FRICTION_ASYMMETRY * abs(half_step) if turned else TRAPPED_FRICTION * rated + abs(half_step)
     drift = abs(value - shaft.torque_zero.value) / rated
     if drift > MOST_DRIFT and not (fresh_start or first):
         raise InputError(
@@ -67,13 +86,33 @@ def zero(
         shaft=shaft.name,
         time=time,
         kind="zero",
-        method="turned both ways" if len(runs) > 1 else "stopped",
+        method=TURNED_METHOD if turned else STOPPED_METHOD,
         unit=signal_unit(shaft),
         value=value,
         standard_uncertainty=math.hypot(scatter_u, friction / math.sqrt(3)),
         expected=shaft.torque_zero.value,
         fresh_start=fresh_start,
     )
+
+
+def _turned_both_ways(runs: Sequence[ZeroRun], friction_reverses: bool | None) -> bool:
+    """`friction_reverses` is for a tachometer that gives no direction. Turning one way only is refused."""
+    ahead, astern = (_direction(run.rpms) for run in runs)
+    if not ahead and not astern:
+        return False
+    if ahead * astern < 0 or (ahead and astern and friction_reverses):
+        return True
+    raise InputError(
+        "the shaft was not seen to turn both ways, so friction would not cancel; nothing was recorded. "
+        "Keep it turning through each step, or stop it and leave out --turning"
+    )
+
+
+def _direction(rpms: Sequence[float]) -> int:
+    """1 or -1, or 0 where the mean is within the noise or the shaft stood for part of the run."""
+    mean = fmean(rpms)
+    is_turning = abs(mean) > 4 * (standard_error(rpms) or 0) and fmean(rpm * mean > 0 for rpm in rpms) >= 0.9
+    return int(math.copysign(is_turning, mean))
 
 
 def expected_shunt_step(shaft: Shaft) -> tuple[float, float]:

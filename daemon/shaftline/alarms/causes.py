@@ -68,13 +68,14 @@ def _overload(
             yield Cause(key, False)
         return
     # Near standstill the limit falls to nothing, and a gauge's zero error alone would pass it.
-    if abs(power_kw) < IDLE_SHARE * shaft.engine.rated_power_kw:
+    # A windmilling propeller's negative power is no load on the engine.
+    if power_kw < IDLE_SHARE * shaft.engine.rated_power_kw:
         return
     limit_kw = shaft.engine.power_limit_kw(rpm, derating(shaft.engine, air))
-    if limit_kw > 0 and (load_pct := 100 * abs(power_kw) / limit_kw) > 100 - limits.hysteresis_pct:
+    if limit_kw > 0 and (load_pct := 100 * power_kw / limit_kw) > 100 - limits.hysteresis_pct:
         text = (
             f"{engine} is over its {shaft.engine.binding_limit(rpm)}: "
-            f"{abs(power_kw):.0f} kW at {abs(rpm):.0f} rpm, where it may give {limit_kw:.0f} kW."
+            f"{power_kw:.0f} kW at {abs(rpm):.0f} rpm, where it may give {limit_kw:.0f} kW."
         )
         yield Cause(key, load_pct > 100, text, "alarm", limits.overload_s, load_pct, "% of the limit")
 
@@ -98,8 +99,8 @@ def _power_limit(frame: Frame, under_way: bool, limits: Alarms) -> Iterator[Caus
     if not (limit_kw := limits.shaft_power_limit_kw):
         return
     powers = [shaft.values.get("shaft_power_kw") for shaft in frame.shafts.values()]
-    # The shafts that are measured may exceed the limit by themselves.
-    power_kw = sum(abs(power) for power in powers if power is not None)
+    # The shafts that are measured may exceed the limit by themselves. A windmilling one adds nothing.
+    power_kw = sum(max(power, 0) for power in powers if power is not None)
     if power_kw > limit_kw * (1 - limits.hysteresis_pct / 100) or (None in powers and under_way):
         text = f"Shaft power is {power_kw:.0f} kW, over the limit of {limit_kw:g} kW."
         yield Cause(POWER_LIMIT, power_kw > limit_kw, text, "alarm", limits.overload_s, power_kw, "kW")

@@ -52,8 +52,12 @@ def zero(
     with open_journal(settings) as journal, journal.transaction():
         refuse_during_trial(journal, "a new zero")
         first = not zeros_of(shaft, load_calibrations(journal))
-        result = zeroing.zero(shaft, runs, time.time(), new_gauge, first)
+        result = zeroing.zero(shaft, runs, time.time(), new_gauge, first, _has_unsigned_rpm(settings, shaft))
         save_calibration(journal, result)
+    if turning and result.method == zeroing.STOPPED_METHOD:
+        notices.print(
+            "The tachometer showed no turning, so this has the uncertainty of a stopped shaft's zero."
+        )
     moved_knm = (result.value - result.expected) * shaft.torque_scale
     _show(
         result,
@@ -77,7 +81,7 @@ def shunt(
     with _bench(settings, shaft_name, seconds, turning=False) as (shaft, measure):
         off, on = measure(None), measure("Switch the shunt on.")
     notices.print("Switch the shunt off again.")
-    result = zeroing.shunt_check(shaft, off, on, time.time())
+    result = zeroing.shunt_check(shaft, off.signals, on.signals, time.time())
     with open_journal(settings) as journal:
         save_calibration(journal, result)
     verdict = (
@@ -119,7 +123,7 @@ def list_all(config: ConfigOption, as_json: JsonOption = False) -> None:
 @contextmanager
 def _bench(
     settings: Settings, name: str | None, seconds: float, turning: bool
-) -> Iterator[tuple[Shaft, Callable[[str | None], list[float]]]]:
+) -> Iterator[tuple[Shaft, Callable[[str | None], zeroing.ZeroRun]]]:
     """The shaft, and a function that gives an instruction and then measures its signal."""
     if name is None and len(settings.shafts) > 1:
         raise InputError(
@@ -133,17 +137,19 @@ def _bench(
 
     with listening(settings, setup) as listener:
 
-        def measure(instruction: str | None) -> list[float]:
+        def measure(instruction: str | None) -> zeroing.ZeroRun:
             if instruction:
                 notices.print(f"{instruction} Then press Enter.")
                 if not sys.stdin.readline():
                     raise InputError("this needs someone to press Enter; nothing was recorded")
                 listener.next_frame()  # It holds readings from before the change.
             notices.print(f"Measuring for {seconds:g} s. Keep everything as it is.")
-            end, signals = time.monotonic() + seconds, list[float]()
+            end, signals, rpms = time.monotonic() + seconds, list[float](), list[float]()
             while time.monotonic() < end or len(signals) < FEWEST_FRAMES:
-                signals.append(zeroing.signal_of(listener.next_frame(), shaft, turning))
-            return signals
+                frame = listener.next_frame()
+                signals.append(zeroing.signal_of(frame, shaft, turning))
+                rpms.append(frame.shafts[shaft.name].values["engine_rpm"])
+            return zeroing.ZeroRun(signals, rpms)
 
         warm = time.monotonic() + WARM_UP_S
         while "shaft_power_kw" not in (frame := listener.next_frame()).shafts[shaft.name].values:
@@ -151,6 +157,13 @@ def _bench(
                 break
         zeroing.signal_of(frame, shaft, turning)
         yield shaft, measure
+
+
+def _has_unsigned_rpm(settings: Settings, shaft: Shaft) -> bool:
+    if shaft.speed_signal:
+        return shaft.speed_signal == "unsigned"
+    sources = map(settings.locate, shaft.channels.engine_speed or shaft.channels.shaft_speed)
+    return any(device.describe(field).unsigned for device, field in sources)
 
 
 def _view(calibration: Calibration) -> dict[str, float | str | bool]:

@@ -156,12 +156,14 @@ def _totals(
         shaft.values.get(key, unknown)[pieces.frame] for key in ("engine_rpm", "engine_power_kw", "fuel_kg_h")
     )
     least_rpm, least_kw = idle_limits(name, settings)
-    running = np.where(np.isnan(rpm), np.abs(power) >= least_kw, np.abs(rpm) >= least_rpm)
+    running = np.where(np.isnan(rpm), power >= least_kw, np.abs(rpm) >= least_rpm)
     working = running | (under_way & np.isnan(rpm))
     hours = pieces.seconds / 3600
+    # A windmilling shaft gives no energy. A table may state astern as negative rpm and power.
+    given_kw = np.where(rpm < 0, np.abs(power), np.maximum(power, 0))
     totals = {
         "running_s": pieces.total(pieces.seconds * running),
-        "energy_kwh": pieces.total(hours * np.abs(power) * running),
+        "energy_kwh": pieces.total(hours * given_kw * running),
         "power_unknown_s": pieces.total(pieces.seconds * (working & np.isnan(power))),
         "fuel_unknown_s": pieces.total(pieces.seconds * (working & np.isnan(fuel))),
     }

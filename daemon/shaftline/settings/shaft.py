@@ -128,7 +128,8 @@ class Shaft(StrictModel):
     """The sign of the torque signal when driving ahead: often -1 on a left-handed shaft."""
     speed_signal: Literal["signed", "reversed", "unsigned"] | None = None
     """`signed` is positive ahead, `reversed` negative ahead, and `unsigned` the same both ways, which makes
-    power always positive. By default `unsigned` for a field that has no sign, and otherwise `signed`."""
+    power positive unless no fuel burns. By default `unsigned` for a field that has no sign, and otherwise
+    `signed`."""
     gauge: Gauge | None = None
     thrust_gauge: ThrustGauge | None = None
     torque_meter: TorqueMeter = TorqueMeter()
