@@ -1,13 +1,19 @@
 """Makes workbooks that are sound archives around unsound contents."""
 
 import io
+import multiprocessing
 import re
 import zipfile
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from datetime import datetime, time
+from functools import cache
+from unittest import mock
 
 import xlsxwriter
 
+from shaftline.errors import ShaftlineError
 from tests.fuzz.edits import AWKWARD_NUMBERS, edited
+from tests.fuzz.tables import read_any_table
 
 SEEDS = [b"\x01\x00\x00", b"\x20\x00\x03\n\x60\x00\x07"]
 VALUE_OR_TEXT = re.compile(r'(?<==")(?!http)[^"]+(?=")|(?<=>)[^<>\0]+(?=<)')
@@ -57,3 +63,17 @@ def workbook(data):
         for name, text in (SOUND | dict(zip(names, texts, strict=False))).items():
             archive.writestr(name, text)
     return file.getvalue()
+
+
+def read_edited_workbook(data, path):
+    with mock.patch("shaftline.tables.workbook.run_in_worker", cache(_in_fork)):
+        read_any_table(workbook(data), path)
+
+
+def _in_fork(job, *arguments):
+    """As the worker does, but without the start of a Python for each input."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        try:
+            return pool.submit(job, *arguments).result()
+        except BrokenProcessPool:
+            raise ShaftlineError("the worker died") from None

@@ -1,25 +1,13 @@
-"""Any bytes as a text table give finite numbers or an InputError, and nothing else.
-
-pip install atheris
-python -m tests.fuzz.fuzz_tables CORPUS_FOLDER -max_total_time=300
-"""
+"""Any file as a table gives finite numbers or an InputError, and nothing else."""
 
 import math
-import sys
-import tempfile
 from contextlib import suppress
-from pathlib import Path
 
-import atheris
-
-from tests.fuzz.corpus import sow
-
-with atheris.instrument_imports(include=["shaftline"]):
-    from shaftline.errors import InputError
-    from shaftline.tables.columns import quantity_columns
-    from shaftline.tables.frames_in import FrameTable
-    from shaftline.tables.options import TableOptions
-    from shaftline.tables.reader import read_table
+from shaftline.errors import InputError
+from shaftline.tables.columns import quantity_columns
+from shaftline.tables.frames_in import FrameTable
+from shaftline.tables.options import TableOptions
+from shaftline.tables.reader import read_table
 
 OPTIONS = [
     TableOptions(),
@@ -33,7 +21,7 @@ SEEDS = [
 ]
 
 
-def read(data, path):
+def read_any_table(data, path):
     path.write_bytes(data)
     for options in OPTIONS:
         with suppress(InputError):
@@ -45,10 +33,3 @@ def read(data, path):
     with suppress(InputError):
         for row in read_table(path, quantity_columns(), keep_others=True):
             assert all(map(math.isfinite, row.numbers.values()))
-
-
-if __name__ == "__main__":
-    sow(sys.argv[1], SEEDS)
-    with tempfile.TemporaryDirectory() as folder:
-        atheris.Setup(sys.argv, lambda data: read(data, Path(folder, "table.csv")))
-        atheris.Fuzz()
