@@ -5,6 +5,7 @@ import math
 
 import pytest
 
+from shaftline.settings.load import load_settings
 from shaftline.storage.journal import Journal
 from shaftline.tables.frames_in import FrameTable
 from shaftline.tables.options import TableOptions
@@ -82,7 +83,8 @@ def test_zero_degrees_are_believed_unless_the_air_pressure_is_zero_too(tmp_path,
     (path := tmp_path / "t.csv").write_text(
         f"time,rpm,air_temperature_c,air_pressure_kpa\n2024-03-25,9,0,{pressure}\n"
     )
-    (frame,) = FrameTable(path, TableOptions(), ["main"], simulated=False).frames(lambda frame: None)
+    settings = load_settings(Ship(tmp_path).config)
+    (frame,) = FrameTable([path], TableOptions(), settings).frames(lambda frame: None)
     assert frame.ship.values == values
 
 

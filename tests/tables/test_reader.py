@@ -174,7 +174,7 @@ def test_rows_know_their_lines_and_texts(table):
     wanted = [Column("area", "text"), Column("probability")]
     rows = list(table('Route\n\nArea,Probability [%]\n"North,\nwinter",25\n\nMean,75\nTotal,100\n', wanted))
     assert rows == [
-        (4, {"probability": 0.25}, {"area": "North,\nwinter"}),
+        (4, {"probability": 0.25}, {"area": "North, winter"}),
         (7, {"probability": 0.75}, {"area": "Mean"}),
     ]
 

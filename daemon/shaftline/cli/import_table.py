@@ -1,101 +1,105 @@
 """`shaftline import`."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from shaftline.acquisition.derive import Derivation, complete_ship
-from shaftline.acquisition.setup import Setup, load_setup
-from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
+from shaftline.cli.common import ConfigOption, JsonOption, console, notices, print_json, print_table
 from shaftline.cli.table_options import print_notes, with_table_options
-from shaftline.frame import Frame
-from shaftline.history.blocks import update_blocks
-from shaftline.quantities import QUANTITIES
-from shaftline.settings.fuel import Grade
+from shaftline.errors import InputError
+from shaftline.history.importing import import_table, preview_import
+from shaftline.quantities import LONGEST_PERIOD_H
 from shaftline.settings.load import load_settings
-from shaftline.settings.root import Settings
 from shaftline.storage.bulk_import import Imported
-from shaftline.storage.ship_journal import open_journal
 from shaftline.tables.cells import printable
-from shaftline.tables.frames_in import OUT_OF_RANGE, FrameTable
 from shaftline.tables.import_summary import ImportSummary
 from shaftline.tables.options import TableOptions
 
 
 @with_table_options
 def command(
-    table: Annotated[Path, typer.Argument(help="CSV or a workbook, with a time and any quantities.")],
+    table: Annotated[
+        list[Path],
+        typer.Argument(help="CSV, a workbook, JSON or Parquet; or files of one tag each, or their folder."),
+    ],
     config: ConfigOption,
     table_options: TableOptions,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show how it is read, and add nothing.")] = False,
+    period_h: Annotated[
+        float | None,
+        typer.Option(help="The hours for which a row holds, where no column says. 0: an instant."),
+    ] = None,
+    save_mapping: Annotated[
+        Path | None, typer.Option(help="Keep how it was read, for --mapping.", metavar="FILE")
+    ] = None,
+    replaced: Annotated[
+        int | None,
+        typer.Option("--replace", help="Undo this earlier import in the same step.", metavar="NUMBER"),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Store numbers that do not suit the ship.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Add frames from a table: all of them or none, and none that is there already."""
+    """Add frames or reports from a table: all of them or none, and none that is there already."""
     settings = load_settings(config)
-    source = FrameTable(
-        table, table_options, [shaft.name for shaft in settings.shafts], settings.ship.simulated
-    )
+    if period_h is not None and not 0 <= period_h <= LONGEST_PERIOD_H:
+        raise InputError(f"--period-h: give 0 to {LONGEST_PERIOD_H} hours")
+    options = table_options if period_h is None else replace(table_options, period_h=period_h)
     if dry_run:
-        times = [frame.time for frame in source.frames(_completer(settings, Setup.of(settings)))]
-        imported = Imported(0, 0, 0, min(times, default=None), max(times, default=None))
+        preview = preview_import(table, settings, options, save_mapping)
+        summary = ImportSummary.after(preview, Imported(0, 0, 0, None, None), None, None)
     else:
-        with open_journal(settings, create=True) as journal:
-            complete = _completer(settings, load_setup(journal, settings))
-            imported = journal.import_frames(source.frames(complete))
-            update_blocks(journal, settings)
-    counts = ImportSummary.of(source, imported)
+        summary = import_table(
+            table, settings, options, replacing=replaced, force=force, mapping_to=save_mapping
+        )
     if as_json:
-        print_json(counts)
+        print_json(summary)
     else:
-        _print_counts(counts, dry_run)
-    print_notes(counts.notes)
+        _print_counts(summary, dry_run)
+        _print_columns(summary)
+    doubts = [doubt.text for doubt in summary.doubts]
+    print_notes(note for note in summary.notes if note not in doubts)
+    for doubt in doubts:
+        notices.print(f"Doubt: {doubt}", soft_wrap=True)
 
 
-def _completer(settings: Settings, setup: Setup) -> Callable[[Frame], None]:
-    @lru_cache(maxsize=16)
-    def derivations(grade_name: str) -> dict[str, Derivation]:
-        grade_name = settings.fuel.spelling(grade_name)
-        grade = settings.fuel.all_grades.get(grade_name, Grade())
-        return replace(setup, grade_name=grade_name, grade=grade).derivations()
-
-    def complete(frame: Frame) -> None:
-        complete_ship(frame.ship)
-        for name, shaft in frame.shafts.items():
-            labels = dict(shaft.labels)
-            if "torque_knm" in shaft.values or "bridge_mv_v" not in shaft.values:
-                labels.setdefault("calibration", "imported")  # No calibration of ours produced this torque.
-            derivations(labels.get("fuel_grade", setup.grade_name))[name].complete(shaft, frame.ship)
-            shaft.labels |= labels
-            for quantity, value in list(shaft.values.items()):
-                if not QUANTITIES[quantity].low <= value <= QUANTITIES[quantity].high:
-                    del shaft.values[quantity]
-                    shaft.missing[quantity] = OUT_OF_RANGE
-
-    return complete
-
-
-def _print_counts(counts: ImportSummary, dry_run: bool) -> None:
-    period = f", from {counts.start} to {counts.end}" if counts.start else ""
-    console.print(f"Rows read: {counts.rows:,}{period}")
-    console.print("Nothing was added: this was a dry run." if dry_run else f"Frames added: {counts.frames:,}")
+def _print_counts(summary: ImportSummary, dry_run: bool) -> None:
+    period = f", from {summary.start} to {summary.end}" if summary.start else ""
+    console.print(f"Rows read: {summary.rows:,}{period}")
+    console.print(
+        "Nothing was added: this was a dry run." if dry_run else f"Frames added: {summary.frames:,}"
+    )
     for count, meaning in (
-        (counts.duplicates, "In the journal already"),
-        (counts.conflicts, "Left out, as an earlier frame has that time and other values"),
-        (counts.rows_without_values, "Left out, as they hold no usable value"),
+        (summary.reports, "Reports, which hold for a period"),
+        (summary.duplicates, "In the journal already"),
+        (summary.conflicts, "Left out, as an earlier frame has that time and other values"),
+        (summary.rows_without_values, "Left out, as they hold no usable value"),
     ):
         if count:
             console.print(f"{meaning}: {count:,}")
+    if summary.replaced is not None:
+        console.print(f"Import {summary.replaced} is undone.")
+    elif summary.conflicts:
+        console.print(
+            "To correct an earlier import, give its number from `shaftline imports list` to --replace."
+        )
+    if number := summary.number:
+        console.print(f"This is import {number}. `shaftline imports undo {number}` takes it back.")
     console.print()
-    if kept := counts.kept:
-        rows = [
-            (name, printable(counts.columns.get(name, "fore and aft")), f"{count:,}")
-            for name, count in kept.items()
-        ]
-        print_table("Values read", ("Quantity", "From column", "Count"), rows)
-    if missing := counts.missing:
+
+
+def _print_columns(summary: ImportSummary) -> None:
+    columns = [
+        (printable(each.header), each.meaning, each.unit or "", "see the doubt" * each.is_doubtful)
+        for each in summary.readings
+        if each.meaning
+    ]
+    print_table("Columns", ("Header", "Read as", "In", ""), columns)
+    if kept := summary.kept:
+        print_table(
+            "Values read", ("Quantity", "Count"), [(name, f"{count:,}") for name, count in kept.items()]
+        )
+    if missing := summary.missing:
         reasons = [(m.quantity, m.reason, f"{m.count:,}", str(m.first_line)) for m in missing]
         print_table("Values missing", ("Quantity", "Reason", "Count", "First line"), reasons)

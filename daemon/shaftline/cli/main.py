@@ -54,7 +54,8 @@ COMMANDS = {
     },
     "Data": {
         "replay": "Turn recorded instrument logs into frames.",
-        "import": "Add frames from a table.",
+        "import": "Add frames or noon reports from a table.",
+        "imports": "List the imports, or undo one.",
         "export": "Print the journal's frames.",
     },
 }

@@ -3,11 +3,13 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from shaftline.cli.common import notices
+from shaftline.tables.mapping import with_mapping
 from shaftline.tables.options import DateOrder, DecimalMark, TableOptions
 
 
@@ -25,6 +27,13 @@ _OPTIONS = {
         str | None, _option("--time-zone", "Of times that name none, such as +02:00 or Europe/Oslo.", "ZONE")
     ],
     "sheet": Annotated[str | None, _option("--sheet", "Which sheet of a workbook.", "NAME")],
+    "missing": Annotated[
+        list[str] | None,
+        _option("--missing", "A cell that means no value, such as -999. '*' is any text.", "TEXT"),
+    ],
+    "mapping": Annotated[
+        Path | None, _option("--mapping", "Options saved by `import --save-mapping`.", "FILE")
+    ],
 }
 
 
@@ -35,7 +44,10 @@ def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
     def with_options(**arguments: Any) -> None:
         given = {name: arguments.pop(name) for name in _OPTIONS}
         given["columns"] = tuple(given["columns"] or ())
-        command(**arguments, table_options=TableOptions(**given))
+        given["missing"] = tuple(given["missing"] or ())
+        mapping = given.pop("mapping")
+        options = TableOptions(**given)
+        command(**arguments, table_options=with_mapping(options, mapping) if mapping else options)
 
     own = inspect.signature(command, eval_str=True).parameters.values()
     parameters = [parameter for parameter in own if parameter.name != "table_options"] + [

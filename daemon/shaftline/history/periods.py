@@ -20,7 +20,7 @@ from shaftline.storage.packing import Packed
 
 LONGEST_REPORT_S = LONGEST_PERIOD_H * 3600
 BEFORE_END_S = 0.001
-_TOTALS = ("covered_s", "under_way_s", "distance_nm", "log_distance_nm", "running_s", "energy_kwh")
+_TOTALS = ("under_way_s", "distance_nm", "log_distance_nm", "running_s", "energy_kwh")
 _UNKNOWN_TIMES = ("power_unknown_s", "fuel_unknown_s")
 
 
@@ -67,6 +67,6 @@ def report_blocks(reports: Columns, settings: Settings) -> Columns:
                 values *= np.where(by_grade, np.nan, period_s / BLOCK_S)
         for name, amounts in stated.items():
             block.values[name] = np.where(np.isnan(amounts), block.values.get(name, np.nan), amounts)
-    blocks.ship.values["period_s"] = period_s
+    blocks.ship.values |= {"period_s": period_s, "covered_s": period_s}
     blocks.ship.values["span_s"] = np.fmin(period_s, np.diff(reports.time, prepend=np.nan))
     return blocks

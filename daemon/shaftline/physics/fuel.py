@@ -4,6 +4,8 @@ import math
 
 CO2_T_PER_T = {"MGO": 3.206, "LFO": 3.151, "HFO": 3.114, "LNG": 2.750, "methanol": 1.375}
 """Tonnes of CO₂ for a tonne of fuel burnt."""
+CO2_T_PER_T |= dict.fromkeys(("MDO", "LSMGO", "LSMDO", "ULSMGO"), CO2_T_PER_T["MGO"])
+CO2_T_PER_T |= dict.fromkeys(("HSFO", "HSHFO", "LSHFO"), CO2_T_PER_T["HFO"])
 
 TABLE_54B_RANGE_KG_M3 = (787.5, 1075.0)
 

@@ -5,10 +5,10 @@ final copy holds the write lock, and the recorder keeps live frames in memory me
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from shaftline.frame import Frame
 from shaftline.storage.backlog import Backlog
@@ -18,6 +18,7 @@ from shaftline.storage.series import CHUNK_ROWS, PackedTables
 
 SPAN_MS = 3_600_000
 """New frames join the backlog in spans of an hour, so that old ones between them are seldom sent again."""
+TIMES_ROWS = 50_000
 SAME_WITHIN = 1e-5
 """Values worked out again from exported ones differ in their last digits."""
 
@@ -32,8 +33,17 @@ class Imported(NamedTuple):
     end: float | None
 
 
+class ImportHooks(NamedTuple):
+    """What else happens in the transaction that stores the frames."""
+
+    make_room: Callable[[], None] | None = None
+    """Deletes the frames that these replace."""
+    note_added: Callable[[int, float, float, Iterator[list[int]]], None] | None = None
+    """If frames were added, gets their count, first and last time, and all their times in milliseconds."""
+
+
 def import_frames(
-    file: JournalFile, tables: PackedTables, backlog: Backlog, frames: Iterable[Frame]
+    file: JournalFile, tables: PackedTables, backlog: Backlog, frames: Iterable[Frame], hooks: ImportHooks
 ) -> Imported:
     file.follow_replacement()
     file.query("PRAGMA temp.cache_size = 64")  # Pages. They are written and read in order.
@@ -41,14 +51,19 @@ def import_frames(
     file.query("CREATE TEMP TABLE repeated (time_ms INTEGER, layout INTEGER, data BLOB)")
     try:
         offered = _stage(file, tables, frames)
-        start, end = (file.value(f"SELECT {end}(time_ms) / 1000.0 FROM staged") for end in ("min", "max"))
-        with file.transaction(lock=False):
-            _set_known_apart(file)
+        start, end = _staged_period(file)
+        if not hooks.make_room:
+            with file.transaction(lock=False):
+                _set_known_apart(file)
         with file.transaction():
+            if hooks.make_room:
+                hooks.make_room()
             # Again, now that no live frame can come between the check and the copy.
             _set_known_apart(file)
             added = file.change("INSERT INTO frames SELECT * FROM staged")
             _announce(file, backlog)
+            if added and hooks.note_added:
+                hooks.note_added(added, *_staged_period(file), _staged_times(file))
         conflicts = _count_conflicts(file, tables)
         return Imported(added, offered - added - conflicts, conflicts, start, end)
     finally:
@@ -69,6 +84,18 @@ def _stage(file: JournalFile, tables: PackedTables, frames: Iterable[Frame]) -> 
                     rows,
                 )
     return offered
+
+
+def _staged_period(file: JournalFile) -> tuple[Any, Any]:
+    first, last = (file.value(f"SELECT {end}(time_ms) / 1000.0 FROM staged") for end in ("min", "max"))
+    return first, last
+
+
+def _staged_times(file: JournalFile) -> Iterator[list[int]]:
+    sql, after = "SELECT time_ms FROM staged WHERE time_ms > ? ORDER BY time_ms LIMIT ?", -math.inf
+    while rows := file.query(sql, after, TIMES_ROWS):
+        yield [time_ms for (time_ms,) in rows]
+        after = rows[-1][0]
 
 
 def _set_known_apart(file: JournalFile) -> None:

@@ -79,9 +79,13 @@ class Journal:
                     time_ms += 1
                 self.backlog.announce("frames", time_ms, time_ms, 1)
 
-    def import_frames(self, frames: Iterable[Frame]) -> bulk_import.Imported:
+    def import_frames(
+        self, frames: Iterable[Frame], hooks: bulk_import.ImportHooks | None = None
+    ) -> bulk_import.Imported:
         """Add past frames, in any order: all or none, and none whose time is there already."""
-        return bulk_import.import_frames(self.file, self.tables, self.backlog, frames)
+        return bulk_import.import_frames(
+            self.file, self.tables, self.backlog, frames, hooks or bulk_import.ImportHooks()
+        )
 
     def frames(self, start: float | None = None, end: float | None = None) -> Iterator[Frame]:
         return self._stream("frames", start, end)

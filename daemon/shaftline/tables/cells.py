@@ -21,10 +21,16 @@ class Grid(NamedTuple):
     lines: Callable[[], Iterator[Line]]
     sheet: str | None = None
     separator: str | None = None
+    is_regular: bool = False
+    """The first line is the header and every other line is data, as in JSON."""
 
 
 class CellError(ValueError):
     """What is wrong with a cell. The reader adds where it is."""
+
+
+class NotANumberError(CellError):
+    """A cell holds text where a number belongs."""
 
 
 def as_text(cell: Cell) -> str:
@@ -38,13 +44,13 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def quoted(cell: Cell) -> str:
+def quoted(cell: Cell, longest: int = 60) -> str:
     """A cell's text, shortened and made safe for an error message."""
-    text = printable(as_text(cell)[:61])
-    return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
+    text = printable(as_text(cell)[: longest + 1])
+    return f'"{text}"' if len(text) <= longest else f'"{text[: longest - 3]}..."'
 
 
-_MARKS = ["", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none"]
+_MARKS = ["", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "nan", "nil", "null", "none"]
 _FORMULA_ERRORS = ["#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?"]
 _EMPTY = frozenset(_MARKS + _FORMULA_ERRORS)
 

@@ -1,4 +1,4 @@
-"""The columns that a caller wants from a table, and the headers that people give them."""
+"""The columns that a caller wants from a table."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -14,62 +14,21 @@ class Column:
     unit: str = ""
     """The unit that numbers are returned in. Without one, a percentage comes back as a fraction."""
     spellings: tuple[str, ...] = ()
-    """Other headers for it, without their units. Case, spaces and punctuation do not count."""
+    """Other headers for it, without their units. A quantity's headers are known by their words instead."""
     required: bool = False
     """Its header must be there, and so must its value in every row."""
+    combined: Literal["sum", "mean"] | None = None
+    """What to do with several headers for it that differ by a side or a number, such as DG1 and DG2."""
+    day_as: str = ""
+    """For a time: the name under which a date with no time of day is also given, as its ordinal."""
 
 
-def _each(spellings: str) -> tuple[str, ...]:
-    return tuple(spellings.split(", ")) if spellings else ()
+TIME = Column("time", "time", required=True)
 
+LOOSE_SPELLINGS = frozenset({"windspeed"})
+"""A quantity's own name that is open to a second reading, so the user is told how it was taken."""
 
-TIME = Column(
-    "time",
-    "time",
-    spellings=_each(
-        "timestamp, date time, date and time, date, utc, time of day, local time, epoch, unix time"
-    ),
-    required=True,
-)
-
-_SPELLINGS = {
-    "engine_rpm": "rpm, speed rpm, revs, revolutions, n, me rpm, me speed, "
-    "main engine rpm, main engine speed",
-    "shaft_rpm": "rpm shaft, propeller rpm, prop rpm, propeller speed, me1 rpm shaft",
-    "pitch_pct": "propeller pitch, prop pitch, cpp pitch, pitch setting",
-    "torque_knm": "shaft torque, propeller torque",
-    "torque_u_knm": "torque uncertainty",
-    "thrust_kn": "shaft thrust, propeller thrust",
-    "shaft_power_kw": "power, propeller power, me1 shaft power",
-    "engine_power_kw": "brake power, effective power, me power, main engine power",
-    "generator_power_kw": "shaft generator, shaft gen power, sg power, pto power",
-    "fuel_kg_h": "fuel flow, fuel rate, fuel consumption, fuel cons, consumption, foc, me foc, me fuel, "
-    "fuel oil consumption, fuel mass flow, fo consumption",
-    "sfoc_g_kwh": "sfc, bsfc, specific fuel consumption, specific fuel oil consumption",
-    "stw_knots": "speed, speed stw, ship speed, vessel speed, log speed, water speed, "
-    "speed through the water, speed lw, v",
-    "sog_knots": "speed sog, gps speed, ground speed, speed over the ground, speed vg",
-    "heading_deg": "hdg, true heading, ship heading, gyro heading",
-    "course_deg": "cog",
-    "rate_of_turn_deg_min": "rot",
-    "rudder_deg": "rudder angle",
-    "draught_m": "draft, mean draft",
-    "latitude_deg": "lat",
-    "longitude_deg": "lon, long, lng",
-    "wind_speed_m_s": "wind, relative wind speed, rel wind speed, apparent wind speed, aws",
-    "wind_angle_deg": "relative wind angle, rel wind angle, relative wind direction, rel wind dir, "
-    "apparent wind angle, awa",
-    "true_wind_m_s": "true wind speed, tws",
-    "air_temperature_c": "air temp, ambient temperature, ambient temp, inlet temperature, "
-    "inlet air temperature, t air",
-    "air_pressure_kpa": "ambient pressure, barometric pressure, atmospheric pressure, barometer, baro, p air",
-    "air_humidity_pct": "humidity, rh, rel humidity",
-    "water_temperature_c": "water temp, sea temp, sw temp, sea water temperature, sea water temp, sst",
-    "coolant_temperature_c": "coolant temp, charge air coolant temperature",
-}
-
-LOOSE_SPELLINGS = frozenset({"speed", "v", "n", "power", "wind", "windspeed"})
-"""Usual, but open to a second reading, so the user is told how they were taken."""
+_SPELLINGS = {"torque_u_knm": ("torque uncertainty",)}
 
 
 def quantity_columns(*names: str, required: Collection[str] = ()) -> list[Column]:
@@ -78,7 +37,7 @@ def quantity_columns(*names: str, required: Collection[str] = ()) -> list[Column
         Column(
             name,
             unit=QUANTITIES[name].unit,
-            spellings=(QUANTITIES[name].label, *_each(_SPELLINGS.get(name, ""))),
+            spellings=(QUANTITIES[name].label, *_SPELLINGS.get(name, ())),
             required=name in required,
         )
         for name in names or QUANTITIES

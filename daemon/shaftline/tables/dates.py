@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -49,6 +50,15 @@ def is_time_of_day(cell: Cell) -> bool:
     return isinstance(cell, time | timedelta) or (isinstance(cell, float) and 0 <= cell < 1)
 
 
+def looks_like_date(cell: Cell) -> bool:
+    """Whether the cell can be read as a date, with the day first or the month first."""
+    for order in ("dmy", "mdy"):
+        with suppress(CellError):
+            Dates(order, UTC, tuple).seconds(cell)
+            return True
+    return False
+
+
 class Dates:
     """Reads the times of one table. `samples` are searched only if day and month could be confused."""
 
@@ -73,6 +83,18 @@ class Dates:
         if moment.year not in _YEARS:
             raise CellError(f"{quoted(cell)} is in the year {moment.year}; write it as 2024-03-25 14:30:00")
         return (moment if moment.tzinfo else self._in_zone(moment)).timestamp()
+
+    def bare_date(self, cell: Cell) -> date | None:
+        """The date in a cell that has no time of day. The cell must have been read before."""
+        moment = self._moment(cell)
+        if isinstance(cell, str) and (parts := _DATE.fullmatch(_tidy(cell))):
+            return None if parts[5] else moment.date()
+        return moment.date() if moment.time() == time() and not moment.tzinfo else None
+
+    @property
+    def order(self) -> DateOrder | None:
+        """As given, or as the dates read so far have shown it."""
+        return self._given_order or self.__dict__.get("_order_shown")
 
     def _in_zone(self, moment: datetime) -> datetime:
         if self._zone is None:

@@ -5,65 +5,91 @@ import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from datetime import date
 from itertools import groupby, zip_longest
 from pathlib import Path
 
-from shaftline.errors import InputError, ShaftlineError
+from shaftline.errors import ShaftlineError
 from shaftline.frame import Frame, Section
-from shaftline.quantities import GENERATOR, PERIOD, QUANTITIES, SHAFT_QUANTITIES
-from shaftline.tables.cells import printable, quoted
-from shaftline.tables.columns import TIME, Column, quantity_columns
-from shaftline.tables.frames_out import LABELS, parse_reasons
+from shaftline.quantities import GENERATOR, PERIOD, QUANTITIES, WEATHER
+from shaftline.settings.root import Settings
+from shaftline.tables.cells import quoted
+from shaftline.tables.header import Doubt, column_option
+from shaftline.tables.import_columns import ALL_SHAFTS, DISTANCES
+from shaftline.tables.import_headers import ImportHeaders
+from shaftline.tables.import_units import check_numbers, holds_reports, read_as_instants, read_as_reports
 from shaftline.tables.options import TableOptions
-from shaftline.tables.reader import Row, read_table
-from shaftline.tables.unit_names import key
+from shaftline.tables.plausibility import SampledRows
+from shaftline.tables.reader import UserTable, file_grids
+from shaftline.tables.report_rows import Instant, ReportPlacer
+from shaftline.tables.row_values import Owner, RowSorter, RowValues
+from shaftline.tables.tag_files import files_in, has_no_header, merged_grid
 
 EMPTY = "empty in the table"
 OUT_OF_RANGE = "out of range"
 ALWAYS_ZERO = "always 0, so not measured"
+MOST_KNOTS = QUANTITIES["sog_knots"].high
 
-_DRAUGHT_ENDS = ("draught_fore_m", "draught_aft_m")
 _AMBIENT = ("air_temperature_c", "air_pressure_kpa", "air_humidity_pct", "water_temperature_c")
-_COLUMNS = [
-    TIME,
-    *quantity_columns(),
-    Column(PERIOD, unit="h"),
-    Column(_DRAUGHT_ENDS[0], unit="m", spellings=("draft fore", "draft fwd", "draught fwd", "fore draft")),
-    Column(_DRAUGHT_ENDS[1], unit="m", spellings=("draft aft", "aft draft")),
-    *(Column(name, "text") for name in ("shaft", *LABELS, "missing", "simulated")),
-]
+_WRAPPED = {
+    "wind_angle_deg": (-180, 0, 360),
+    "rudder_deg": (270, 360.001, -360),
+    "longitude_deg": (180.001, 360, -360),
+}
+"""Angles that are also written in another range: its start and end, and what to add."""
 
 
 class FrameTable:
     """Gives a table's frames, and meanwhile counts what was kept and what was not."""
 
-    def __init__(self, path: Path, options: TableOptions, shafts: Sequence[str], simulated: bool) -> None:
-        self.table = table = read_table(path, _COLUMNS, options, max_rows=None)
-        self._shafts, self._simulated = shafts, simulated
-        self._quantities = [name for name in table.names if name in QUANTITIES]
-        if "draught_m" not in table.names and set(_DRAUGHT_ENDS) <= set(table.names):
-            self._quantities.append("draught_m")
-        if not self._quantities:
-            raise InputError(f"{path}: no column holds a known quantity. {' '.join(table.notes)}")
-        if len(shafts) != 1 and "shaft" not in table.names and SHAFT_QUANTITIES.keys() & self._quantities:
-            remedy = (
-                f"add a column shaft that says {' or '.join(shafts)}" if shafts else "add a [[shaft]] table"
-            )
-            raise InputError(
-                f"{path}: it is not clear which of the configuration's shafts is meant; {remedy}"
-            )
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        options: TableOptions,
+        settings: Settings,
+        grade: str | None = None,
+        noon_of: Callable[[date], float] | None = None,
+    ) -> None:
+        """`grade` is the fuel in use, and `noon_of` gives ship's noon on a date."""
+        self._options, self._settings, self._noon_of = options, settings, noon_of
+        self._grade, self._shafts = grade or settings.fuel.grade, [shaft.name for shaft in settings.shafts]
+        self.headers = headers = ImportHeaders(settings, options)
+        self.table = table = _open(paths, options, headers)
         # An export states what is missing. Its other empty cells are channels that a shaft does not have.
         self._is_export = "missing" in table.names
+        self.has_reports = holds_reports(table, headers, options.period_h)
+        (read_as_reports if self.has_reports else read_as_instants)(table, headers)
+        self._check_columns()
+        self.objections = [] if self._is_export else check_numbers(table, headers, settings, self._survey)
+        """Why the numbers cannot be in the units that the table states."""
+        self._sorter = RowSorter(table, headers, settings, self._grade)
+        self._expected = {owner: self._sorter.expected(owner) for owner in (None, *self._shafts)}
         self._always_zero = self._find_always_zero()
-        self.rows = self.rows_without_values = 0
+        self._placer = ReportPlacer(options.period_h)
+        self.rows = self.rows_without_values = self.reports = self.bare_dates = 0
         self.kept: Counter[str] = Counter()
         self.missing: Counter[tuple[str, str]] = Counter()
         self.first_lines: dict[tuple[str, str], int] = {}
 
+    @property
+    def doubts(self) -> list[Doubt]:
+        """Complete once the frames have been read."""
+        return self.table.doubts + self._placer.doubts
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed or left out, with the doubts. Complete once the frames have been read."""
+        notes = self.table.notes + [doubt.text for doubt in self._placer.doubts]
+        if self.bare_dates == self.rows:
+            notes = [note for note in notes if not note.startswith("Times without a zone")]
+        if self.bare_dates:
+            notes.append("A date with no time was read as ship's noon, by --time-zone or else the logbook.")
+        return notes
+
     def frames(self, complete: Callable[[Frame], None]) -> Iterator[Frame]:
         """`complete` fills in whatever follows from a frame's values."""
         for rows in self._instants():
-            frame = Frame(rows[0].numbers["time"], Section(), {name: Section() for name in self._shafts})
+            frame = Frame(rows[0].time, Section(), {name: Section() for name in self._shafts})
             blanks = [blank for row in rows for blank in self._fill(frame, row)]
             sections = [frame.ship, *frame.shafts.values()]
             if not any(section.values or (self._is_export and section.missing) for section in sections):
@@ -71,22 +97,57 @@ class FrameTable:
                 continue
             # An empty cell is missing only if its value does not follow from the others. A lone shaft's
             # generator is marked first, or engine power would be derived from shaft power alone.
-            for section, name, line in blanks:
+            for section, name, reason, line in blanks:
                 if name == GENERATOR and len(self._shafts) == 1:
-                    self._set_missing(section, name, EMPTY, line)
+                    self._set_missing(section, name, reason, line)
             complete(frame)
-            if blanks := [
-                (section, name, line) for section, name, line in blanks if name not in section.values
-            ]:
-                for section, name, line in blanks:
-                    self._set_missing(section, name, EMPTY, line)
+            if blanks := [blank for blank in blanks if blank[1] not in blank[0].values]:
+                for blank in blanks:
+                    self._set_missing(*blank)
                 complete(frame)
+            if rows[0].period_h:
+                frame.ship.values[PERIOD] = rows[0].period_h
+                self.reports += 1
             yield frame
+
+    def _check_columns(self) -> None:
+        table, shafts = self.table, self._shafts
+        numbers = [m for m in table.matches if m.column.kind == "number" and m.column.name != PERIOD]
+        if not numbers:
+            raise table.error(0, f"no column holds a known quantity. {' '.join(table.notes)}")
+        meanings = {match: self.headers.meaning(match.column) for match in numbers}
+        unplaced = [match for match, own in meanings.items() if own.is_of_shaft and not own.shaft]
+        if not unplaced or len(shafts) == 1 or (shafts and "shaft" in table.names):
+            return
+        first = unplaced[0]
+        if not shafts:
+            raise table.error(0, f"column {quoted(first.header)} is of a shaft; add a [[shaft]] table")
+        option = column_option(first.header, f"{shafts[0]}.{first.column.name}")
+        if not self.has_reports and not any(own.shaft for own in meanings.values()):
+            raise table.error(
+                0,
+                f"it is not clear which of the configuration's shafts is meant; add a column shaft that says "
+                f"{' or '.join(shafts)}, or give {option}, with {ALL_SHAFTS} for the plant's total",
+            )
+        named = " and ".join(quoted(match.header) for match in unplaced)
+        self.headers.doubt(
+            None, f"{named}: the shafts share this equally. For one alone, give such as {option}."
+        )
+
+    def _survey(self) -> SampledRows:
+        sorter = RowSorter(self.table, self.headers, self._settings, self._grade)
+        rows = [sorter.sort(row) for row in self.table.survey()]
+        for row in rows:
+            if self.has_reports and row.period_h is None:
+                row.period_h = self._options.period_h or 24
+            row.settle_fuel()
+        return SampledRows([row for row in rows if row.period_h != 0])
 
     def _find_always_zero(self) -> set[str]:
         """Loggers write 0 for a sensor that they lack. Under Shaftline's own header, 0 °C is a real value."""
         headers = self.table.headers
-        suspects = {name for name in _AMBIENT if name in headers and not self._is_export}
+        unused = (*WEATHER, "heading_deg", "course_deg") if self.has_reports else (*WEATHER[2:], *_AMBIENT)
+        suspects = {name for name in unused if name in headers and not self._is_export}
         filled: set[str] = set()
         for row in self.table:
             if not (suspects := {name for name in suspects if not row.numbers.get(name)}):
@@ -96,71 +157,69 @@ class FrameTable:
             return suspects
         return {name for name in suspects if headers[name] != name}
 
-    def _instants(self) -> Iterator[Sequence[Row]]:
+    def _instants(self) -> Iterator[Instant]:
         """The rows of each frame: at most one for each shaft."""
-        if len(self._shafts) < 2:
-            yield from ([row] for row in self._checked_rows())
-            return
-        for _, rows in groupby(_by_time(self._checked_rows()), key=lambda row: row.numbers["time"]):
-            by_shaft: dict[str | None, list[Row]] = {}
-            for row in rows:
-                by_shaft.setdefault(row.texts.get("shaft"), []).append(row)
-            yield from (list(filter(None, together)) for together in zip_longest(*by_shaft.values()))
+        if self.has_reports and not self._is_export:
+            times = [row.numbers["time"] for row in self.table.survey()]
+            is_newest_first = bool(times) and times[0] > times[-1]
+            yield from self._placer.placed(_by_time(self._sorted_rows(), is_newest_first))
+        elif len(self._shafts) > 1 and "shaft" in self.table.names:
+            yield from (instant for together in _by_time(self._sorted_rows()) for instant in together)
+        else:
+            yield from ([row] for row in self._sorted_rows())
 
-    def _checked_rows(self) -> Iterator[Row]:
-        known = {key(name): name for name in self._shafts} | {name: name for name in self._shafts}
+    def _sorted_rows(self) -> Iterator[RowValues]:
+        is_simulated = self._settings.ship.simulated
         for row in self.table:
             self.rows += 1
-            if not self._simulated and row.texts.get("simulated", "no").lower() not in ("no", "false", "0"):
+            if not is_simulated and row.texts.get("simulated", "no").lower() not in ("no", "false", "0"):
                 raise self.table.error(
                     row.line, "this is simulated data; import it only for a ship with simulated = true"
                 )
-            if given := row.texts.get("shaft"):
-                if not (name := known.get(given) or known.get(key(given))):
-                    names = ", ".join(map(quoted, self._shafts)) or "none"
-                    raise self.table.error(
-                        row.line, f"there is no shaft {quoted(given)}; this ship has {names}"
-                    )
-                row.texts["shaft"] = name
-            elif len(self._shafts) == 1:
-                row.texts["shaft"] = self._shafts[0]
-            elif not SHAFT_QUANTITIES.keys().isdisjoint(row.numbers):
-                raise self.table.error(row.line, "the shaft is not named; fill it in")
-            yield row
+            values = self._sorter.sort(row)
+            if values.day and self.has_reports:
+                self.bare_dates += 1
+                has_zone = self._options.time_zone or values.time % 86_400
+                by_logbook = None if has_zone else self._noon_of
+                values.time = by_logbook(date.fromordinal(values.day)) if by_logbook else values.time + 43_200
+            yield values
 
-    def _fill(self, frame: Frame, row: Row) -> Iterator[tuple[Section, str, int]]:
-        """Put the row's values into the frame, and yield its empty cells."""
-        shaft = frame.shafts.get(row.texts.get("shaft", ""))
-        numbers = row.numbers
-        if all(numbers.get(end, 0) > 0 for end in _DRAUGHT_ENDS):
-            numbers.setdefault("draught_m", sum(numbers[end] for end in _DRAUGHT_ENDS) / 2)
-        if numbers.get(PERIOD, 0) > 0:
-            frame.ship.values[PERIOD] = numbers[PERIOD]
-        if shaft:
-            shaft.labels |= {name: printable(row.texts[name][:200]) for name in LABELS if name in row.texts}
-        reasons = parse_reasons(printable(row.texts.get("missing", "")))
-        for name in dict.fromkeys([*self._quantities, *reasons]) if reasons else self._quantities:
-            section = shaft if name in SHAFT_QUANTITIES else frame.ship
-            if section is None or name in section.values:
-                continue
-            if name in numbers:
-                self._set(section, name, numbers[name], row.line)
-            elif name in reasons:
-                self._set_missing(section, name, reasons[name], row.line)
-            elif not self._is_export:
-                yield section, name, row.line
+    def _fill(self, frame: Frame, row: RowValues) -> Iterator[tuple[Section, str, str, int]]:
+        """Put the row's values into the frame, and yield its empty cells with their reasons."""
+        if row.fuel:
+            row.settle_fuel()
+        for owner, values in row.values.items():
+            section = frame.ship if owner is None else frame.shafts[owner]
+            section.labels |= row.labels.get(owner, {})
+            for name, value in values.items():
+                if name not in section.values:
+                    self._set(section, name, value, row)
+            for name in () if self._is_export else self._expected[owner]:
+                if name not in values:
+                    yield section, name, row.reasons.get((owner, name), EMPTY), row.line
+        for (owner, name), reason in row.reasons.items():
+            section = frame.ship if owner is None else frame.shafts[owner]
+            if name in QUANTITIES and name not in section.values and not self._may_follow(owner, name):
+                self._set_missing(section, name, reason, row.line)
 
-    def _set(self, section: Section, name: str, value: float, line: int) -> None:
-        if name == "wind_angle_deg" and -180 <= value < 0:  # To port.
-            value += 360
+    def _may_follow(self, owner: Owner, name: str) -> bool:
+        return not self._is_export and name in self._expected[owner]
+
+    def _set(self, section: Section, name: str, value: float, row: RowValues) -> None:
+        if (wrap := _WRAPPED.get(name)) and wrap[0] <= value < wrap[1]:
+            value = round(value + wrap[2], 9)
+        if known := QUANTITIES.get(name):
+            is_possible = known.low <= value <= known.high
+        else:
+            is_possible = name not in DISTANCES or 0 <= value <= MOST_KNOTS * max(row.period_h or 0, 24)
         if name in self._always_zero:
-            self._set_missing(section, name, ALWAYS_ZERO, line)
-        elif QUANTITIES[name].low <= value <= QUANTITIES[name].high:
+            self._set_missing(section, name, ALWAYS_ZERO, row.line)
+        elif is_possible:
             section.values[name] = value
             section.missing.pop(name, None)
             self.kept[name] += 1
         else:
-            self._set_missing(section, name, OUT_OF_RANGE, line)
+            self._set_missing(section, name, OUT_OF_RANGE, row.line)
 
     def _set_missing(self, section: Section, name: str, reason: str, line: int) -> None:
         if name not in section.missing:
@@ -169,15 +228,27 @@ class FrameTable:
             self.first_lines.setdefault((name, reason), line)
 
 
-def _by_time(rows: Iterable[Row]) -> Iterator[Row]:
-    """Sorted on disk: a table may list all of one shaft and then all of the other."""
+def _open(paths: Sequence[Path], options: TableOptions, headers: ImportHeaders) -> UserTable:
+    files, notes = files_in(paths), list[str]()
+    grids = file_grids(files[0], options, notes) if len(files) == 1 else []
+    if not grids or has_no_header(grids):
+        notes.clear()
+        grids = [merged_grid(files, options, notes)]
+    place = str(paths[0]) + " and others" * (len(paths) > 1)
+    return UserTable(place, grids, headers, options, notes, max_rows=None)
+
+
+def _by_time(rows: Iterable[RowValues], is_newest_first: bool = False) -> Iterator[list[Instant]]:
+    """The instants of each time. Sorted on disk: a table may list all of one shaft, then the other."""
     try:
         with closing(sqlite3.connect("")) as scratch:
             scratch.execute("CREATE TABLE rows (time, row)")
-            scratch.executemany(
-                "INSERT INTO rows VALUES (?, ?)", ((r.numbers["time"], pickle.dumps(r)) for r in rows)
-            )
-            for (row,) in scratch.execute("SELECT row FROM rows ORDER BY time, rowid"):
-                yield pickle.loads(row)
+            scratch.executemany("INSERT INTO rows VALUES (?, ?)", ((r.time, pickle.dumps(r)) for r in rows))
+            stored = scratch.execute(f"SELECT * FROM rows ORDER BY time, rowid {'DESC' * is_newest_first}")
+            for _, together in groupby(stored, key=lambda pair: pair[0]):
+                by_shaft: dict[tuple[Owner, ...], list[RowValues]] = {}
+                for row in (pickle.loads(pickled) for _, pickled in together):
+                    by_shaft.setdefault(tuple(row.values), []).append(row)
+                yield [list(filter(None, instant)) for instant in zip_longest(*by_shaft.values())]
     except sqlite3.Error as error:
         raise ShaftlineError(f"the table could not be sorted in the temporary folder: {error}") from error

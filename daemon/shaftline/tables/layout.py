@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
-from pathlib import Path
 
 from shaftline.errors import InputError
 from shaftline.tables.cells import MAX_COLUMNS, Cell, Grid, Line, as_text, is_empty, quoted
@@ -40,7 +39,7 @@ class TableLayout:
 
     def _holds_data(self, line: int, cells: Sequence[Cell]) -> bool:
         first = next(filter(None, map(as_text, cells)), "")
-        if not first or first[0].isdigit():
+        if not first or self.grid.is_regular or first[0].isdigit():
             return bool(first)
         texts = [as_text(cell) for cell in cells]
         filled = list(filter(None, texts))
@@ -71,7 +70,7 @@ def _is_units_row(cells: Sequence[Cell]) -> bool:
     return 2 * sum(is_unit(as_text(cell)) for cell in filled) >= len(filled) > 0
 
 
-def find_layout(path: Path, grids: Sequence[Grid], vocabulary: Vocabulary) -> TableLayout:
+def find_layout(place: str, grids: Sequence[Grid], vocabulary: Vocabulary) -> TableLayout:
     """The header is the row with the most recognised column names."""
     required = {name for name, column in vocabulary.columns.items() if column.required}
 
@@ -86,7 +85,7 @@ def find_layout(path: Path, grids: Sequence[Grid], vocabulary: Vocabulary) -> Ta
         if grid.separator == " " and any(layout.matches for layout in layouts):
             continue
         try:
-            if best := max(_candidates(path, grid, vocabulary), key=score, default=None):
+            if best := max(_candidates(place, grid, vocabulary), key=score, default=None):
                 layouts.append(best)
         except InputError as failure:
             failures.append(failure)
@@ -94,7 +93,7 @@ def find_layout(path: Path, grids: Sequence[Grid], vocabulary: Vocabulary) -> Ta
     if failures and not (best and best.matches):
         raise failures[0]
     if not best:
-        raise InputError(f"{path}: there is no table in this file")
+        raise InputError(f"{place}: there is no table in this file")
     rivals = [
         layout.grid.sheet
         for layout in layouts
@@ -102,18 +101,18 @@ def find_layout(path: Path, grids: Sequence[Grid], vocabulary: Vocabulary) -> Ta
     ]
     if len(rivals) > 1:
         raise InputError(
-            f"{path}: {' and '.join(map(quoted, rivals))} each hold a table; choose with --sheet"
+            f"{place}: {' and '.join(map(quoted, rivals))} each hold a table; choose with --sheet"
         )
     return next((layout for layout in layouts if layout.grid.sheet in rivals), best)
 
 
-def _candidates(path: Path, grid: Grid, vocabulary: Vocabulary) -> Iterator[TableLayout]:
-    top = list(islice(grid.lines(), MAX_LINES_ABOVE_HEADER + 1))
+def _candidates(place: str, grid: Grid, vocabulary: Vocabulary) -> Iterator[TableLayout]:
+    top = list(islice(grid.lines(), 1 if grid.is_regular else MAX_LINES_ABOVE_HEADER + 1))
     for (line, cells), (next_line, below) in zip_longest(top, top[1:], fillvalue=(0, ())):
         titles = headers = [as_text(cell) for cell in cells]
         if len(titles) > MAX_COLUMNS:
             if any(titles[MAX_COLUMNS:]):
-                raise InputError(f"{path}: line {line}: a table can have up to {MAX_COLUMNS} columns")
+                raise InputError(f"{place}: line {line}: a table can have up to {MAX_COLUMNS} columns")
             titles = headers = titles[:MAX_COLUMNS]
         if not any(titles):
             continue

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from shaftline.tables.cells import Cell, CellError, Percent, quoted
+from shaftline.tables.cells import Cell, CellError, NotANumberError, Percent, quoted
 from shaftline.tables.options import DecimalMark
 from shaftline.tables.unit_names import Conversion, conversion
 
@@ -46,11 +46,18 @@ def shown_decimal_mark(cells: Iterable[Cell]) -> DecimalMark | None:
     return None
 
 
+def _not_a_number(cell: Cell, unit: str = "") -> NotANumberError:
+    return NotANumberError(
+        f"{quoted(cell)} is not a number{unit and ' in '}{unit}; correct or empty it, or read such cells as "
+        f'missing with --missing {quoted(cell)} (--missing "*" does so for any text)'
+    )
+
+
 class Numbers:
     """Reads the numbers of one table."""
 
     def __init__(self, mark: DecimalMark | None, comma_separated: bool) -> None:
-        self._mark = mark
+        self.mark = mark
         self._has_points = mark == "point" or (mark is None and comma_separated)
 
     def read(self, cell: Cell, convert: Conversion, unit: str) -> float:
@@ -65,7 +72,7 @@ class Numbers:
             )
         if own_unit:
             if not (from_own := conversion(own_unit, unit)):
-                raise CellError(f"{quoted(cell)} is not a number{unit and ' in '}{unit}; correct or empty it")
+                raise _not_a_number(cell, unit)
             convert = from_own
         if not math.isfinite(number := convert(number)):
             raise CellError(f"{quoted(cell)} is too large to be a measurement; correct or empty it")
@@ -77,23 +84,23 @@ class Numbers:
             try:
                 if self._has_points:
                     return float(text), None
-                if "." not in text and (self._mark or "," not in text):
+                if "." not in text and (self.mark or "," not in text):
                     return float(text.replace(",", ".")), None
             except ValueError:
                 pass
         if not (parts := _parts(text)) or not (marks := _possible_marks(parts)):
-            raise CellError(f"{quoted(text)} is not a number; correct or empty it")
+            raise _not_a_number(text)
         sign, digits, exponent, unit = parts.groups("")
         mark = self._choose_mark(text, digits, marks)
         plain = re.sub(r"[^\d.]", "", digits) if mark == "point" else re.sub(r"[^\d,]", "", digits)
         return float(sign + plain.replace(",", ".") + exponent), unit
 
     def _choose_mark(self, text: str, digits: str, possible: list[DecimalMark]) -> DecimalMark:
-        if self._mark in possible:
-            return self._mark
-        if self._mark:
+        if self.mark in possible:
+            return self.mark
+        if self.mark:
             raise CellError(
-                f"{quoted(text)} does not have the decimal {self._mark} of the other numbers; "
+                f"{quoted(text)} does not have the decimal {self.mark} of the other numbers; "
                 "use one mark throughout, or name it with --decimal"
             )
         if len(possible) == 1 or ("," not in digits and (self._has_points or "." not in digits)):

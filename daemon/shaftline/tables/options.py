@@ -16,3 +16,9 @@ class TableOptions:
     encoding: str | None = None
     time_zone: str | None = None
     sheet: str | None = None
+    missing: tuple[str, ...] = ()
+    """Cells that stand for no value. `*` is any text in a column of numbers."""
+    period_h: float | None = None
+    """For an import: the hours for which each row holds, where no column says. 0 makes rows instants."""
+    saved_columns: tuple[str, ...] = ()
+    """Like `columns`, from a mapping. The table need not have all of these headers."""

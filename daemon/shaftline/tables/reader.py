@@ -1,21 +1,25 @@
 """The one reader of users' tables."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from datetime import tzinfo
+from datetime import date, tzinfo
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from shaftline.errors import InputError
-from shaftline.tables.cells import Cell, CellError, as_text, is_empty, quoted
+from shaftline.tables import notations
+from shaftline.tables.cells import Cell, CellError, Grid, Line, NotANumberError, as_text, is_empty, quoted
 from shaftline.tables.columns import Column
-from shaftline.tables.dates import Dates, is_time_of_day, parse_zone
-from shaftline.tables.header import Certainty, Match, Vocabulary, column_option
+from shaftline.tables.dates import Dates, is_time_of_day, looks_like_date, parse_zone
+from shaftline.tables.header import Certainty, Doubt, Match, Vocabulary, column_option
 from shaftline.tables.layout import find_layout
 from shaftline.tables.numbers import Numbers, looks_like_number, shown_decimal_mark
 from shaftline.tables.options import DateOrder, TableOptions
+from shaftline.tables.structured_files import structured_grid
 from shaftline.tables.text_file import text_grids
 from shaftline.tables.unit_names import conversion, key, words
 from shaftline.tables.workbook import is_workbook, workbook_grids
@@ -25,6 +29,10 @@ from shaftline.text import clean_name
 MAX_ROWS = 200_000
 
 _SAMPLE_ROWS = 200
+_SURVEY_ROWS = 1000
+_NOTATIONS = {"h": notations.hours, "deg": notations.degrees} | dict.fromkeys(
+    ("bft", "bf", "beaufort", "douglas"), notations.force
+)
 _NO_OPTIONS = TableOptions()
 
 _ValueReader = Callable[[Sequence[Cell]], float]
@@ -46,11 +54,21 @@ def read_table(
     keep_others: bool = False,
     max_rows: int | None = MAX_ROWS,
 ) -> "UserTable":
-    """Open a text table or a workbook and understand its header. `keep_others` keeps unknown numbers too."""
+    """Open a table and understand its header. `keep_others` keeps unknown numbers too."""
+    vocabulary, notes = Vocabulary(columns, options.columns, options.saved_columns), list[str]()
+    grids = file_grids(path, options, notes)
+    return UserTable(str(path), grids, vocabulary, options, notes, keep_others=keep_others, max_rows=max_rows)
+
+
+def file_grids(path: Path, options: TableOptions, notes: list[str]) -> list[Grid]:
+    """The ways to see a file as rows. Its kind is judged by its content."""
     try:
         if not path.is_file():
             raise InputError(f"{path}: {'this is not a file' if path.exists() else 'there is no such file'}")
-        return UserTable(path, Vocabulary(columns, options.columns), options, keep_others, max_rows)
+        if is_workbook(path):
+            return workbook_grids(path, options.sheet)
+        grid = structured_grid(path)
+        return [grid] if grid else text_grids(path, options.encoding, notes)
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from None
 
@@ -60,22 +78,25 @@ class UserTable:
 
     def __init__(
         self,
-        path: Path,
+        place: str,
+        grids: Sequence[Grid],
         vocabulary: Vocabulary,
         options: TableOptions,
-        keep_others: bool,
-        max_rows: int | None,
+        notes: Sequence[str] = (),
+        *,
+        keep_others: bool = False,
+        max_rows: int | None = MAX_ROWS,
     ) -> None:
         self._vocabulary, self._options, self._max_rows = vocabulary, options, max_rows
-        self._notes: list[str] = []
-        self._dates: list[Dates] = []
+        self._notes = list(notes)
+        self._missing = {text.strip().casefold() for text in options.missing}
+        self._missing_numbers = {
+            float(text) for text in self._missing if re.fullmatch(r"-?\d+(\.\d*)?", text)
+        }
+        self._dates: dict[int, Dates] = {}
         self._clocks: dict[str, int] = {}
-        if is_workbook(path):
-            grids = workbook_grids(path, options.sheet)
-        else:
-            grids = text_grids(path, options.encoding, self._notes)
-        self._layout = layout = find_layout(path, grids, vocabulary)
-        self._place = f"{path}: sheet {quoted(layout.grid.sheet or '')}" if layout.grid.sheet else str(path)
+        self._layout = layout = find_layout(place, grids, vocabulary)
+        self._place = f"{place}: sheet {quoted(layout.grid.sheet or '')}" if layout.grid.sheet else place
         self._sample = [cells for _, cells in islice(layout.body(), _SAMPLE_ROWS)]
         self._matches = self._settle_rivals()
         self._check_header()
@@ -92,8 +113,80 @@ class UserTable:
 
     @property
     def headers(self) -> dict[str, str]:
-        """The header that each column was found under."""
-        return {match.column.name: match.header for match in self._matches}
+        """The header that each column was found under; several are joined by " + "."""
+        found: dict[str, list[str]] = {}
+        for match in self._matches:
+            found.setdefault(match.column.name, []).append(match.header)
+        return {name: " + ".join(headers) for name, headers in found.items()}
+
+    @property
+    def matches(self) -> list[Match]:
+        return list(self._matches)
+
+    def columns(self) -> Iterator[tuple[str, Match | None, list[str]]]:
+        """Each header, how it is read, and its first few cells."""
+        by_index = {match.index: match for match in self._matches}
+        by_index |= {self._clocks[m.column.name]: m for m in self._matches if m.column.name in self._clocks}
+        for index, header in enumerate(self._layout.headers):
+            if header:
+                cells = (as_text(row[index]) for row in self._sample if not is_empty(row[index]))
+                yield header, by_index.get(index), list(islice(cells, 3))
+
+    @property
+    def settled_options(self) -> TableOptions:
+        """The options, with the date order and decimal mark that the table has shown."""
+        order = next((dates.order for dates in self._dates.values() if dates.order), self._options.date_order)
+        return replace(self._options, date_order=order, decimal=self._numbers.mark)
+
+    def reread(self, match: Match, column: Column | None, unit: str = "") -> None:
+        """From now on read a header as another column or in another unit, or leave it out."""
+        place = [own.index for own in self._matches].index(match.index)
+        if column:
+            self._matches[place] = replace(match, column=column, unit=unit)
+            self._readers[match.index] = self._value_reader(self._matches[place])
+        else:
+            del self._matches[place]
+
+    def head(self) -> list[Row]:
+        """The first rows, without any that cannot be read."""
+        return self._readable(enumerate(self._sample))
+
+    def survey(self) -> list[Row]:
+        """Up to a thousand rows from all over the table, without any that cannot be read."""
+        return self._readable(self._spread_lines)
+
+    @cached_property
+    def _spread_lines(self) -> list[Line]:
+        lines, stride = [], 1
+        for count, line in enumerate(self._layout.body()):
+            if count % stride == 0:
+                lines.append(line)
+                if len(lines) == _SURVEY_ROWS:
+                    lines, stride = lines[::2], 2 * stride
+        return lines
+
+    def _readable(self, lines: Iterable[Line]) -> list[Row]:
+        rows = []
+        for line in lines:
+            with suppress(InputError):
+                rows.append(self._row(*line))
+        return rows
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        doubts = []
+        for match in self._matches:
+            if match.certainty in (Certainty.LOOSE, Certainty.GUESS):
+                meaning = match.column.name + (match.unit.strip("|") and f" from {match.unit}")
+                text = f"{quoted(match.header)} was read as {meaning}; --column changes that."
+                doubts.append(Doubt(column=match.header, text=text))
+        for match in filter(self._looks_like_fractions, self._matches):
+            option = column_option(match.header, f"{match.column.name}:fraction")
+            text = f"{quoted(match.header)} was read as per cent. If 0.8 means 80 %, give {option}."
+            doubts.append(Doubt(column=match.header, text=text))
+        # A particular doubt about a column says more than the general one.
+        explained = {doubt.column for doubt in self._vocabulary.doubts}
+        return [doubt for doubt in doubts if doubt.column not in explained] + self._vocabulary.doubts
 
     @property
     def left_out(self) -> list[str]:
@@ -102,28 +195,21 @@ class UserTable:
     @property
     def notes(self) -> list[str]:
         """What was assumed or left out. Complete once the rows have been read."""
-        notes = list(self._notes)
-        for match in self._matches:
-            if match.certainty == Certainty.LOOSE:
-                meaning = match.column.name + (match.unit and f" from {match.unit}")
-                notes.append(f"{quoted(match.header)} was read as {meaning}; --column changes that.")
+        notes = [*self._notes, *(doubt.text for doubt in self.doubts)]
         if unstated := [f"{quoted(m.header)} in {m.column.unit}" for m in self._matches if _lacks_unit(m)]:
             notes.append(
                 f'Units were assumed: {", ".join(unstated)}. --column "HEADER=NAME:UNIT" gives another.'
             )
-        for match in filter(self._looks_like_fractions, self._matches):
-            option = column_option(match.header, f"{match.column.name}:fraction")
-            notes.append(f"{quoted(match.header)} was read as per cent. If 0.8 means 80 %, give {option}.")
         if unknown := self.left_out:
             notes.append(f"Columns left out: {', '.join(map(quoted, unknown))}. {self._advice(unknown)}")
-        notes += dict.fromkeys(note for dates in self._dates for note in dates.assumptions.values())
+        notes += dict.fromkeys(note for dates in self._dates.values() for note in dates.assumptions.values())
         if passed := [f"{line} ({quoted(text)})" for line, text in self._layout.passed_over.items()]:
             more = " and more" if len(passed) > 5 else ""
             notes.append(f"Lines left out as remarks or totals: {', '.join(passed[:5])}{more}.")
         return notes
 
     def error(self, line: int, text: str) -> InputError:
-        return InputError(f"{self._place}: line {line}: {text}")
+        return InputError(f"{self._place}: line {line}: {text}" if line else f"{self._place}: {text}")
 
     def require(self, *names: str) -> None:
         """Refuse a table that lacks one of these columns. Their cells may still be empty."""
@@ -158,39 +244,98 @@ class UserTable:
 
     def _row(self, line: int, cells: Sequence[Cell]) -> Row:
         row = Row(line, {}, {})
+        parts: dict[Column, list[float]] = {}
         for match in self._matches:
             column, cell = match.column, cells[match.index]
             try:
                 if column.kind == "text" and (text := clean_name(as_text(cell))):
                     row.texts[column.name] = unguard_text(text)
-                elif not is_empty(cell):
+                elif column.kind == "text" or is_empty(cell) or (self._missing and self._is_marked(cell)):
+                    if column.required:
+                        raise CellError("there is no value; fill it in, or take the row out")
+                elif match.part:
+                    number = self._readers[match.index](cells)
+                    parts.setdefault(column, []).append(number)
+                else:
                     row.numbers[column.name] = self._readers[match.index](cells)
-                elif column.required:
-                    raise CellError("there is no value; fill it in, or take the row out")
+                    if column.day_as and (day := self._bare_date(match, cells)):
+                        row.numbers[column.day_as] = day.toordinal()
             except CellError as error:
-                raise self.error(line, f"column {quoted(match.header)}: {error}") from None
+                if not isinstance(error, NotANumberError) or "*" not in self._missing or column.required:
+                    raise self.error(line, f"column {quoted(match.header)}: {error}") from None
+        for column, values in parts.items():
+            if column.combined == "mean":
+                # A stopped engine and a dead draught gauge read 0, and have no part in the mean.
+                counted = len(values) if column.unit == "°" else sum(map(bool, values))
+                row.numbers[column.name] = sum(values) / max(counted, 1)
+            # A sum that lacks a part is unknown, but a report leaves the cell of an idle consumer empty.
+            elif column.unit in ("t", "l") or len(values) == sum(m.column == column for m in self._matches):
+                row.numbers[column.name] = sum(values)
         return row
+
+    def _is_marked(self, cell: Cell) -> bool:
+        """Whether `--missing` names this cell."""
+        text = as_text(cell).casefold()
+        with suppress(ValueError):
+            if float(text.replace(",", ".")) in self._missing_numbers:
+                return True
+        return text in self._missing
+
+    def _clock(self, match: Match, cells: Sequence[Cell]) -> Cell | None:
+        """The time of day beside a date. Where a bare date has a meaning, it may be empty."""
+        index = self._clocks.get(match.column.name)
+        return None if index is None or (match.column.day_as and is_empty(cells[index])) else cells[index]
+
+    def _bare_date(self, match: Match, cells: Sequence[Cell]) -> date | None:
+        return (
+            self._dates[match.index].bare_date(cells[match.index])
+            if self._clock(match, cells) is None
+            else None
+        )
 
     def _settle_rivals(self) -> list[Match]:
         """One header for each column: the most certain. A date and the time of day beside it are one."""
         by_name: dict[str, list[Match]] = {}
-        for match in self._layout.matches:
+        for match in self._vocabulary.refine(self._layout.matches, self._layout.headers, self._sample):
             by_name.setdefault(match.column.name, []).append(match)
         winners = []
         for name, rivals in by_name.items():
             if rivals[0].column.kind == "time" and self._sample:
-                clocks = [match for match in rivals if is_time_of_day(self._sample[0][match.index])]
-                if 0 < len(clocks) < len(rivals):
+                clocks = [match for match in rivals if self._holds_times_of_day(match)]
+                dates = [m for m in rivals if m not in clocks and looks_like_date(self._sample[0][m.index])]
+                if clocks and dates:
                     clock = self._most_certain(clocks)
                     self._clocks[name] = clock.index
-                    dates = [match for match in rivals if match not in clocks]
-                    rivals = [replace(match, unit=f"{match.unit}|{clock.unit}") for match in dates]
-            winners.append(self._most_certain(rivals))
+                    dates = [replace(match, unit=f"{match.unit}|{clock.unit}") for match in dates]
+                rivals = dates or rivals
+            winners += self._parts(rivals) or [replace(self._most_certain(rivals), part="")]
         return sorted(winners, key=lambda match: match.index)
 
+    def _holds_times_of_day(self, match: Match) -> bool:
+        cells = [row[match.index] for row in self._sample if not is_empty(row[match.index])]
+        return 2 * sum(map(is_time_of_day, cells)) > len(cells)
+
+    def _parts(self, rivals: list[Match]) -> list[Match]:
+        """The headers that are to be combined: all that were chosen, or all parts where there is no whole."""
+        rivals = [match for match in rivals if match.certainty == Certainty.CHOSEN] or rivals
+        parts, column = dict.fromkeys(match.part for match in rivals), rivals[0].column
+        if not column.combined or "" in parts or len(parts) < 2:
+            return []
+        best = [self._most_certain([match for match in rivals if match.part == part]) for part in parts]
+        verb = "added up" if column.combined == "sum" else "averaged"
+        self._notes.append(f"{' and '.join(quoted(m.header) for m in best)} were {verb} as {column.name}.")
+        return best
+
     def _most_certain(self, rivals: list[Match]) -> Match:
-        best, *others = sorted(rivals, key=lambda match: match.certainty, reverse=True)
-        if others and others[0].certainty == best.certainty:
+        best, *others = sorted(rivals, key=lambda match: match.rank, reverse=True)
+        if others and others[0].rank != best.rank:
+            if others[0].certainty >= Certainty.WORDS and best.certainty < Certainty.NAME:
+                text = (
+                    f"{quoted(best.header)} was read as {best.column.name}, and {quoted(others[0].header)} "
+                    f"was left out. For the other, give {column_option(others[0].header, best.column.name)}."
+                )
+                self._vocabulary.doubts.append(Doubt(column=best.header, text=text))
+        elif others:
             same = key(best.header) == key(others[0].header)
             remedy = "rename one" if same else f"leave one out, as with {column_option(others[0].header, '')}"
             both = f"{quoted(best.header)} and {quoted(others[0].header)}"
@@ -211,7 +356,7 @@ class UserTable:
                 )
         present = {key(text) for text in (*headers, *self._layout.titles)}
         present |= {key(re.split(r"[(\[{]", header)[0]) for header in headers}
-        if absent := [header for header in self._vocabulary.chosen if header not in present]:
+        if absent := [header for header in self._vocabulary.demanded if header not in present]:
             raise self.error(line, f"--column names {quoted(absent[0])}, but the headers are {self._found()}")
         self.require(*(name for name, column in self._vocabulary.columns.items() if column.required))
 
@@ -260,15 +405,26 @@ class UserTable:
         if match.column.kind == "number":
             convert, read = conversion(match.unit or unit, unit), self._numbers.read
             assert convert, "the header was checked"
-            return lambda cells: read(cells[index], convert, unit)
+            if not (notation := _NOTATIONS.get(key(match.unit)) or _NOTATIONS.get(key(unit))):
+                return lambda cells: read(cells[index], convert, unit)
+            from_notation = convert if notation is notations.force else float
+
+            def read_either(cells: Sequence[Cell]) -> float:
+                try:
+                    return read(cells[index], convert, unit)
+                except CellError:
+                    if (number := notation(cells[index])) is None:
+                        raise
+                    return from_notation(number)
+
+            return read_either
         dates = Dates(
             self._options.date_order or _stated_order(match),
             self._zone(match),
             lambda: (as_text(cells[index]) for _, cells in self._layout.body()),
         )
-        self._dates.append(dates)
-        clock = self._clocks.get(match.column.name)
-        return lambda cells: dates.seconds(cells[index], None if clock is None else cells[clock])
+        self._dates[index] = dates
+        return lambda cells: dates.seconds(cells[index], self._clock(match, cells))
 
     def _zone(self, match: Match) -> tzinfo | None:
         for stated in filter(None, match.unit.split("|")):
@@ -296,5 +452,5 @@ def _stated_order(match: Match) -> DateOrder | None:
 def _lacks_unit(match: Match) -> bool:
     """Where another unit is likely enough to be worth a note."""
     column = match.column
-    doubtful = column.unit not in ("", "rpm", "%", "°")
+    doubtful = column.unit not in ("", "rpm", "%", "°", "h", "s")
     return doubtful and not match.unit and key(match.header) != key(column.name)

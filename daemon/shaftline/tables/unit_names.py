@@ -1,5 +1,6 @@
 """Units as people write them in a header. Letter case is free there, as the column tells knots from kN."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Callable
@@ -15,10 +16,19 @@ _SIGNS = str.maketrans(
 _WORDS = {
     "": "per",
     "h": "hr hrs hour hours",
-    "d": "day 24h",
+    "d": "day days 24h",
     "s": "sec second seconds",
-    "t": "mt tonne tonnes",
+    "t": "mt mts tonne tonnes ton tons",
     "m": "metre metres meter meters",
+    "l": "litre litres liter liters ltr ltrs",
+    "m3": "cbm",
+    "lh": "lph",
+    "td": "tpd mtpd",
+    "kw": "kilowatt kilowatts",
+    "w": "watt watts",
+    "hp": "bhp shp",
+    "nmi": "mile miles nmiles nauticalmiles",
+    "bft": "bf beaufort",
     "ft": "feet",
     "kn": "kns",
     "kmh": "kph",
@@ -54,11 +64,22 @@ def _known() -> dict[str, list[str]]:
     for spelling in units._UNITS:
         by_key.setdefault(_unit_key(spelling), []).append(spelling)
     del by_key["1"]  # In "Fuel 1" it counts engines.
-    return by_key | {"gkwh": []}
+    return by_key | {"gkwh": [], "bft": [], "douglas": []}
 
 
 def is_unit(text: str) -> bool:
     return _unit_key(text) in _known()
+
+
+def _beaufort_m_s(force: float) -> float:
+    """The WMO's equivalent speed at 10 m: 0.836·B^1.5 m/s. Off the scale of 0 to 12 it is negative."""
+    return 0.836 * math.pow(force, 1.5) if 0 <= force <= 12 else -1
+
+
+def _douglas_m(state: float) -> float:
+    """The middle of the sea state's range of heights in WMO code 3700. Off the scale it is negative."""
+    middles = (0, 0.05, 0.3, 0.875, 1.875, 3.25, 5, 7.5, 11.5, 14)
+    return (middles[math.floor(state)] + middles[math.ceil(state)]) / 2 if 0 <= state <= 9 else -1
 
 
 @lru_cache(maxsize=1024)
@@ -71,6 +92,10 @@ def conversion(written: str, unit: str) -> Conversion | None:
         return {"pct": lambda percentage: percentage / 100, "1": float}.get(given)
     if (given, wanted) == ("fraction", "pct"):
         return lambda fraction: round(fraction * 100, 12)
+    if (given, wanted) == ("bft", "ms"):
+        return _beaufort_m_s
+    if (given, wanted) == ("douglas", "m"):
+        return _douglas_m
     if given.endswith("kwh") and wanted.endswith("kwh"):
         return conversion(given.removesuffix("kwh"), wanted.removesuffix("kwh"))
     for spelling in _known().get(given, ()):
