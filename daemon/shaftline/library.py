@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import partial
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -15,6 +16,7 @@ from shaftline.advice.best_setting import BestSetting
 from shaftline.advice.sources import stored_optimiser
 from shaftline.errors import InputError, NotFoundError
 from shaftline.history.blocks import up_to_date
+from shaftline.history.learnt_advice import learnt_optimiser
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.load import load_settings
 from shaftline.settings.root import Settings
@@ -152,11 +154,15 @@ def advise(
 ) -> BestSetting:
     """The rpm and pitch that make this speed on least fuel, inside the engine's limits.
 
-    By default it is from the last full trial, or else the ship's model. `engine_rpm` holds the engine's
-    speed. `generator_power_kw` is a shaft generator's electrical load: by default the latest recorded.
+    By default it is from the last full trial, or else her own sailing, or else the ship's model.
+    `engine_rpm` holds the engine's speed.
+    `generator_power_kw` is a shaft generator's electrical load: by default the latest recorded.
     """
     load_kw = ShipState.from_options(generator_power_kw=generator_power_kw).generator_power_kw
-    optimiser = stored_optimiser(_settings_of(ship), trial, generator_kw=load_kw)
+    settings = _settings_of(ship)
+    optimiser = stored_optimiser(
+        settings, trial, learn=partial(learnt_optimiser, settings), generator_kw=load_kw
+    )
     return optimiser.at_fixed_rpm(engine_rpm).best(speed_knots)
 
 

@@ -20,7 +20,9 @@ from shaftline.alarms.health_log import HealthLog
 from shaftline.alarms.panel import AlarmPanel
 from shaftline.errors import ShaftlineError
 from shaftline.frame import Frame
+from shaftline.history.logged_draught import logged_draught_m
 from shaftline.history.upkeep import BlockJob, NoonJob
+from shaftline.performance.store import stored_model
 from shaftline.records import Health, Severity, event
 from shaftline.reports.daily_jobs import close_day
 from shaftline.runtime.supervisor import Supervisor
@@ -114,6 +116,7 @@ class Wiring:
         return [
             RecurringJob(2, "calibration and fuel", lambda journal, _: self._follow_setup(journal)),
             RecurringJob(15, "basis of advice", lambda journal, _: self._adviser.load(journal)),
+            RecurringJob(60, "learnt model", self._follow_learning),
         ]
 
     def upkeep_jobs(self, stopping: Event) -> list[RecurringJob]:
@@ -128,6 +131,9 @@ class Wiring:
             RecurringJob(60, "reminders", self._alarms.update_reminders),
             RecurringJob(600, "retention", retention),
         ]
+
+    def _follow_learning(self, journal: Journal, now: float) -> None:
+        self._adviser.learnt.use(stored_model(journal), logged_draught_m(journal, now))
 
     def record_start(self) -> None:
         """Record the start and the settings, so that a frame can be traced to the constants that made it."""

@@ -8,13 +8,14 @@ from typing import Literal
 
 from shaftline.advice.best_setting import BestSetting, Optimiser
 from shaftline.advice.combinator import chart, latest_advising_trial, trial_optimiser
+from shaftline.advice.learnt_adviser import LearntAdviser
 from shaftline.advice.live import ChartedCurve, LiveAdvice, LiveDiagram, LiveDiagrams
 from shaftline.advice.load_diagram import EnginePoint, engine_point, load_diagram
 from shaftline.advice.load_up.guide import LoadUpGuide, LoadUpProgress
 from shaftline.advice.load_up.plan import LoadUpPlan, ship_planner
 from shaftline.advice.load_up.programme import LoadUpPlanner, usual_range
 from shaftline.advice.load_up.time_constant import TimeConstantLearner, recorded_time_constants
-from shaftline.advice.saving import SavingAdvice, live_saving
+from shaftline.advice.saving import SavingAdvice, learnt_saving, live_saving
 from shaftline.errors import ConflictError, InputError
 from shaftline.frame import Frame
 from shaftline.records import Outlet
@@ -27,7 +28,7 @@ from shaftline.storage.journal import Journal
 from shaftline.trial import store
 from shaftline.trial.record import Trial
 
-Source = Literal["trial", "model"]
+Source = Literal["trial", "learnt", "model"]
 
 RECORD_EVERY_S = 300
 TRAIL_EVERY_S = 5
@@ -53,6 +54,7 @@ class Adviser:
         self._trial: tuple[Trial, Optimiser] | str = "No full trial has been completed yet."
         self._calibration: ModelCalibration | None = None
         self._model = self._build_model()
+        self.learnt = LearntAdviser(settings)
 
     def load(self, journal: Journal) -> None:
         """Read the last trial, the model's calibration and the recorded changes of speed."""
@@ -86,6 +88,7 @@ class Adviser:
             self._learner.on_frame(frame)
             if self._guide:
                 self._guide.on_frame(frame)
+        self.learnt.on_frame(frame)
         if frame.elapsed_s - self._recorded_s >= RECORD_EVERY_S:
             self._recorded_s = frame.elapsed_s
             self._outlet.record(*self.live().records(frame.time))
@@ -94,18 +97,29 @@ class Adviser:
         with self._lock:
             frame, window = self._frame, list(self._window)
             progress = self._guide.progress() if self._guide else None
-        if isinstance(in_use := self._trial, str):
-            saving = SavingAdvice(reason=in_use)
-        else:
-            trial, optimiser = in_use
-            saving = live_saving(self._settings, self._today(optimiser), window, trial.conditions.draught_m)
+        saving, basis = self._saving(window)
         return LiveAdvice(
             **dict(saving),
             time=frame.time if frame else None,
-            trial=None if isinstance(in_use, str) else in_use[0].id,
+            trial=basis.trial_id if basis else None,
+            source=basis.characteristic.source if basis else None,
+            expected=self.learnt.expected(),
             working_points=self._working_points(frame),
             load_up=progress,
         )
+
+    def _saving(self, window: list[Frame]) -> tuple[SavingAdvice, Optimiser | None]:
+        """From the trial; and from the learnt model where the trial has no best setting for today."""
+        if isinstance(in_use := self._trial, str):
+            saving, basis = SavingAdvice(reason=in_use), None
+        else:
+            trial, basis = in_use
+            saving = live_saving(self._settings, self._today(basis), window, trial.conditions.draught_m)
+        if not saving.best and not isinstance(learnt := self.learnt.optimiser(), str):
+            of_sailing = learnt_saving(self._settings, self._today(learnt), window)
+            if of_sailing.best or not basis:
+                return of_sailing, learnt
+        return saving, basis
 
     def best_setting(
         self,
@@ -212,12 +226,15 @@ class Adviser:
 
     def _optimiser(self, source: Source | None, generator_kw: float | None) -> Optimiser:
         trial, model = self._trial, self._model
-        if source != "model" and not isinstance(trial, str):
+        if source in (None, "trial") and not isinstance(trial, str):
             return self._today(trial[1], generator_kw)
-        if source != "trial" and not isinstance(model, str):
+        learnt = self.learnt.optimiser()
+        if source in (None, "learnt") and not isinstance(learnt, str):
+            return self._today(learnt, generator_kw)
+        if source in (None, "model") and not isinstance(model, str):
             return self._today(Optimiser.of_model(model), generator_kw)
-        reasons = {"trial": trial, "model": model, None: f"{str(trial).rstrip('.')}, and {model}"}
-        raise ConflictError(reasons[source])
+        none = f"{str(trial).rstrip('.')}, and {model}"
+        raise ConflictError({"trial": trial, "learnt": learnt, "model": model, None: none}[source])
 
     def _planner(self, frame: Frame | None, generator_kw: float | None = None) -> LoadUpPlanner:
         model = None if isinstance(self._model, str) else self._model

@@ -14,9 +14,13 @@ import numpy as np
 from shaftline import wording
 from shaftline.advice.characteristic import FIXED_PITCH, OUTPUTS, Characteristic, Measured, Modelled, States
 from shaftline.advice.further_settings import FurtherSetting, further_settings
+from shaftline.advice.learnt_characteristic import Learnt
+from shaftline.advice.teaching_settings import teaching_settings
 from shaftline.errors import InputError
 from shaftline.frame import Frame
+from shaftline.performance.learnt import LearntModel
 from shaftline.results import Result
+from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import TrialSettings
 from shaftline.ship_model.generators import GeneratorLoad, generator_notes, with_load
@@ -59,13 +63,13 @@ class AdviceBasis(Result):
     """What advice rests on."""
 
     source: str
-    """The trial, table or model."""
+    """The trial, the table, her own sailing or the ship's model."""
     trial: str | None
     """The id of that trial, if it is a stored one."""
     load_limit_applied: bool
     generator: GeneratorLoad | None
     further_settings: list[FurtherSetting]
-    """Where the edge of the measured region binds: up to three settings to add to the trial, best first."""
+    """Up to three settings worth sailing, best first: to add to a trial, or for the model to learn."""
     notes: list[str]
 
 
@@ -107,6 +111,11 @@ class Optimiser:
     @classmethod
     def of_model(cls, model: ShipModel) -> Self:
         return cls(Modelled(model), model.limits)
+
+    @classmethod
+    def of_learnt(cls, model: LearntModel, settings: Settings, draught_m: float | None = None) -> Self:
+        learnt = Learnt.of(model, settings.shafts, draught_m)
+        return cls(learnt, PlantLimits.of(settings).with_generator(learnt.generator), rules=settings.trial)
 
     @property
     def fixed_pitch(self) -> bool:
@@ -284,9 +293,9 @@ class Optimiser:
             )
         return rows
 
-    def _further_settings(self, advised: States) -> list[FurtherSetting]:
+    def _further_settings(self, advised: States, on_edge: States) -> list[FurtherSetting]:
         plant, limits = self.characteristic, self.limits
-        if self.fixed_rpm or self.fixed_pitch or not (self.rules and isinstance(plant, Measured)):
+        if self.fixed_rpm or self.fixed_pitch:
             return []
 
         def allowed(states: States) -> Mask:
@@ -295,12 +304,17 @@ class Optimiser:
                 within &= ~broken
             return within
 
-        return further_settings(plant, advised, self.rules, allowed, self.load_pct)
+        if isinstance(plant, Learnt):
+            return teaching_settings(plant, advised, self.rules, allowed, self.load_pct)
+        if self.rules and isinstance(plant, Measured):
+            return further_settings(plant, on_edge, self.rules, allowed, self.load_pct)
+        return []
 
     def _basis(self, states: States, rows: Sequence[AdvisedSetting]) -> AdviceBasis:
         plant, found = self.characteristic, np.flatnonzero(np.isfinite(states.engine_rpm))
         on_edge = found[np.array([plant.edge in row.bound_by for row in rows], dtype=bool)]
-        notes = plant.notes(States(*(column[found] for column in states))) if rows else []
+        advised = States(*(column[found] for column in states))
+        notes = plant.notes(advised) if rows else []
         if self.trial_id and isinstance(plant, Measured) and not plant.calm_water:
             notes.append("For the trial's own weather. `shaftline trial recompute` reduces it to calm water.")
         if not self.limits:
@@ -312,7 +326,7 @@ class Optimiser:
         return AdviceBasis(
             source=plant.source,
             trial=self.trial_id,
-            further_settings=self._further_settings(States(*(column[on_edge] for column in states))),
+            further_settings=self._further_settings(advised, States(*(column[on_edge] for column in states))),
             load_limit_applied=bool(self.limits) and plant.has_power,
             generator=plant.generator,
             notes=generator_notes(plant.generator) + notes,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from shaftline.advice.best_setting import CombinatorCurve
+from shaftline.advice.expected import Expectation
 from shaftline.advice.load_diagram import EnginePoint, LoadDiagram
 from shaftline.advice.load_up.guide import LoadUpProgress
 from shaftline.advice.saving import SavingAdvice
@@ -18,6 +19,10 @@ class LiveAdvice(SavingAdvice):
     """Of the last frame, in Unix seconds."""
     trial: str | None
     """The trial that the saving is read from."""
+    source: str | None
+    """What the saving is read from, in words: that trial, or her own sailing."""
+    expected: Expectation
+    """The power and fuel that she usually needs for this speed, beside those measured."""
     working_points: dict[str, EnginePoint | None]
     """By shaft. Null unless the engine is known to turn."""
     load_up: LoadUpProgress | None
@@ -31,8 +36,10 @@ class LiveAdvice(SavingAdvice):
             fields |= {
                 f"best_{name}": getattr(self.best, name) for name in ("engine_rpm", "pitch_pct", "fuel_kg_h")
             }
-        if self.trial:
+        if self.source:
             yield Record("advice", time, {"topic": "saving"}, fields)
+        if compared := self.expected.fields():
+            yield Record("advice", time, {"topic": "expected"}, compared)
         for shaft, point in self.working_points.items():
             if point:
                 numbers = {name: float(value) for name, value in point if isinstance(value, float | bool)}

@@ -8,7 +8,8 @@ import numpy as np
 
 from shaftline import wording
 from shaftline.advice.best_setting import Optimiser
-from shaftline.advice.characteristic import Measured, RpmAndPitch, States
+from shaftline.advice.characteristic import Characteristic, Measured, RpmAndPitch, States
+from shaftline.advice.learnt_characteristic import Learnt
 from shaftline.advice.steady_running import NoAdviceError, steady_means
 from shaftline.frame import Frame
 from shaftline.physics.validity import M_S_PER_KNOT, least_depth_m
@@ -76,19 +77,15 @@ def live_saving(
     present = best = None
     try:
         measured = _usable(optimiser)
+        assert isinstance(measured, Measured)
         tolerances = _tolerances(settings, measured)
         means = steady_means(frames, (*tolerances, *measured.surfaces), tolerances, settings.trial)
         present, setting = RunningState.model_validate(means), (means["engine_rpm"], means["pitch_pct"])
         state = measured.at_rpm(*map(floats, setting))
         optimiser = replace(optimiser, heavy_running=_heavy_running(optimiser, state, means))
-        solved = optimiser.solve(floats([state.stw_knots]))
-        found = {
-            name: float(column[0]) for name, column in solved._asdict().items() if np.isfinite(column[0])
-        }
+        found = _best_for(optimiser, state)
         # The best setting often lies on the region's edge, so one within tolerance of it may be just outside.
-        arrived = all(
-            abs(found.get(name, math.inf) - means[name]) <= most for name, most in tolerances.items()
-        )
+        arrived = _arrived(found, means, tolerances)
         if not (arrived or measured.holds(state)):
             raise NoAdviceError("The setting is outside the region that the trial measured.")
         if differences := list(_differences(settings, measured, means, trial_draught_m)):
@@ -103,6 +100,48 @@ def live_saving(
     except NoAdviceError as refusal:
         return SavingAdvice(reason=str(refusal), present=present, best=best)
     return SavingAdvice(saving=_saving(kg_h, expanded, float(state.fuel_kg_h)), present=present, best=best)
+
+
+def learnt_saving(settings: Settings, optimiser: Optimiser, frames: Sequence[Frame]) -> SavingAdvice:
+    """As `live_saving`, from the learnt model. That knows every draught, and the weather is left out."""
+    present = best = None
+    try:
+        learnt = _usable(optimiser)
+        assert isinstance(learnt, Learnt)
+        tolerances = _tolerances(settings, learnt)
+        needs = (*tolerances, "stw_knots", "fuel_kg_h", *["engine_power_kw"] * learnt.has_power)
+        means = steady_means(frames, needs, tolerances, settings.trial)
+        present = RunningState.model_validate(means)
+        state = learnt.at_rpm(floats([present.engine_rpm]), floats([present.pitch_pct]))
+        state = States(*(column[0, ...] for column in state))
+        if not learnt.holds(state):
+            raise NoAdviceError("She has not sailed near this setting before.")
+        if abs(present.stw_knots / state.stw_knots - 1) > MOST_WEATHER_LOSS + ALIKE["stw_knots"]:
+            raise NoAdviceError("Her speed is too far from that of calm water for its best setting to hold.")
+        optimiser = replace(optimiser, heavy_running=_heavy_running(optimiser, state, means))
+        if not (found := _best_for(optimiser, state)):
+            raise NoAdviceError("No setting within the engine's limits gives this speed.")
+        best = RunningState.model_validate(found)
+        settings_of = ((floats(each.engine_rpm), floats(each.pitch_pct)) for each in (present, best))
+        kg_h, expanded = state.fuel_kg_h - best.fuel_kg_h, learnt.saving_u95(learnt.contrast(*settings_of))
+        if (arrived := _arrived(found, means, tolerances)) or not kg_h > expanded * state.fuel_kg_h:
+            raise NoAdviceError(_why_no_saving(optimiser, state, arrived))
+    except NoAdviceError as refusal:
+        return SavingAdvice(reason=str(refusal), present=present, best=best)
+    saving = _saving(float(kg_h), float(expanded * state.fuel_kg_h), float(state.fuel_kg_h))
+    return SavingAdvice(saving=saving, present=present, best=best)
+
+
+def _best_for(optimiser: Optimiser, state: States) -> dict[str, float]:
+    """The best state for the same speed. Empty if there is none."""
+    solved = optimiser.solve(floats([state.stw_knots]))
+    if not np.isfinite(solved.engine_rpm[0]):
+        return {}
+    return {name: float(column[0]) for name, column in solved._asdict().items() if np.isfinite(column[0])}
+
+
+def _arrived(best: Mapping[str, float], means: Mapping[str, float], tolerances: Mapping[str, float]) -> bool:
+    return all(abs(best.get(name, math.inf) - means[name]) <= most for name, most in tolerances.items())
 
 
 def _heavy_running(optimiser: Optimiser, state: States, means: Mapping[str, float]) -> float:
@@ -155,19 +194,19 @@ def saving_u(measured: Measured, present: RpmAndPitch, best: RpmAndPitch) -> flo
     return float(Uncertainty.of(random, max(fuel.t95, speed.t95), of_fuel.common).expanded)
 
 
-def _usable(optimiser: Optimiser) -> Measured:
-    measured = optimiser.characteristic
-    assert isinstance(measured, Measured)
+def _usable(optimiser: Optimiser) -> Characteristic:
     if optimiser.fixed_pitch:
         raise NoAdviceError("With a fixed pitch there is only one setting for each speed.")
-    if not measured.has_fuel:
-        raise NoAdviceError("The trial measured no fuel.")
-    return measured
+    if not optimiser.characteristic.has_fuel:
+        raise NoAdviceError(
+            "The trial measured no fuel." if optimiser.trial_id else "Her record has no fuel."
+        )
+    return optimiser.characteristic
 
 
-def _tolerances(settings: Settings, measured: Measured) -> dict[str, float]:
+def _tolerances(settings: Settings, plant: Characteristic) -> dict[str, float]:
     return {
-        "engine_rpm": settings.trial.rpm_tolerance or measured.rpm_range[1] / 100,
+        "engine_rpm": settings.trial.rpm_tolerance or plant.rpm_range[1] / 100,
         "pitch_pct": settings.trial.pitch_tolerance_pct,
     }
 

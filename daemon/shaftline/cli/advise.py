@@ -1,6 +1,7 @@
 """`shaftline advise`: the rpm and pitch that burn least fuel."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,7 @@ import typer
 
 from shaftline.advice.best_setting import AdviceBasis, AdvisedSetting, BestSetting, CombinatorCurve, Optimiser
 from shaftline.advice.characteristic import OUTPUTS
+from shaftline.advice.learnt_characteristic import Learnt
 from shaftline.advice.live import LiveAdvice
 from shaftline.advice.sources import stored_optimiser, table_optimiser
 from shaftline.cli.advice_options import MisfireOption, advice_settings, cell
@@ -16,6 +18,7 @@ from shaftline.cli.common import JsonOption, console, print_json, print_table
 from shaftline.cli.model_options import GeneratorOption
 from shaftline.cli.table_options import print_notes, with_table_options
 from shaftline.errors import InputError
+from shaftline.history.learnt_advice import learnt_optimiser
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.root import Settings
 from shaftline.ship_model.generators import with_load
@@ -38,6 +41,12 @@ def command(
     table: Annotated[Path | None, typer.Option(help="Advise from a table of points, as for `fit`.")] = None,
     trial: Annotated[str | None, typer.Option(metavar="ID", help="Advise from this stored trial.")] = None,
     model: Annotated[bool, typer.Option("--model", help="Advise from the hull and propeller.")] = False,
+    learnt: Annotated[
+        bool, typer.Option("--learnt", help="Advise from her own sailing, for today's draught and hull.")
+    ] = False,
+    draught_m: Annotated[
+        float | None, typer.Option(min=0.1, max=35, help="With --learnt: another draught than today's.")
+    ] = None,
     live: Annotated[
         bool, typer.Option("--live", help="Ask the daemon what the present setting costs.")
     ] = False,
@@ -45,9 +54,11 @@ def command(
     misfire: MisfireOption = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Find the rpm and pitch that burn least fuel: by default from the last trial, or else the model."""
-    if sum(map(bool, (table, trial, model, live))) > 1:
-        raise InputError("give only one of --table, --trial, --model and --live")
+    """Find the setting of least fuel: by default from the last trial, else her sailing, else her model."""
+    if sum(map(bool, (table, trial, model, learnt, live))) > 1:
+        raise InputError("give only one of --table, --trial, --model, --learnt and --live")
+    if draught_m is not None and not (learnt and draught_m > 0):
+        raise InputError("--draught-m takes a draught in metres, and goes with --learnt")
     if live and (misfire or (speed_knots, engine_rpm, generator_power_kw) != (None, None, None)):
         raise InputError(
             "--live tells of the ship as she runs now, so it takes no speed, rpm, load or --misfire"
@@ -67,7 +78,10 @@ def command(
         return
     else:
         assert settings
-        optimiser = stored_optimiser(settings, trial, from_model=model, generator_kw=generator_kw)
+        learn = partial(learnt_optimiser, settings, draught_m=draught_m)
+        optimiser = stored_optimiser(
+            settings, trial, from_model=model, learn=learn, from_learnt=learnt, generator_kw=generator_kw
+        )
     optimiser = optimiser.at_fixed_rpm(engine_rpm)
     if speed_knots is None:
         (print_json if as_json else _show_curve)(optimiser.curve())
@@ -129,7 +143,10 @@ def _show_curve(advice: CombinatorCurve) -> None:
 def _show_further(advice: AdviceBasis) -> None:
     if not (settings := advice.further_settings):
         return
-    console.print("\nBetter settings may lie beyond the measured region. Add to the trial:")
+    if advice.source == Learnt.source:
+        console.print("\nBetter settings may lie beyond those sailed. Half a day at each would teach most:")
+    else:
+        console.print("\nBetter settings may lie beyond the measured region. Add to the trial:")
     for each in settings:
         load = "" if each.load_pct is None else f" and {each.load_pct:.0f} % load"
         console.print(
@@ -157,6 +174,7 @@ def _bound(limits: Sequence[str]) -> str:
     name = limits[-1] if limits else ""
     for long, short in (
         ("edge of the measured", "trial's"),
+        ("edge of the settings sailed", "those sailed"),
         ("end of the ", ""),
         ("mean effective pressure", "MEP"),
     ):
@@ -165,6 +183,10 @@ def _bound(limits: Sequence[str]) -> str:
 
 
 def _show_live(advice: LiveAdvice) -> None:
+    for name in ("shaft_power_kw", "fuel_kg_h"):
+        if (own := getattr(advice.expected, name)) and own.verdict:
+            label, unit, decimals, *_ = QUANTITIES[name]
+            console.print(f"{label} is {own.verdict}: {own.measured:.{decimals}f} against {own.text} {unit}.")
     saving, present, best = advice.saving, advice.present, advice.best
     if not (saving and present and best):
         console.print(f"No advice. {advice.reason}")
@@ -175,7 +197,7 @@ def _show_live(advice: LiveAdvice) -> None:
             f"Best: {best.engine_rpm:.0f} rpm and {best.pitch_pct:.1f} % pitch, for the same speed.",
             f"That saves {saving.kg_h:.1f} kg/h ({saving.low_kg_h:.1f} to {saving.high_kg_h:.1f}), "
             f"or {saving.t_day:.2f} t a day ({saving.low_t_day:.2f} to {saving.high_t_day:.2f}).",
-            f"The intervals hold 95 %. From trial {advice.trial}.",
+            f"The intervals hold 95 %. From {advice.source}.",
         ]
     )
 

@@ -31,7 +31,7 @@ export function bestSettingView({ signal }) {
     const text = "With a fixed pitch there is one rpm for each speed. The regime finds it for today's conditions.";
     return empty("The pitch is fixed", text, link("advice/regime", "Go to the regime"));
   }
-  if (!now.advice?.trial && !ship.has_model) {
+  if (!now.advice?.source && !ship.has_model) {
     return empty("This needs a trial", now.advice?.reason ?? "", link("trial", "Prepare a trial"));
   }
   return [
@@ -57,7 +57,7 @@ export function bestSettingView({ signal }) {
 }
 
 /** @param {Api.LiveAdvice} advice */
-function saving({ saving, reason, present, best }) {
+function saving({ saving, reason, present, best, source }) {
   if (!(saving && present && best)) return card("The present setting", h("p.lead", sentence(reason ?? "No saving is known")));
   return card(
     null,
@@ -67,7 +67,7 @@ function saving({ saving, reason, present, best }) {
       figure("In a day", number(saving.t_day, 2), "t", `${saving.text["t_day"]} (95 %)`),
       figure("Of the fuel", number(saving.pct, 1), "%"),
     ),
-    aside(`Now: ${setting(present)}, ${withUnit("stw_knots", present.stw_knots)}, ${withUnit("fuel_kg_h", present.fuel_kg_h)}.`),
+    aside(`Now: ${setting(present)}, ${withUnit("stw_knots", present.stw_knots)}, ${withUnit("fuel_kg_h", present.fuel_kg_h)}. From ${source}.`),
   );
 }
 

@@ -1,4 +1,4 @@
-// Settings beyond a trial's measured region that could save more, and the button that sails them.
+// Settings beyond those measured that could save more, and the button that adds them to a trial.
 
 import { post } from "../../core/api.js";
 import { h } from "../../core/dom.js";
@@ -11,17 +11,18 @@ import { columnOf, numberColumn, table, textColumn } from "../../parts/tables.js
 
 /** @param {Api.BestSetting | Api.ChartedCurve} advice */
 export function furtherSettingsCard({ trial, further_settings: further }) {
-  if (!trial || further.length === 0) return null;
+  if (further.length === 0) return null;
   const text = further.length === 1 ? "Sail this setting…" : "Sail these settings…";
   return card(
     null,
-    h("div.spread", h("h2", "Further settings could save more"), button(text, () => sail(trial, further), { class: "primary" })),
+    h("div.spread", h("h2", "Further settings could save more"), trial && button(text, () => sail(trial, further), { class: "primary" })),
     table("Further settings", further, [
       textColumn("Setting", setting),
       columnOf("stw_knots", further),
       further.some((row) => row.load_pct != null) && numberColumn("Load, % of limit", (row) => number(row.load_pct)),
       numberColumn("Could save, %", (row) => number(row.saving_pct, 1)),
     ]),
+    !trial && aside("Half a day at each, in deep water, would teach the model most."),
     aside("These figures are extrapolated. A setting is advised only once it has been measured."),
   );
 }
