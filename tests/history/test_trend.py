@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from shaftline.history.indicators import indicators
-from shaftline.history.series import DailyMeans
+from shaftline.history.series import TrendValue
 from shaftline.history.trend import trend
 from shaftline.settings.load import load_settings
 from shaftline.simulator.voyages import Story
@@ -69,8 +69,11 @@ def test_a_loss_costs_the_fuel_of_the_cube_law(tmp_path):
 def test_the_four_indicators_on_a_sawtooth():
     """One point in 100 days from each docking, and half a point worse after the second, on day 800."""
     days = np.arange(1600) + 0.5
-    loss = DailyMeans(days * DAY, np.where(days < 800, days / 100, 0.5 + (days - 800) / 100))
-    found = {each.name: each.change.value for each in indicators(loss, [0, 800 * DAY], [], 1600 * DAY)}
+    loss = np.where(days < 800, days / 100, 0.5 + (days - 800) / 100)
+    listed = indicators(
+        days * DAY, lambda weights: TrendValue(weights @ loss, 0), [0, 800 * DAY], [], 1600 * DAY
+    )
+    found = {each.name: each.change.value for each in listed}
     assert found == pytest.approx(
         {
             "dry_docking": 0.5,

@@ -34,7 +34,7 @@ class EngineTrend(Result):
 
 
 def engine_trend(blocks: BlockArrays, shaft: Shaft, overhauls: list[float]) -> EngineTrend:
-    """`blocks` holds the steady `ENGINE_COLUMNS` of this shaft, in valid blocks."""
+    """`blocks` holds the steady `ENGINE_COLUMNS` of this shaft in valid blocks, with their `hours`."""
     load = blocks["engine_power_iso_kw"] / shaft.engine.rated_power_kw
     speed = blocks["engine_rpm"] / shaft.engine.rated_rpm
     usable = (load > LEAST_LOAD) & (speed > 0) & (blocks["fuel_iso_kg_h"] > 0)
@@ -51,7 +51,7 @@ def engine_trend(blocks: BlockArrays, shaft: Shaft, overhauls: list[float]) -> E
     costed = None
     if latest := lines[-1]:
         change = latest.change(latest.start, latest.end)
-        fuel_t_day = recent_fuel_t_day(blocks["time"], blocks["fuel_kg_h"])
+        fuel_t_day = recent_fuel_t_day(blocks["time"], blocks["fuel_kg_h"], blocks["hours"])
         costed = with_cost(change, fuel_t_day, change.value / (100 + change.value), change.u95 / 100)
     return EngineTrend(
         shaft=shaft.name,
@@ -71,4 +71,5 @@ def _change_pct(blocks: BlockArrays) -> DailyMeans:
     conditions = np.column_stack([x, x * x, n, n * n, x * n])
     sfoc = np.log(blocks["fuel_iso_kg_h"] / blocks["engine_power_iso_kw"])
     adjustment = Adjustment.fit(blocks["time"], conditions, floats([0.02, 0.005, 0.007, 0.002, 0.003]), sfoc)
-    return DailyMeans.of(blocks["time"], 100 * np.expm1(sfoc - adjustment.expected(conditions)))
+    change_pct = 100 * np.expm1(sfoc - adjustment.expected(conditions))
+    return DailyMeans.of(blocks["time"], change_pct, blocks["hours"]).without_outliers()

@@ -21,6 +21,8 @@ WORK_KINDS: tuple[WorkKind, ...] = ("docking", "cleaning", "propeller-polish")
 
 class GatheredExperience(NamedTuple):
     experience: Experience
+    is_over_ground: bool
+    """Speed over ground stands in for the log's."""
     notes: list[str]
     """What a result from it must say: that it rests on reports, or on speed over ground."""
 
@@ -41,7 +43,8 @@ def experience_of(
     hours, notes = service["hours"], []
     if reported_h := float(hours[service[REPORT] > 0].sum()):
         notes.append(reports_note(3600 * reported_h, 3600 * float(hours.sum())))
-    if hours[service.has(SPEED)].sum() < 0.3 * hours[service.has(GROUND_SPEED)].sum():
+    is_over_ground = bool(hours[service.has(SPEED)].sum() < 0.3 * hours[service.has(GROUND_SPEED)].sum())
+    if is_over_ground:
         service = service.replaced({SPEED: service[GROUND_SPEED], GROUND_SPEED: np.nan})
         notes.append(
             "Speed is over ground, as the record has little or no stw_knots: currents add to the scatter."
@@ -51,7 +54,9 @@ def experience_of(
         key=lambda work: work.time,
     )
     trials = [each for each in trial_benchmarks(journal, settings, logbook) if each.points["time"][0] <= end]
-    return GatheredExperience(Experience(service, works, trials, ShipFacts.of(settings)), notes)
+    return GatheredExperience(
+        Experience(service, works, trials, ShipFacts.of(settings)), is_over_ground, notes
+    )
 
 
 def learn_from_journal(

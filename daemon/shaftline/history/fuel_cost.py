@@ -41,9 +41,9 @@ class CostedChange(PercentChange):
         return interval(self.cost_t_day, self.cost_u95_t_day, 2, "+")
 
 
-def recent_fuel_t_day(times: Floats, fuel_kg_h: Floats) -> float | None:
+def recent_fuel_t_day(times: Floats, fuel_kg_h: Floats, hours: Floats) -> float | None:
     """The fuel for 24 hours under way, from the last 30 days that have data."""
-    days = DailyMeans.of(times, fuel_kg_h)
+    days = DailyMeans.of(times, fuel_kg_h, hours)
     return float(days.values[-RECENT_DAYS:].mean()) * 24 / 1000 if len(days) else None
 
 

@@ -1,12 +1,13 @@
 """The four performance indicators of ISO 19030. Each is the change of mean speed loss between two periods."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from shaftline.history.series import FEWEST_FOR_MEAN, DailyMeans, TrendValue
+from shaftline.history.series import FEWEST_FOR_MEAN, TrendValue
 from shaftline.history.ship_time import DAY_S
+from shaftline.stats.arrays import Floats
 
 QUARTER_S, YEAR_S = 91 * DAY_S, 365 * DAY_S
 
@@ -31,36 +32,44 @@ class Indicator(NamedTuple):
 
 
 def indicators(
-    loss_pct: DailyMeans, dockings: Sequence[float], cleanings: Sequence[float], now: float
+    days: Floats,
+    change: Callable[[Floats], TrendValue],
+    dockings: Sequence[float],
+    cleanings: Sequence[float],
+    now: float,
 ) -> Iterator[Indicator]:
-    """If the logbook has no docking, the record's first day is used as the date of the last docking."""
+    """`days` are the times of those with data, and `change` gives a weighted sum of their losses.
+
+    If the logbook has no docking, the record's first day is used as the date of the last docking.
+    """
+
+    def averaging(period: Period) -> list[Floats]:
+        inside = (days >= period[0]) & (days < period[1])
+        return [inside / inside.sum()] if inside.sum() >= FEWEST_FOR_MEAN else []
 
     def compare(name: str, before: list[Period], after: Period, full_s: float, note: str = "") -> Indicator:
-        means = [mean for period in before if (mean := loss_pct.between(*period).mean())]
-        later = loss_pct.between(*after).mean()
+        earlier, later = [weights for period in before for weights in averaging(period)], averaging(after)
         periods = (before[0][0], before[-1][1]), after
-        if not means or not later:
+        if not earlier or not later:
             lacking = "reference" if later else "evaluation"
             return Indicator(
-                name, None, *periods, f"Its {lacking} period has under {FEWEST_FOR_MEAN} valid days."
+                name, None, *periods, f"Its {lacking} period has under {FEWEST_FOR_MEAN} days with data."
             )
-        values, u95 = np.array(means).T
-        earlier = TrendValue(float(values.mean()), float(np.linalg.norm(u95)) / len(means))
         if min(end - start for start, end in (*before, after)) < full_s - DAY_S:
             note = f"{note} Provisional: a period is under {full_s / DAY_S:.0f} days.".strip()
-        return Indicator(name, later.less(earlier), *periods, note)
+        return Indicator(name, change(later[0] - np.mean(earlier, axis=0)), *periods, note)
 
     def absent(name: str, note: str) -> Indicator:
         return Indicator(name, None, None, None, note)
 
     if len(dockings) >= 2:
         spells = zip(dockings, [*dockings[1:], now], strict=True)
-        *earlier, latest = [(start, min(start + YEAR_S, end)) for start, end in spells]
-        yield compare("dry_docking", earlier, latest, YEAR_S)
+        *past, latest = [(start, min(start + YEAR_S, end)) for start, end in spells]
+        yield compare("dry_docking", past, latest, YEAR_S)
     else:
         yield absent("dry_docking", "It needs two dockings in the logbook.")
 
-    docked = dockings[-1] if dockings else float(loss_pct.times[0]) if len(loss_pct) else now
+    docked = dockings[-1] if dockings else float(days[0])
     stand_in = "" if dockings else "Counted from the record's start, as the logbook has no docking."
     if now > docked + YEAR_S:
         yield compare("in_service", [(docked, docked + YEAR_S)], (docked + YEAR_S, now), YEAR_S, stand_in)

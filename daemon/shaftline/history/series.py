@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from shaftline.history.ship_time import DAY_S
 from shaftline.results import Result
@@ -15,6 +16,8 @@ from shaftline.stats.means import standard_error
 
 FEWEST_FOR_MEAN, FEWEST_FOR_LINE = 5, 14
 """The fewest days with data that give a mean, and a line."""
+OUTLIER_MEDIANS, LEAST_OUTLIER_PCT = 6, 5
+"""Six median deviations are four standard ones."""
 
 
 class TrendValue(NamedTuple):
@@ -76,17 +79,27 @@ class TrendLine:
 
 @dataclass(frozen=True, slots=True)
 class DailyMeans:
-    """One value for each UTC day that has enough blocks, at their mean time."""
+    """One value for each UTC day that has enough hours, at their mean time."""
 
     times: Floats
     values: Floats
 
     @classmethod
-    def of(cls, times: Floats, values: Floats, fewest_blocks: int = 6) -> Self:
-        known = np.isfinite(values)
-        _, day, counts = np.unique(times[known] // DAY_S, return_inverse=True, return_counts=True)
-        means = [np.bincount(day, column[known]) / counts for column in (times, values)]
-        return cls(*(column[counts >= fewest_blocks] for column in means))
+    def of(cls, times: Floats, values: Floats, hours: Floats, fewest_hours: float = 1) -> Self:
+        known = np.isfinite(values) & (hours > 0)
+        day = np.unique(times[known] // DAY_S, return_inverse=True)[1]
+        total_h = np.bincount(day, hours[known])
+        means = [np.bincount(day, (column * hours)[known]) / total_h for column in (times, values)]
+        return cls(*(column[total_h >= fewest_hours - 1e-6] for column in means))
+
+    def without_outliers(self) -> "DailyMeans":
+        """Without the days that lie far from the median of the month around them."""
+        if len(self) < FEWEST_FOR_LINE:
+            return self
+        around = sliding_window_view(np.pad(self.values, 15, mode="symmetric"), 31)
+        away = np.abs(self.values - np.median(around, axis=1))
+        kept = away <= max(OUTLIER_MEDIANS * float(np.median(away)), LEAST_OUTLIER_PCT)
+        return DailyMeans(self.times[kept], self.values[kept])
 
     def __len__(self) -> int:
         return len(self.times)
@@ -94,12 +107,6 @@ class DailyMeans:
     def between(self, start: float, end: float) -> "DailyMeans":
         inside = (self.times >= start) & (self.times < end)
         return DailyMeans(self.times[inside], self.values[inside])
-
-    def mean(self) -> TrendValue | None:
-        if len(self) < FEWEST_FOR_MEAN:
-            return None
-        spread = float(self.values.std(ddof=1)) / math.sqrt(len(self))
-        return TrendValue(float(self.values.mean()), spread * _coverage_factor(self.values, 1))
 
     def line(self) -> TrendLine | None:
         if len(self) < FEWEST_FOR_LINE:

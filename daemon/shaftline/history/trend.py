@@ -3,24 +3,23 @@
 import time
 from collections import Counter
 
-import numpy as np
-
 from shaftline.errors import NotFoundError
 from shaftline.history.averaging import STEADY
-from shaftline.history.blocks import BlockArrays, draughts_m, gather, recorded_period, rows_of
+from shaftline.history.benchmarks import choose_reference
+from shaftline.history.blocks import draughts_m, read_blocks, recorded_period
 from shaftline.history.engine_trend import ENGINE_COLUMNS, EngineTrend, engine_trend
-from shaftline.history.generator_load import generator_drive_kw
-from shaftline.history.hull_trend import HullTrend, hull_trend
+from shaftline.history.experience import experience_of
+from shaftline.history.hull_results import HullTrend
+from shaftline.history.hull_trend import hull_trend
 from shaftline.history.logbook import EntryKind, Logbook
-from shaftline.history.reference import find_reference
-from shaftline.history.validity import VALID, column, judge, steady_plant
+from shaftline.history.periods import duration_s, span_s
+from shaftline.history.service_rows import service_rows
+from shaftline.history.validity import VALID, column, judge
+from shaftline.performance.observations import Situations
 from shaftline.results import Result
 from shaftline.settings.root import Settings
 from shaftline.storage.columns import Columns, SectionColumns
 from shaftline.storage.journal import Journal
-
-SHIP_COLUMNS = ("under_way_s", "wind_speed_m_s", "wind_angle_deg", "true_wind_m_s", "water_temperature_c")
-PLANT_COLUMNS = ("stw_knots", "sog_knots", "shaft_power_kw", "engine_power_kw", "pitch_pct", "fuel_kg_h")
 
 
 class TrendMark(Result):
@@ -37,11 +36,11 @@ class Trend(Result):
 
     simulated: bool
     blocks: dict[str, int]
-    """The number of ten-minute blocks that are `valid`, and of those left out for each reason."""
+    """The number of blocks and reports that are `valid` by ISO 19030, and of the others by reason."""
     hull: HullTrend
     engines: list[EngineTrend]
     marks: list[TrendMark]
-    """Dockings, cleanings, overhauls and calibrations of the log."""
+    """Dockings, cleanings, polishings, overhauls and calibrations of the log."""
 
 
 def trend(
@@ -50,49 +49,46 @@ def trend(
     """The trend up to `now`, or of the whole record. `trial_id` names a trial to use as the reference."""
     now = max(time.time(), recorded_period(journal)[1]) if now is None else now
     logbook, reasons = Logbook(journal), Counter[str]()
-
-    def pick(blocks: Columns) -> BlockArrays:
+    parts: list[Situations] = []
+    of_engines: list[Situations] = []
+    under_way = False
+    for blocks in read_blocks(journal, None, now):
         # Validity is judged again, so that a limit or a draught that was corrected later applies to the past.
-        draught_m, plant = draughts_m(blocks, logbook, settings), steady_plant(blocks)
-        verdicts = judge(blocks, draught_m, settings)
+        verdicts = judge(blocks, draughts_m(blocks, logbook, settings), settings)
         reasons.update(verdicts.tolist())
-        return {
-            "valid": verdicts == VALID,
-            "draught_m": draught_m,
-            "generator_drive_kw": generator_drive_kw(blocks, settings.shafts),
-            **{name: column(blocks, name) for name in SHIP_COLUMNS},
-            **{name: plant.get(name, np.full(len(blocks), np.nan)) for name in PLANT_COLUMNS},
-            **{
-                f"{name}/{shaft.name}": column(
-                    blocks, STEADY + name, blocks.shafts.get(shaft.name, SectionColumns())
-                )
-                for shaft in settings.shafts
-                for name in ENGINE_COLUMNS
-            },
-        }
-
-    blocks = gather(journal, None, now, pick)
-    if not blocks or not (blocks["under_way_s"] > 0).any():
+        under_way |= bool((column(blocks, "under_way_s") > 0).any())
+        parts.append(service_rows(blocks, logbook, settings))
+        of_engines.append(_engine_columns(blocks, settings).rows(verdicts == VALID))
+    if not under_way:
         raise NotFoundError("the journal has no time under way yet, so there is no trend")
-    blocks = rows_of(blocks, blocks["under_way_s"] > 0)
     valid, overhauls = (
-        rows_of(blocks, blocks["valid"]),
+        Situations.joined(of_engines),
         [done for done in logbook.times("overhaul") if done <= now],
     )
     engines = [
         engine_trend(
-            {"time": valid["time"]} | {name: valid[f"{name}/{shaft.name}"] for name in ENGINE_COLUMNS},
+            {"time": valid["time"], "hours": valid["hours"]}
+            | {name: valid[f"{name}/{shaft.name}"] for name in ENGINE_COLUMNS},
             shaft,
             overhauls,
         )
         for shaft in settings.shafts
     ]
-    marks = logbook.entries("docking", "cleaning", "overhaul", "log-calibration")
-    reference = find_reference(journal, settings, logbook, trial_id)
+    marks = logbook.entries("docking", "cleaning", "propeller-polish", "overhaul", "log-calibration")
+    gathered = experience_of(parts, journal, settings, logbook, now)
+    reference = choose_reference(gathered.experience, journal, settings, logbook, trial_id)
     return Trend(
         simulated=settings.ship.simulated,
         blocks=dict(reasons.most_common()),
-        hull=hull_trend(blocks, reference, logbook, settings, now),
+        hull=hull_trend(gathered, reference, logbook.times("log-calibration"), reasons),
         engines=engines,
         marks=[TrendMark(time=entry.time, kind=entry.kind, text=entry.text) for entry in marks],
     )
+
+
+def _engine_columns(blocks: Columns, settings: Settings) -> Situations:
+    columns = {"time": blocks.time + span_s(blocks) / 2, "hours": duration_s(blocks) / 3600}
+    for shaft in settings.shafts:
+        section = blocks.shafts.get(shaft.name, SectionColumns())
+        columns |= {f"{name}/{shaft.name}": column(blocks, STEADY + name, section) for name in ENGINE_COLUMNS}
+    return Situations(columns)

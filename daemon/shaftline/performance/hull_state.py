@@ -1,8 +1,8 @@
 """The hull's and propeller's state through the record, as speed lost at equal power. A loss is positive."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from shaftline.performance.observations import (
 from shaftline.performance.relation_fit import RATE, FittedRelation, fit_relation
 from shaftline.performance.terms import SPEED_PER_RESISTANCE, Form
 from shaftline.performance.usual import UsualState
-from shaftline.stats.arrays import Floats, floats
+from shaftline.stats.arrays import Floats, Mask, floats
 from shaftline.stats.distributions import student_t95
 from shaftline.stats.estimate import Estimate
 
@@ -55,6 +55,20 @@ class HullHistory:
     """What a loss is measured from. If None, it is the ship herself at `reference_node`."""
     reference_node: int
 
+    @classmethod
+    def of(
+        cls, fit: FittedRelation, usual: UsualState, works: Sequence[Work], reference: Benchmark | None
+    ) -> Self:
+        if reference and any(term.name == reference.name for term in fit.terms):
+            node = fit.timeline.node[fit.terms[fit.place(reference.name)].values > 0][0]
+            return cls(fit, usual, works, reference, int(node))
+        sailed = np.unique(fit.timeline.node[fit.in_service])
+        after = (
+            sailed[fit.node_times[sailed] >= work.time] for work in works[::-1] if work.kind == "docking"
+        )
+        first = next((nodes for nodes in after if len(nodes) >= FEWEST_DAYS), sailed)[0]
+        return cls(fit, usual, works, None, int(first))
+
     @property
     def source(self) -> str:
         return self.fit.form.drive
@@ -84,13 +98,16 @@ class HullHistory:
         weights[np.arange(len(nodes)), nodes] = 1
         return weights
 
-    def losses(self, nodes: Sequence[int]) -> list[Loss]:
-        """Against the reference."""
+    def against_reference(self, nodes: Sequence[int]) -> tuple[Floats, Floats]:
+        """The arguments of `FittedRelation.state_sums` for the state at these nodes less the reference's."""
         weights = self.at(nodes) - self.at([self.reference_node])
         of_terms = np.zeros((len(nodes), len(self.fit.terms)))
         if self.reference:
             of_terms[:, self.fit.place(self.reference.name)] = -1
-        return self._losses(weights, of_terms, self.reference.speed_u if self.reference else 0)
+        return weights, of_terms
+
+    def losses(self, nodes: Sequence[int]) -> list[Loss]:
+        return self._losses(*self.against_reference(nodes), self.reference.speed_u if self.reference else 0)
 
     def now(self) -> Loss:
         return self.losses([self.last_node])[0]
@@ -137,9 +154,9 @@ class HullHistory:
         errors = fit.timeline.sums(hours * fit.errors) / np.maximum(fit.timeline.sums(hours), 1e-9)
         return floats(-100 * np.expm1(self.scale * (states + errors - level)))
 
-    def bad_days(self) -> Floats:
+    def bad_days(self) -> Mask:
         """The nodes at which most of the time was too far from the model to count."""
-        return floats(self.fit.by_node(floats(self.fit.is_bad)) > 0.5)
+        return self.fit.by_node(floats(self.fit.is_bad)) > 0.5
 
     def speed_exponent(self) -> float:
         """n in P ∝ Vⁿ at the usual speed."""
@@ -175,8 +192,7 @@ def hull_history(experience: Experience, reference: Benchmark | None = None) -> 
     Without `reference`, or where it lacks the source's quantity, losses count from the last docking, or else
     from the record's start.
     """
-    if reference and all(trial.name != reference.name for trial in experience.trials):
-        experience = replace(experience, trials=[*experience.trials, reference])
+    experience = experience.with_benchmark(reference)
     if not len(experience.service):
         return None
     usual = usual_state(experience)
@@ -184,15 +200,7 @@ def hull_history(experience: Experience, reference: Benchmark | None = None) -> 
         form = form._replace(also=None)
     if not form or not (fit := fit_relation(form, experience, usual)):
         return None
-    history = HullHistory(fit, usual, experience.works, None, 0)
-    if reference and any(term.name == reference.name for term in fit.terms):
-        node = fit.timeline.node[fit.terms[fit.place(reference.name)].values > 0][0]
-        return replace(history, reference=reference, reference_node=int(node))
-    sailed = np.flatnonzero(history.served)
-    for work in reversed(experience.works):
-        if work.kind == "docking" and len(since := sailed[history.times[sailed] >= work.time]) >= FEWEST_DAYS:
-            return replace(history, reference_node=int(since[0]))
-    return replace(history, reference_node=int(sailed[0]))
+    return HullHistory.of(fit, usual, experience.works, reference)
 
 
 def _best_form(experience: Experience, usual: UsualState) -> Form | None:

@@ -1,7 +1,7 @@
 """What the performance model learns from and is asked about, as plain arrays."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
@@ -145,6 +145,10 @@ class Experience:
     """In order of time."""
     trials: Sequence[Benchmark] = ()
     facts: ShipFacts = field(default_factory=ShipFacts)
+
+    def with_benchmark(self, benchmark: Benchmark | None) -> "Experience":
+        is_new = benchmark and all(trial.name != benchmark.name for trial in self.trials)
+        return replace(self, trials=[*self.trials, benchmark]) if benchmark and is_new else self
 
     def until(self, time: float) -> "Experience":
         """The record as it was then. Later works are kept, as a forecast would be told of them."""

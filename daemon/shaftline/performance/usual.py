@@ -24,7 +24,7 @@ from shaftline.performance.observations import (
 )
 from shaftline.physics.waves import developed_height_m
 from shaftline.results import Result
-from shaftline.stats.arrays import Floats
+from shaftline.stats.arrays import Floats, floats
 
 SPEED_PER_PITCH = 0.75
 """d ln V / d ln pitch at constant rpm, as a prior."""
@@ -36,7 +36,7 @@ HIGHEST_WIND_SEA_M = 6
 
 def wind_sea_m2(wind_m_s: Floats) -> Floats:
     """The square of the wind sea's height. A gale seldom has the time and fetch to develop it fully."""
-    return np.square(HIGHEST_WIND_SEA_M * np.tanh(developed_height_m(wind_m_s) / HIGHEST_WIND_SEA_M))
+    return floats(HIGHEST_WIND_SEA_M * np.tanh(developed_height_m(wind_m_s) / HIGHEST_WIND_SEA_M)) ** 2
 
 
 class UsualState(Result):
