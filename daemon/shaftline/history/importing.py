@@ -30,6 +30,7 @@ from shaftline.tables.frames_in import OUT_OF_RANGE, FrameTable
 from shaftline.tables.import_summary import ImportPreview, ImportSummary
 from shaftline.tables.mapping import save_mapping
 from shaftline.tables.options import TableOptions
+from shaftline.tables.preview import TablePreview, column_choices, guessed_columns, plotted_columns
 from shaftline.text import mended
 
 
@@ -39,11 +40,30 @@ def preview_import(
     """Read the whole table and store nothing. `mapping_to` gets the options that would read it so again."""
     with journal_if_any(settings) as journal:
         source, complete = _open(paths, settings, options, journal)
-    times = np.fromiter((frame.time for frame in source.frames(complete)), np.float64)
-    start, end = (float(times.min()), float(times.max())) if len(times) else (None, None)
-    preview = ImportPreview.of(source, start, end)
+    preview = _read_through(source, complete)
     _save_mapping(mapping_to, source, preview)
     return preview
+
+
+def preview_table(paths: Sequence[Path], settings: Settings, options: TableOptions) -> TablePreview:
+    """Like `preview_import`, with values to plot. Raises only where no table can be found at all."""
+    source, outcome, refusal = None, None, None
+    try:
+        with journal_if_any(settings) as journal:
+            source, complete = _open(paths, settings, options, journal)
+        outcome = _read_through(source, complete)
+    except InputError as error:
+        refusal = str(error)
+    times, columns = plotted_columns(source) if source else ([], guessed_columns(paths, options, settings))
+    return TablePreview(
+        columns=columns, times=times, choices=column_choices(settings), outcome=outcome, refusal=refusal
+    )
+
+
+def _read_through(source: FrameTable, complete: Callable[[Frame], None]) -> ImportPreview:
+    times = np.fromiter((frame.time for frame in source.frames(complete)), np.float64)
+    start, end = (float(times.min()), float(times.max())) if len(times) else (None, None)
+    return ImportPreview.of(source, start, end)
 
 
 def import_table(

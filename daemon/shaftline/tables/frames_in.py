@@ -13,7 +13,7 @@ from shaftline.errors import ShaftlineError
 from shaftline.frame import Frame, Section
 from shaftline.quantities import GENERATOR, PERIOD, QUANTITIES, WEATHER
 from shaftline.settings.root import Settings
-from shaftline.tables.cells import quoted
+from shaftline.tables.cells import Grid, quoted
 from shaftline.tables.header import Doubt, column_option
 from shaftline.tables.import_columns import ALL_SHAFTS, DISTANCES
 from shaftline.tables.import_headers import ImportHeaders
@@ -228,12 +228,19 @@ class FrameTable:
             self.first_lines.setdefault((name, reason), line)
 
 
-def _open(paths: Sequence[Path], options: TableOptions, headers: ImportHeaders) -> UserTable:
-    files, notes = files_in(paths), list[str]()
+def import_grids(paths: Sequence[Path], options: TableOptions, notes: list[str]) -> list[Grid]:
+    """The ways to see one table as rows, or else the merged files of one tag each."""
+    files = files_in(paths)
     grids = file_grids(files[0], options, notes) if len(files) == 1 else []
-    if not grids or has_no_header(grids):
-        notes.clear()
-        grids = [merged_grid(files, options, notes)]
+    if grids and not has_no_header(grids):
+        return grids
+    notes.clear()
+    return [merged_grid(files, options, notes)]
+
+
+def _open(paths: Sequence[Path], options: TableOptions, headers: ImportHeaders) -> UserTable:
+    notes: list[str] = []
+    grids = import_grids(paths, options, notes)
     place = str(paths[0]) + " and others" * (len(paths) > 1)
     return UserTable(place, grids, headers, options, notes, max_rows=None)
 

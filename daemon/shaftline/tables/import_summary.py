@@ -1,10 +1,11 @@
 """What an import makes, or made, of a table."""
 
+from collections.abc import Sequence
 from typing import Self
 
 from shaftline.results import Result
 from shaftline.storage.bulk_import import Imported
-from shaftline.tables.cells import printable
+from shaftline.tables.cells import Cell, as_text, is_empty, printable
 from shaftline.tables.frames_in import FrameTable
 from shaftline.tables.header import Doubt, Match
 from shaftline.times import iso
@@ -30,6 +31,18 @@ class ColumnReading(Result):
     examples: list[str]
     """Its first few cells."""
     is_doubtful: bool
+
+    @classmethod
+    def of(
+        cls, header: str, match: Match | None, cells: Sequence[Cell], is_doubtful: bool
+    ) -> "ColumnReading":
+        return ColumnReading(
+            header=header,
+            meaning=match and match.column.name,
+            unit=match and _unit(match),
+            examples=[printable(as_text(cell)[:40]) for cell in cells if not is_empty(cell)][:3],
+            is_doubtful=is_doubtful,
+        )
 
     @property
     def choice(self) -> str:
@@ -72,13 +85,7 @@ class ImportPreview(Result):
             start=None if start is None else iso(start),
             end=None if end is None else iso(end),
             readings=[
-                ColumnReading(
-                    header=header,
-                    meaning=match and match.column.name,
-                    unit=match and _unit(match),
-                    examples=[printable(cell[:40]) for cell in cells],
-                    is_doubtful=header in doubted,
-                )
+                ColumnReading.of(header, match, cells, header in doubted)
                 for header, match, cells in source.table.columns()
             ],
             columns=source.table.headers,

@@ -1,5 +1,6 @@
 """The one reader of users' tables."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -123,14 +124,13 @@ class UserTable:
     def matches(self) -> list[Match]:
         return list(self._matches)
 
-    def columns(self) -> Iterator[tuple[str, Match | None, list[str]]]:
-        """Each header, how it is read, and its first few cells."""
+    def columns(self) -> Iterator[tuple[str, Match | None, list[Cell]]]:
+        """Each header, how it is read, and its first cells."""
         by_index = {match.index: match for match in self._matches}
         by_index |= {self._clocks[m.column.name]: m for m in self._matches if m.column.name in self._clocks}
         for index, header in enumerate(self._layout.headers):
             if header:
-                cells = (as_text(row[index]) for row in self._sample if not is_empty(row[index]))
-                yield header, by_index.get(index), list(islice(cells, 3))
+                yield header, by_index.get(index), [row[index] for row in self._sample]
 
     @property
     def settled_options(self) -> TableOptions:
@@ -154,6 +154,19 @@ class UserTable:
     def survey(self) -> list[Row]:
         """Up to a thousand rows from all over the table, without any that cannot be read."""
         return self._readable(self._spread_lines)
+
+    def spread_numbers(self, most: int) -> Iterator[tuple[float, dict[int, float]]]:
+        """Rows from all over the table: each one's time, and its numbers by their columns' places."""
+        place = next(match.index for match in self._matches if match.column.name == "time")
+        lines = self._spread_lines
+        for _, cells in lines[:: math.ceil(len(lines) / most) or 1]:
+            numbers = {}
+            for index, read in self._readers.items():
+                if not is_empty(cells[index]) and not self._is_marked(cells[index]):
+                    with suppress(CellError):
+                        numbers[index] = read(cells)
+            if place in numbers:
+                yield numbers[place], numbers
 
     @cached_property
     def _spread_lines(self) -> list[Line]:
