@@ -14,7 +14,7 @@ QUICK := $(addprefix tests/, physics stats settings acquisition tables alarms sh
 	$(addprefix advice/test_, best_setting.py load_diagram.py) \
 	test_docs.py test_library.py test_lock.py test_structure.py)
 
-.PHONY: demo quick test lint lint-python bench soak campaign years docs lock wheels system-packages
+.PHONY: demo quick test lint lint-python bench soak campaign years month docs lock wheels system-packages
 
 demo: .venv/runtime
 	$(BIN)/shaftline demo $(ARGS)
@@ -45,6 +45,9 @@ campaign: .venv/development
 
 years: .venv/development
 	$(BIN)/python -m tests.years $(ARGS)
+
+month: .venv/development
+	$(BIN)/python -m tests.alarms.month $(ARGS)
 
 docs: .venv/development
 	$(BIN)/python -m tools.configuration_reference

@@ -44,6 +44,18 @@ def test_one_alarm_names_a_missing_channel_and_what_is_lost_with_it(tmp_path, fa
     assert bridge.sail(61) == {}
 
 
+@pytest.mark.parametrize(
+    ("state", "name", "unit"), [("density", "density_kg_m3", "kg/m3"), ("temperature", "temperature_c", "K")]
+)
+def test_a_dead_fuel_density_or_temperature_is_told_though_the_flow_goes_on(tmp_path, state, name, unit):
+    wired = f'fuel_supply_{state} = "plc.warmth"\n[fuel]'
+    bridge = Bridge(tmp_path, {'unit = "K"': f'unit = "{unit}"', "[fuel]": wired})
+    assert bridge.sail(60, warmth=450) == {}
+    alarms = bridge.sail(40, warmth="sensor fault")
+    assert list(alarms) == [f"missing:main.fuel_supply_{name}"]
+    assert f"Fuel supply {state} is missing (sensor fault)" in alarms[f"missing:main.fuel_supply_{name}"]
+
+
 def test_short_silences_raise_nothing(tmp_path):
     bridge = Bridge(tmp_path)
     for _ in range(50):

@@ -6,6 +6,13 @@ from shaftline.frame import Section
 from shaftline.physics.fuel import TABLE_54B_RANGE_KG_M3, volume_correction
 from shaftline.settings.fuel import Grade
 
+FUEL_STATES = {
+    "fuel_supply_temperature_c": "Fuel supply temperature",
+    "fuel_return_temperature_c": "Fuel return temperature",
+    "fuel_supply_density_kg_m3": "Fuel supply density",
+    "fuel_return_density_kg_m3": "Fuel return density",
+}
+"""A frame does not keep their values, but says when one is missing."""
 REVERSED = "more fuel returns than is supplied"
 NO_RETURN = "no return flow"
 BEYOND_RATING = "a flow that no engine of this rating burns"
@@ -32,6 +39,7 @@ class Consumption:
 
     def add(self, shaft: Section, meters: Section, by_volume: set[str], grade: Grade, now: float) -> None:
         """`meters` holds the fuel channels' values, and `by_volume` names the flows that are volumes."""
+        shaft.missing |= {name: why for name, why in meters.missing.items() if name in FUEL_STATES}
         supply = _mass_kg_h("fuel_supply", meters, by_volume, grade)
         returned = _mass_kg_h("fuel_return", meters, by_volume, grade)
         if isinstance(returned, str):

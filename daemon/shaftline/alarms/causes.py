@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from shaftline.acquisition.channel import NO_READING, STALE, STUCK
+from shaftline.acquisition.channel import NO_READING, OUT_OF_RANGE, STALE, STUCK
 from shaftline.acquisition.reduction import derating
 from shaftline.alarms.coverage import OVERLOAD, Gap, consequence, gaps
 from shaftline.frame import Frame
@@ -114,6 +114,8 @@ def _missing(lacking: Sequence[Gap], healths: Sequence[Health], limits: Alarms) 
             gap.reason in (STALE, NO_READING) and gap.devices <= lost
         )
         text = f"{gap.subject} is missing ({gap.reason}).{consequence([gap])}"
+        if gap.reason == OUT_OF_RANGE:
+            text += " Check the sensor, and its field's address, type, word order, scale and unit."
         yield Cause(f"{MISSING}:{gap.key}", not excused, text, _severity([gap]), limits.instrument_s)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from shaftline.acquisition.channel import OUT_OF_RANGE
 from shaftline.acquisition.derive import OPPOSED
-from shaftline.acquisition.fuel import NO_RETURN
+from shaftline.acquisition.fuel import FUEL_STATES, NO_RETURN
 from shaftline.frame import Frame, Section
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.root import Settings
@@ -20,6 +20,7 @@ _NEEDED_FOR = {
     "thrust_kn": ("thrust",),
     "fuel_kg_h": _FUEL,
     "fuel_return_kg_h": _FUEL,
+    **dict.fromkeys(FUEL_STATES, ("the fuel's density at the meter",)),
     "stw_knots": ("speed loss",),
     "sog_knots": ("speed over ground",),
     "ordered_speed_knots": ("the ordered speed",),
@@ -66,9 +67,11 @@ def gaps(frame: Frame, settings: Settings) -> Iterator[Gap]:
             lacking.append(("shaft_power_kw", OPPOSED, frozenset()))
         where = f' on shaft "{shaft.name}"' if len(settings.shafts) > 1 else ""
         for name, reason, devices in lacking:
-            if reason != NO_RETURN:
+            # A temperature or density that takes the flow with it shares the flow's alarm.
+            if reason != NO_RETURN and not (name in FUEL_STATES and "fuel_kg_h" in section.missing):
                 unwatched = _NEEDED_FOR.get(name) or _lost_with_power(section, shaft, settings)
-                yield Gap(f"{shaft.name}.{name}", QUANTITIES[name].label + where, reason, devices, unwatched)
+                label = FUEL_STATES.get(name) or QUANTITIES[name].label
+                yield Gap(f"{shaft.name}.{name}", label + where, reason, devices, unwatched)
 
 
 def consequence(found: Iterable[Gap]) -> str:

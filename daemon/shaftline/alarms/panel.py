@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from shaftline.alarms.causes import INSTRUMENT, MISSING, REMINDERS, Cause, causes
+from shaftline.alarms.cross_checks import CrossChecks
 from shaftline.alarms.listing import AlarmList, find_alarm, list_alarms, standing
 from shaftline.alarms.reminders import cap_reached, due_reminders
 from shaftline.frame import Frame
@@ -68,6 +69,7 @@ class AlarmPanel:
         self._before_restart = last_frame
         self._elapsed_s: float | None = None
         self._sailed_s = 0.0
+        self._cross_checks = CrossChecks(settings)
 
     @classmethod
     def resumed(cls, settings: Settings, outlet: Outlet, journal: Journal | None) -> Self:
@@ -83,7 +85,8 @@ class AlarmPanel:
         )
         self._elapsed_s = frame.elapsed_s
         found = causes(frame, healths, self._under_way(frame, step_s), self._settings)
-        reported = {cause.key: cause for cause in (*found, *self._reminders)}
+        doubts = self._cross_checks.causes(frame, step_s)
+        reported = {cause.key: cause for cause in (*found, *doubts, *self._reminders)}
         with self._lock:
             for key in [key for key in self._timers if key not in reported]:
                 self._gone(key, frame, step_s)

@@ -10,6 +10,9 @@ import typer
 from shaftline.acquisition import channel
 from shaftline.acquisition.setup import Setup, load_setup
 from shaftline.advice.readiness import plan_overview
+from shaftline.alarms.cross_checks import doubts_now
+from shaftline.alarms.log_check import LOG
+from shaftline.alarms.working_point import SFOC, TORQUE, ZERO
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
 from shaftline.cli.listening import listening
 from shaftline.errors import InputError
@@ -44,7 +47,7 @@ USUAL_REMEDIES = {
 }
 # Where a frame shows a channel that it does not hold under its own name.
 SHOWN_AS = {"thrust_bridge": "thrust_kn", "fuel_supply": "fuel_kg_h", "fuel_return": "fuel_return_kg_h"}
-PLAUSIBLE_SFOC_G_KWH = (140, 700)
+CROSS_CHECKS = {SFOC: "SFOC", TORQUE: "torque against rpm", ZERO: "torque at rest", LOG: "log against ground"}
 
 
 class CheckRow(NamedTuple):
@@ -152,19 +155,14 @@ def _values(settings: Settings, frame: Frame, failing: set[str]) -> Iterator[Che
                 )
         if "opposes" in (reason := section.missing.get("shaft_power_kw", "")):
             yield CheckRow("result", f"{prefix}power", False, reason)
-        if (
-            section.values.get("engine_power_kw", 0) > 0.25 * shaft.engine.rated_power_kw
-            and "sfoc_g_kwh" in section.values
-        ):
-            plausible = PLAUSIBLE_SFOC_G_KWH[0] <= section.values["sfoc_g_kwh"] <= PLAUSIBLE_SFOC_G_KWH[1]
-            remedy = "No engine burns that. Check the scale of fuel, torque and rpm, and the gear ratio."
-            yield CheckRow(
-                "result",
-                f"{prefix}SFOC",
-                plausible,
-                _worded("sfoc_g_kwh", section),
-                "" if plausible else remedy,
-            )
+    for name, doubt in doubts_now(frame, settings):
+        prefix = f"{name}: " if name and len(settings.shafts) > 1 else ""
+        detail = doubt.finding or "plausible"
+        if doubt.check == SFOC and not doubt.finding and "sfoc_g_kwh" in frame.shafts[name].values:
+            detail = _worded("sfoc_g_kwh", frame.shafts[name])
+        yield CheckRow(
+            "result", prefix + CROSS_CHECKS[doubt.check], not doubt.finding, detail, doubt.likely_cause
+        )
 
 
 def _channels(
@@ -176,7 +174,7 @@ def _channels(
 ) -> Iterator[CheckRow]:
     for key, sources in wiring.items():
         name = SHOWN_AS.get(key, signals[key].quantity)
-        if not sources or name not in QUANTITIES:
+        if not sources or (name not in QUANTITIES and name not in section.missing):
             continue
         if name in section.values:
             fallback = section.labels.get(f"{key}_source")

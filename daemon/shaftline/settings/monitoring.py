@@ -1,12 +1,13 @@
 """What is watched between trials."""
 
 from itertools import pairwise
-from typing import Annotated
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field, field_validator
 
 from shaftline.settings.base import NonNegative, Positive, StrictModel
 
+CrossCheck = Literal["sfoc", "torque", "torque-zero", "log"]
 Curve = tuple[tuple[Positive, Positive], ...]
 
 
@@ -19,6 +20,10 @@ class Alarms(StrictModel):
     """How long an engine may take to pass through a barred range."""
     instrument_s: NonNegative = 30
     """How long an instrument may be lost or stuck while the ship is under way."""
+    cross_checks: tuple[CrossCheck, ...] = get_args(CrossCheck)
+    """The comparisons between channels to make. Leave out `sfoc` if the engine burns a fuel with no meter."""
+    cross_check_s: NonNegative = 600
+    """How long channels may contradict each other."""
     database_s: NonNegative = 900
     """How long a database may be behind."""
     clear_s: NonNegative = 60
