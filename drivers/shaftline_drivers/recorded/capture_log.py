@@ -52,7 +52,7 @@ class CaptureLog:
         for counts, header in zip(self.counts, self._headers, strict=True):
             self._begin(counts, header, carries_on=previous is not None and header.get("follows") == previous)
             previous, number = header.get("number"), 0
-            for lines in line_blocks(counts.path, counts.tally, _LONGEST_RECORD):
+            for lines in line_blocks(counts.path, counts.tally, _LONGEST_RECORD, nmea=False):
                 batches = []
                 for line in lines:
                     number += 1

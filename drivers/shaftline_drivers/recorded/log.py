@@ -9,6 +9,7 @@ from typing import Protocol
 from shaftline_drivers.decoder import KEPT, LONGEST_LINE
 from shaftline_drivers.encoding import open_text
 from shaftline_drivers.reading import Reading
+from shaftline_drivers.recorded.run_on import may_run_on, split_sentences
 
 Batch = tuple[float, str, Sequence[Reading]]
 """UTC, a device's name, and the readings that arrived together."""
@@ -57,8 +58,13 @@ class Log(Protocol):
         """Its readings as they were written, some at a time, with the counts of their file."""
 
 
-def line_blocks(path: Path, tally: Counter[str], longest: int = 2 * LONGEST_LINE) -> Iterator[list[bytes]]:
-    """A file's lines, some at a time and without their ends. A line that never ends is cut."""
+def line_blocks(
+    path: Path, tally: Counter[str], longest: int = 2 * LONGEST_LINE, *, nmea: bool = True
+) -> Iterator[list[bytes]]:
+    """A file's lines, some at a time and without their ends. A line that never ends is cut.
+
+    With `nmea`, a line also ends at a checksum that another sentence follows.
+    """
     partial = b""
     try:
         with open_text(path) as file:
@@ -67,6 +73,8 @@ def line_blocks(path: Path, tally: Counter[str], longest: int = 2 * LONGEST_LINE
                 text = partial + data
                 whole = text[:-2] + text[-2:].rstrip(b"\r")
                 *lines, partial = _with_plain_ends(whole).split(b"\n")
+                if nmea and may_run_on(whole):
+                    *lines, partial = (each for line in (*lines, partial) for each in split_sentences(line))
                 partial = partial[:longest] + text[len(whole) :]
                 if lines:
                     yield lines
