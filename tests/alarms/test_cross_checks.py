@@ -5,7 +5,7 @@ import struct
 import pytest
 
 from shaftline.alarms.cross_checks import doubts_now
-from shaftline.alarms.log_check import LogCheck, Speeds
+from shaftline.alarms.log_check import LogComparison, Speeds
 from tests.alarms.month import SHIPS, Trader
 from tests.support.sailing import Voyage
 from tests.support.service import frame, plain_ship
@@ -97,7 +97,7 @@ def test_a_log_that_was_fouled_from_the_start_shows_through_the_tide(tmp_path):
 
 def judged_after(*tides):
     """Each tide is the log's and the ground's speed at 100 rpm."""
-    check = LogCheck()
+    check = LogComparison()
     return [check.add(Speeds(stw, sog, 100)) for stw, sog in tides for _ in range(800)][-1]
 
 

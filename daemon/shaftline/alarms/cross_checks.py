@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from statistics import fmean
 
 from shaftline.alarms.causes import Cause
-from shaftline.alarms.log_check import LEAST_KNOTS, LOG, LogCheck, Speeds, log_doubt_now
-from shaftline.alarms.working_point import SFOC, STOPPED_SPEED, TORQUE, ZERO, Doubt, Way, shaft_doubts
+from shaftline.alarms.log_check import LEAST_KNOTS, LOG, LogComparison, Speeds, log_doubt_now
+from shaftline.alarms.working_point import SFOC, STOPPED_SPEED, TORQUE, ZERO, Judgement, Way, shaft_doubts
 from shaftline.frame import Frame, Section
 from shaftline.history.sailing import sailing
 from shaftline.settings.root import Settings
@@ -30,7 +30,7 @@ class CrossChecks:
         self._frames: list[Frame] = []
         self._gathered_s = 0.0
         self._minutes: deque[Frame] = deque(maxlen=COASTING_MINUTES + 1)
-        self._log = LogCheck()
+        self._log = LogComparison()
         keys = [(check, shaft.name) for shaft in settings.shafts for check in (SFOC, TORQUE, ZERO)]
         # What cannot be judged is neither present nor gone: a drifted zero stays a warning at sea.
         self._undecided = {
@@ -78,7 +78,7 @@ class CrossChecks:
         return True
 
 
-def doubts_now(frame: Frame, settings: Settings) -> Iterator[tuple[str, Doubt]]:
+def doubts_now(frame: Frame, settings: Settings) -> Iterator[tuple[str, Judgement]]:
     """What one frame can show, each with its shaft's name or none. She is taken to be settled."""
     found = list(_of_shafts(frame, settings, settled=True))
     if speeds := _speeds(frame, settings, settled=True):
@@ -95,7 +95,7 @@ def _knots(ship: Mapping[str, float]) -> float | None:
     return max((abs(ship[name]) for name in _OF_SHIP if name in ship), default=None)
 
 
-def _of_shafts(frame: Frame, settings: Settings, settled: bool) -> Iterator[tuple[str, Doubt]]:
+def _of_shafts(frame: Frame, settings: Settings, settled: bool) -> Iterator[tuple[str, Judgement]]:
     knots = _knots(frame.ship.values)
     turning = {
         shaft.name

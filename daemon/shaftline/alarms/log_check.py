@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from shaftline.alarms.working_point import Doubt
+from shaftline.alarms.working_point import Judgement
 
 LOG = "log"
 LEAST_KNOTS = 5
@@ -52,13 +52,13 @@ class Speeds(NamedTuple):
         return (self.rpm or 0) * self.pitch_pct
 
 
-class LogCheck:
+class LogComparison:
     def __init__(self) -> None:
         self._minutes: deque[Speeds] = deque(maxlen=TIDE_MINUTES)
         self._knots_per_drive: dict[int, float] = {}
         """By setting, from the last tide in which log and ground speed agreed."""
 
-    def add(self, minute: Speeds) -> Doubt | None:
+    def add(self, minute: Speeds) -> Judgement | None:
         """None until there is enough to judge."""
         self._minutes.append(minute)
         if len(self._minutes) < BRIEF_MINUTES:
@@ -67,7 +67,7 @@ class LogCheck:
         if doubt := _judged(recent, BRIEF, self._log_shift(recent), f" for {BRIEF_MINUTES} min"):
             return doubt
         if len(self._minutes) < TIDE_MINUTES:
-            return Doubt(LOG) if _agree(recent) else None
+            return Judgement(LOG) if _agree(recent) else None
         shift = self._log_shift(self._minutes)
         limit = OVER_A_TIDE if shift is None else WITNESSED
         if doubt := _judged(self._minutes, limit, shift, " over a whole tide"):
@@ -75,7 +75,7 @@ class LogCheck:
         if _agree(self._minutes):
             self._learn()
         is_near = _judged(self._minutes, Limit(HYSTERESIS * limit.knots, HYSTERESIS * limit.share), shift, "")
-        return None if is_near else Doubt(LOG)
+        return None if is_near else Judgement(LOG)
 
     def _learn(self) -> None:
         settings: dict[int, list[Speeds]] = {}
@@ -97,9 +97,9 @@ class LogCheck:
         return sum(shifts) / len(shifts) if 2 * len(shifts) > len(minutes) else None
 
 
-def log_doubt_now(speeds: Speeds) -> Doubt:
+def log_doubt_now(speeds: Speeds) -> Judgement:
     """From one moment, which can show only a gross fault."""
-    return _judged([speeds], BRIEF, None, "") or Doubt(LOG)
+    return _judged([speeds], BRIEF, None, "") or Judgement(LOG)
 
 
 def _means(minutes: Sequence[Speeds]) -> tuple[float, float]:
@@ -112,7 +112,7 @@ def _agree(minutes: Sequence[Speeds]) -> bool:
     return abs(stw - sog) <= AGREEMENT * sog
 
 
-def _judged(minutes: Sequence[Speeds], limit: Limit, log_shift: float | None, span: str) -> Doubt | None:
+def _judged(minutes: Sequence[Speeds], limit: Limit, log_shift: float | None, span: str) -> Judgement | None:
     stw, sog = _means(minutes)
     if abs(gap := stw - sog) <= max(limit.knots, limit.share * sog):
         return None
@@ -123,7 +123,7 @@ def _judged(minutes: Sequence[Speeds], limit: Limit, log_shift: float | None, sp
     else:
         cause = _cause_in_log(stw / sog if sog > 0 else 0)
         cause += " Or a current has set her all that time." if log_shift is None else ""
-    return Doubt(LOG, f"The log shows {stw:z.1f} kn against {sog:.1f} kn over ground{span}", cause)
+    return Judgement(LOG, f"The log shows {stw:z.1f} kn against {sog:.1f} kn over ground{span}", cause)
 
 
 def _cause_in_log(ratio: float) -> str:

@@ -35,7 +35,7 @@ DIESEL, GAS_TURBINE = FuelBounds(140, 280, 25), FuelBounds(170, 450, 130)
 """140 g/kWh is an efficiency of 60 %."""
 
 
-class Doubt(NamedTuple):
+class Judgement(NamedTuple):
     """The outcome of a cross-check that could be made."""
 
     check: str
@@ -56,15 +56,15 @@ class Way(NamedTuple):
 
 def shaft_doubts(
     shaft: Shaft, values: Mapping[str, float], way: Way, lcv_kj_kg: float | None
-) -> Iterator[Doubt]:
+) -> Iterator[Judgement]:
     sfoc, torque = _sfoc(shaft, values, lcv_kj_kg), _torque(shaft, values, way)
     if sfoc is not None:
-        yield Doubt(SFOC, sfoc, sfoc and _cause_of_sfoc(shaft, values, bool(torque)))
+        yield Judgement(SFOC, sfoc, sfoc and _cause_of_sfoc(shaft, values, bool(torque)))
     if torque is not None:
-        yield Doubt(TORQUE, torque, torque and _cause_of_torque(shaft, sfoc))
+        yield Judgement(TORQUE, torque, torque and _cause_of_torque(shaft, sfoc))
     if (zero := _zero(shaft, values, way)) is not None:
         cause = "The gauge's zero has drifted, or its shunt is on: run `shaftline calibrate zero`."
-        yield Doubt(ZERO, zero, zero and cause)
+        yield Judgement(ZERO, zero, zero and cause)
 
 
 # Each check returns its finding, "" if the values agree, or None if they cannot be judged now.
