@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from shaftline.performance.observations import (
     CALM,
     DAY_S,
+    RPM,
     YEAR_S,
     Benchmark,
     Experience,
@@ -40,6 +41,8 @@ STEP_SD_PER_YEAR = 0.02
 UNTIED_SD = 0.15
 """Of the level of a trial against later service. It is wide: the hull may have changed by any amount."""
 BENCHMARK_POINT_SD = 0.005
+PITCH_READING_SD = 0.01
+"""As a share of the pitch: the backlash of its feedback, and a combinator curve's corners."""
 LEAST_SCATTER = 0.001
 OUTLIER_Z, LEAST_OUTLIER = 4, 0.02
 """A row is bad beyond so many robust deviations, if it is also this far out."""
@@ -279,12 +282,19 @@ class _Fitter:
         restraint[seasons] = (amplitude / (2 * scatter)) ** 2 / self._sd[seasons] ** 2
         # At constant rpm, a head sea lowers the speed and raises the power, and a fit would find that more
         # power gives less speed. So the curve is learnt only as far as the pace varied by more than that.
-        if self._served.all():
+        # The levers are set by hand, so no sea moves them.
+        if self._served.all() and self._form.drive != RPM:
             by_chance = 1.4826 * np.median(np.abs(first_errors[chosen])) / PER_RPM[self._form.target]
             pace, shape = self._pace[chosen], self._roles == "shape"
             ratio = min((2 * by_chance / max(float(pace.std()), 1e-6)) ** 4, 1e6)
             information = chosen.sum() * self._matrix[chosen][:, shape].var(axis=0) / scatter**2
             restraint[shape] = ratio * information
+        # On one combinator curve, all that departs from it is the error of the pitch's reading, and a fit
+        # would find that pitch does nothing. So its effect is learnt only as far as it varied by more.
+        if len(of_pitch := np.flatnonzero([term.name.startswith("pitch") for term in self._terms])):
+            values = self._matrix[is_good][:, of_pitch]
+            ratio = min((2 * PITCH_READING_SD / max(float(values[:, 0].std()), 1e-6)) ** 4, 1e6)
+            restraint[of_pitch] = ratio * len(values) * values.var(axis=0) / scatter**2
         return restraint
 
     def _for_search(self, data: RegressionData, coefficients: Floats) -> RegressionData:

@@ -46,8 +46,11 @@ PROPULSIVE_EFFICIENCY = 0.7
 HEAD_WIND_DRAG = 0.7
 BOW_LENGTH_PER_BEAM = 1.4
 UNKNOWN_WIND_M_S = 6.5
-UNMEASURED_SWELL_M2, UNMEASURED_SWELL_SD_M2 = 0.4, 0.6
-"""The mean square of the swell that no column gives, by judgement."""
+UNMEASURED_SWELL_M2, UNMEASURED_SWELL_SD_M2 = 0.9, 0.9
+"""The mean square of the swell that no column gives, as far as she feels it.
+
+By judgement, it spans a sheltered sea and a winter's ocean.
+"""
 SEASON_SD_M2 = 1.5
 """The amplitude of its yearly swing. Calm summers and a winter swell of 2 m make it 2."""
 
