@@ -33,7 +33,7 @@ COMMANDS = {
         "fit": "Fit the characteristic to a table of points.",
         "report": "Write a trial's report.",
         "compare": "Set two trials side by side.",
-        "predict": "Give speed, power and fuel at a table's settings.",
+        "predict": "Fill in speed, power and fuel for a table's rows.",
     },
     "Advice": {
         "advise": "Find the rpm and pitch that burn least fuel.",

@@ -1,5 +1,6 @@
 """`shaftline trend`."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
@@ -8,10 +9,13 @@ from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, 
 from shaftline.cli.service_tables import print_heading
 from shaftline.cli.table_options import print_notes
 from shaftline.history.blocks import up_to_date
-from shaftline.history.fuel_cost import CostedChange
+from shaftline.history.fuel_cost import CostedChange, PercentChange
+from shaftline.history.hull_results import HullTrend
 from shaftline.history.trend import trend
 from shaftline.settings.load import load_settings
 from shaftline.wording import ABSENT
+
+Row = tuple[str, str, str, str]
 
 
 def command(
@@ -30,10 +34,14 @@ def command(
         return
     hull = result.hull
     print_heading(hull.verdict, result.simulated)
-    console.print(f"The reference is {hull.reference}.\n")
+    if hull.speed_loss:
+        console.print(
+            f"The reference is {hull.reference}. It rests on {hull.hours:,.0f} h of steady sailing.\n"
+        )
     rows = [
         _row("Speed loss now", hull.speed_loss, ""),
-        *(_row(each.title, each.change, each.note) for each in hull.indicators.values()),
+        *_details(hull),
+        *(_row(each.title, each.change, each.note) for each in (*hull.effects, *hull.indicators.values())),
         *(_row(f"SFOC, {each.shaft}", each.sfoc_change, each.note) for each in result.engines),
     ]
     print_table("With 95 % intervals; positive is worse", ["Indicator", "%", "Tonnes a day", "Note"], rows)
@@ -41,7 +49,17 @@ def command(
     print_notes(hull.notes)
 
 
-def _row(title: str, change: CostedChange | None, note: str) -> tuple[str, str, str, str]:
+def _details(hull: HullTrend) -> Iterator[Row]:
+    if hull.parts:
+        yield _row("  of the hull", hull.parts.hull, "")
+        yield _row("  of the propeller", hull.parts.propeller, "")
+    if hull.speed_loss:
+        yield _row("Since the last cleaning", hull.since_cleaning, "")
+        yield _row("Growth in a year", hull.rate_per_year, "")
+
+
+def _row(title: str, change: PercentChange | None, note: str) -> Row:
     if not change:
         return title, ABSENT, ABSENT, note
-    return title, change.text, change.cost_text or ABSENT, note
+    cost = change.cost_text if isinstance(change, CostedChange) else None
+    return title, change.text, cost or ABSENT, note

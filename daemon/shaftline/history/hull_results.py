@@ -2,12 +2,15 @@
 
 from typing import Literal
 
+from pydantic import computed_field
+
 from shaftline.history.fuel_cost import CostedChange, PercentChange
 from shaftline.history.indicators import Period
 from shaftline.history.series import DayValue, TrendPoint
 from shaftline.history.speed_log import LogTrend
 from shaftline.performance.observations import WorkKind
 from shaftline.results import Result
+from shaftline.times import iso
 
 
 class HullIndicator(Result):
@@ -34,6 +37,12 @@ class WorkEffect(Result):
     """The step in speed loss, from just before to just after. Negative is a gain."""
     note: str
     """Why there is no change."""
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def title(self) -> str:
+        """Such as "Docking of 2024-03-08"."""
+        return f"{self.kind.replace('-', ' ').capitalize()} of {iso(self.time)[:10]}"
 
 
 class LossParts(Result):

@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise, product, zip_longest
 
+import numpy as np
+
 from shaftline.errors import InputError
 from shaftline.history.characteristic import ServiceCharacteristic, service_characteristic
 from shaftline.history.daily_results import DailyReport
@@ -150,23 +152,46 @@ def _trend_days(result: Trend) -> Iterator[Record]:
     hull = result.hull
     series = [
         ("speed_loss_pct", {"against": hull.reference}, hull.days),
+        ("outweighed_loss_pct", {"against": hull.reference}, hull.bad_days),
         ("log_error_pct", {"against": "speed over ground"}, hull.log.days),
         *(("sfoc_change_pct", {"shaft": engine.shaft}, engine.days) for engine in result.engines),
     ]
+    rows: dict[tuple[int, tuple[tuple[str, str], ...]], dict[str, float]] = {}
     for name, tags, days in series:
-        yield from (Record("service_trend", time, tags, {name: value}) for time, value in days)
+        for time, value in days:
+            rows.setdefault((time, tuple(tags.items())), {})[name] = value
+    for line in hull.lines:
+        times, values, u95s = zip(*((point.time, point.value, point.u95) for point in line), strict=True)
+        for time, _ in (*hull.days, *hull.bad_days):
+            if times[0] - 1 <= time <= times[-1] + 1:
+                rows[time, (("against", hull.reference),)] |= {
+                    "hull_state_pct": round(float(np.interp(time, times, values)), 3),
+                    "hull_state_u95_pct": round(float(np.interp(time, times, u95s)), 3),
+                }
+    return (Record("service_trend", time, dict(tags), fields) for (time, tags), fields in rows.items())
 
 
 def _indicators(result: Trend, noon: float) -> Iterator[Record]:
     hull = result.hull
+    work = next((each for each in reversed(hull.effects) if each.change), None)
     rows = [
         ("speed_loss", hull.speed_loss, hull.verdict),
+        ("since_cleaning", hull.since_cleaning, ""),
+        ("rate_per_year", hull.rate_per_year, ""),
+        ("hull_part", hull.parts and hull.parts.hull, ""),
+        ("propeller_part", hull.parts and hull.parts.propeller, ""),
+        ("last_work_effect", work and work.change, work.title if work else ""),
         ("log_drift", hull.log.drift, ""),
         *((name, each.change, each.note) for name, each in hull.indicators.items()),
         *((f"sfoc_change.{each.shaft}", each.sfoc_change, each.note) for each in result.engines),
     ]
     for name, change, note in rows:
-        yield _record("service_indicator", noon, {"indicator": name}, {**dict(change or {}), "note": note})
+        fields = {
+            **dict(change or {}),
+            "note": note,
+            "against": hull.reference if name == "speed_loss" else None,
+        }
+        yield _record("service_indicator", noon, {"indicator": name}, fields)
 
 
 def _characteristic(result: ServiceCharacteristic, noon: float) -> Iterator[Record]:

@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from shaftline.performance.observations import (
-    CALM,
-    DEPTH,
     DRAUGHT,
     DRIVE,
     ENGINE_POWER,
@@ -17,8 +15,6 @@ from shaftline.performance.observations import (
     POWER,
     RPM,
     SPEED,
-    WATER,
-    WEATHER,
     ShipFacts,
     Situations,
     Work,
@@ -71,6 +67,11 @@ class LearntModel(Result):
     sailed: SailedRange
     relations: list[Relation]
     """For each target, the best come first."""
+
+    @property
+    def days(self) -> int:
+        """Of service, in the relation that has most."""
+        return max((relation.days for relation in self.relations), default=0)
 
     def relation(self, target: str, drive: str, also: str | None = None) -> Relation | None:
         return next((each for each in self.relations if each.form == (target, drive, also)), None)
@@ -165,9 +166,3 @@ class LearntModel(Result):
             inputs = ", or ".join(" with ".join(form.inputs(self.usual)) for form in forms)
             causes.append(f"{name} needs {inputs}" if forms else f"her record has too few days with {name}")
         return "; ".join(causes)
-
-
-def in_calm_water_unless_told(rows: Situations) -> Situations:
-    """For a table with no column of weather, water or depth."""
-    told = any(rows.has(name).any() for name in (*WEATHER, WATER, DEPTH))
-    return rows if told else rows.replaced({CALM: 1})

@@ -1,0 +1,1 @@
+"""Real ships' records through `import`, `trend` and `predict`, beside plain baselines."""
