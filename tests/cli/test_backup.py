@@ -1,8 +1,10 @@
+import os
 import shutil
 from pathlib import Path
 
 import pytest
 
+from shaftline.storage.backup import back_up
 from shaftline.storage.recorder import Recorder
 from tests.support import shaftline, shaftline_json
 from tests.support.journals import open_journal, running, sea_frames
@@ -30,6 +32,20 @@ def test_a_backup_made_while_the_daemon_records_restores_by_copying(config, tmp_
     with open_journal(tmp_path / "restored") as restored, open_journal(tmp_path / "data") as original:
         assert list(restored.frames()) == list(original.frames())
         assert restored.read_document("trial", "1") == {"state": "running"}
+
+
+def test_the_file_and_then_its_name_are_on_the_disk_before_it_returns(tmp_path, monkeypatch):
+    synced, stick = [], tmp_path / "stick"
+    monkeypatch.setattr(os, "fsync", lambda descriptor: synced.append(_named(descriptor, stick)))
+    with open_journal(tmp_path / "data") as journal:
+        path = back_up(journal, stick, 0).path
+    assert synced[0][0] == tmp_path, "the new folder"
+    assert synced[1][0].suffix == ".partial"
+    assert (stick, [path]) in synced[2:]
+
+
+def _named(descriptor, stick):
+    return Path(f"/proc/self/fd/{descriptor}").readlink(), list(stick.iterdir())
 
 
 def test_mistakes_are_explained_and_nothing_is_overwritten(config, tmp_path):

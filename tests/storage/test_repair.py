@@ -1,4 +1,5 @@
 import random
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -101,16 +102,35 @@ def test_whichever_table_is_hit_recording_goes_on_in_a_sound_journal(path, page)
         assert journal.unblocked()[-1].end >= START + 9000
 
 
+def test_on_a_tight_disk_the_newest_frames_are_carried_over(tmp_path, monkeypatch):
+    count, room_bytes = 30_000, 2_500_000
+    with open_journal(tmp_path) as journal:
+        journal.import_frames(sea_frames(count))
+    usage = shutil.disk_usage(tmp_path)
+
+    def tight(_):
+        used = sum(file.stat().st_size for file in tmp_path.glob("damaged-*/*"))
+        return usage._replace(free=repair.RESERVE_BYTES + room_bytes - used)
+
+    monkeypatch.setattr(shutil, "disk_usage", tight)
+    repair.repair(tmp_path, simulated=False, now=START + count)
+    with open_journal(tmp_path) as journal:
+        kept = times(journal)
+        assert 0 < len(kept) < count
+        assert kept == list(range(START + count - len(kept), START + count))
+        assert f"the oldest {count - len(kept):,} frames were not" in alarms(journal)[0].fields["text"]
+
+
 def test_a_power_cut_between_the_two_renames_loses_nothing(path, monkeypatch):
-    rename = Path.rename
+    rename = Path.replace
 
     def cut(source, target):
-        if source.name == repair.REBUILT:
+        if source.name == repair.REPLACEMENT:
             raise OSError("power cut")
         return rename(source, target)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Path, "rename", cut)
+        patch.setattr(Path, "replace", cut)
         with pytest.raises(ShaftlineError, match="power cut"):
             repair.repair(path.parent, simulated=False, now=START)
     assert not path.exists()

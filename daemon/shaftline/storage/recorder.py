@@ -27,7 +27,8 @@ from shaftline.storage.journal_file import (
 from shaftline.storage.lock import DaemonLock
 from shaftline.storage.packing import Packed, pack
 from shaftline.storage.record_rows import PASSING_MEASUREMENTS, RecordRow, to_json
-from shaftline.storage.repair import finish_repair, look_for_damage, repair
+from shaftline.storage.repair import look_for_damage, repair
+from shaftline.storage.replacement import finish_replacement
 from shaftline.times import duration
 
 log = logging.getLogger(__name__)
@@ -224,7 +225,7 @@ class Recorder:
             return self._journal
         self._disconnect()
         self._lock = self._lock or DaemonLock(self._directory)
-        finish_repair(self._directory)
+        finish_replacement(self._directory)
         try:
             self._journal = journal = self._connect()
             look_for_damage(journal)

@@ -5,20 +5,17 @@ import shutil
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
-from datetime import UTC, datetime
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from shaftline.records import event
 from shaftline.storage.backlog import BLOCK_MAKER
 from shaftline.storage.journal import FOR_EVER_MS, Journal
-from shaftline.storage.journal_file import FILE_NAME, JournalError, JournalFile, damage_flag, uri
+from shaftline.storage.journal_file import FILE_NAME, JournalError, JournalFile, uri
 from shaftline.storage.packing import Layout
+from shaftline.storage.replacement import REPLACEMENT, finish_replacement, swap, unused_aside
 from shaftline.storage.series import CHUNK_ROWS
-from shaftline.storage.writers_lock import lock_path
 
-REBUILT = "rebuilt.sqlite"
 RESERVE_BYTES = 50_000_000
 """Old frames are carried over only while they leave this much room for new ones."""
 
@@ -35,48 +32,24 @@ def look_for_damage(journal: Journal) -> None:
 
 def repair(directory: Path, *, simulated: bool, now: float) -> None:
     """The old file stays in place until the new one is whole, so a power cut loses neither."""
-    stamp = f"damaged-{datetime.fromtimestamp(now, UTC):%Y%m%dT%H%M%SZ}"
-    names = (f"{stamp}-{number}" if number else stamp for number in count())
-    aside = next(directory / name for name in names if not (directory / name).exists())
+    aside = unused_aside(directory, "damaged", now)
     try:
         aside.mkdir()
         with (
-            Journal(JournalFile(aside / REBUILT, simulated=simulated, create=True)) as new,
+            Journal(JournalFile(aside / REPLACEMENT, simulated=simulated, create=True)) as new,
             closing(sqlite3.connect(uri(directory / FILE_NAME), uri=True, isolation_level=None)) as old,
         ):
-            carried = _Rescue(old, new).run()
+            carried = (rescue := _Rescue(old, new)).run()
             summary = ", ".join(f"{rows:,} {table}" for table, rows in carried.items())
             text = f"The journal was damaged and is set aside in {aside.name}. Carried over: {summary}."
+            if rescue.left_behind:
+                text += f" For lack of room, the oldest {rescue.left_behind:,} frames were not."
             new.record(event(now, "journal_damaged", text, "alarm", **carried))
-        _swap(aside)
+        swap(aside)
     except (OSError, sqlite3.Error) as error:
         raise JournalError(f"{directory}: cannot set the damaged journal aside: {error}") from error
     finally:
-        finish_repair(directory)
-
-
-def finish_repair(directory: Path) -> None:
-    """Complete a repair that was cut short while swapping the files, and clear away any other."""
-    with suppress(OSError):
-        for aside in directory.glob("damaged-*"):
-            if (aside / FILE_NAME).exists():
-                if (aside / REBUILT).exists() and not (directory / FILE_NAME).exists():
-                    _swap(aside)
-                continue
-            for unfinished in aside.glob(f"{REBUILT}*"):
-                unfinished.unlink()
-            if not any(aside.iterdir()):
-                aside.rmdir()
-
-
-def _swap(aside: Path) -> None:
-    path = aside.parent / FILE_NAME
-    for name in (FILE_NAME, f"{FILE_NAME}-wal", f"{FILE_NAME}-shm"):
-        with suppress(FileNotFoundError):
-            path.with_name(name).rename(aside / name)
-    damage_flag(path).unlink(missing_ok=True)
-    lock_path(aside / REBUILT).unlink(missing_ok=True)
-    (aside / REBUILT).rename(path)
+        finish_replacement(directory)
 
 
 class _Rescue:
@@ -84,6 +57,7 @@ class _Rescue:
         self._old, self._new = old, new
         self._row_bytes: dict[int, int] = {}
         self._holed: set[str] = set()
+        self.left_behind = 0
 
     def run(self) -> dict[str, int]:
         self._old.text_factory = lambda raw: raw.decode(errors="replace")
@@ -111,15 +85,20 @@ class _Rescue:
         copied, file = 0, self._new.file
         width = len(file.query(f"PRAGMA table_info({table})"))
         insert = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * width)})"
-        for rows in self._readable(table):
-            if table == "frames" and shutil.disk_usage(file.path.parent).free < RESERVE_BYTES:
-                break
+        for rows in self._newest_that_fit(table) if table == "frames" else self._readable(table):
             sound = [row[1:] for row in rows if len(row) == width + 1 and is_sound(row[1:])]
             if len(sound) < len(rows):
                 self._holed.add(table)
             with file.transaction():
                 copied += file.change_many(insert, sound)
         return copied
+
+    def _newest_that_fit(self, table: str) -> Iterator[list[Row]]:
+        """The readable chunks, newest first, for as long as the disk has room."""
+        chunks = [(rows[0][0], len(rows)) for rows in self._readable(table)]
+        while chunks and shutil.disk_usage(self._new.file.path.parent).free >= RESERVE_BYTES:
+            yield self._read(table, *chunks.pop()) or []
+        self.left_behind += sum(size for _, size in chunks)
 
     def _readable(self, table: str) -> Iterator[list[Row]]:
         """The rows in rising order, which fills the new pages, stepping over what cannot be read."""
