@@ -16,7 +16,7 @@ from shaftline.outputs.forwarder import Forwarder
 from shaftline.outputs.kinds import destination_for
 from shaftline.records import Health
 from shaftline.runtime.calendar import Calendar
-from shaftline.runtime.notify import Notifier
+from shaftline.runtime.notify import Notifier, status_line
 from shaftline.settings.root import Settings
 from shaftline.storage.recorder import Recorder
 from shaftline.web.server import WebServer
@@ -70,12 +70,13 @@ class Daemon:
         self._schedule_jobs()
         self.wiring.record_start()
         _favour_frames()
-        self._notifier.ready(f"Console at {self.settings.web.url}")
+        self._notifier.ready(self._status())
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._notifier.stopping()
         self.wiring.record_stop()
+        self._calendar.stopping.set()
+        self._notifier.stopping()
         self._calendar.stop()
         self.wiring.supervisor.stop()
         self._resources.close()
@@ -83,9 +84,18 @@ class Daemon:
     def _link_health(self) -> list[Health]:
         return [*self._instruments.health(), *(forwarder.health() for forwarder in self._forwarders)]
 
+    def _status(self) -> str:
+        return status_line(self.wiring.health(), self.settings.web.url)
+
+    def _report_status(self) -> None:
+        status = self._status()
+        if not self._calendar.stopping.is_set():
+            self._notifier.status(status)
+
     def _schedule_jobs(self) -> None:
         wiring, calendar, guard = self.wiring, self._calendar, self.wiring.supervisor.guard
         calendar.every(0.5, "booked trial", partial(guard, "booked trial", wiring.trials.start_if_due))
+        calendar.every(2, "status", partial(guard, "status", self._report_status))
         for job in (*wiring.reading_jobs(), *wiring.upkeep_jobs(calendar.stopping)):
             calendar.every(job.every_s, job.name, partial(guard, job.name, partial(self._run, job)))
         calendar.start()

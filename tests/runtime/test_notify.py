@@ -27,7 +27,7 @@ def test_each_state_is_one_datagram(systemd):
         b"READY=1\nSTATUS=Measuring",
         b"WATCHDOG=1",
         b"STATUS=Lost fuel STOPPING=1",
-        b"STOPPING=1",
+        b"STOPPING=1\nSTATUS=Stopped",
     ]
 
 

@@ -1,8 +1,12 @@
 """The daemon as systemd, an engineer's commands and the instruments see it."""
 
+import os
+import re
+import resource
 import signal
 import socket
 import struct
+import subprocess
 import sys
 from collections import defaultdict
 from pathlib import Path
@@ -111,6 +115,48 @@ def test_a_crashed_task_is_restarted_and_the_watchdog_starves_while_nothing_is_r
                 wait_for(lambda journal=journal, time=unwritten: time in times(journal))
         told = " ".join(event["text"] for event in daemon.events("task"))
         assert all(f"sabotaged {task}" in told for task in ("amplifier", "frames", "journal"))
+
+
+def test_the_status_follows_the_instruments_and_the_journal(ship, systemd, tmp_path):
+    with DaemonProcess(write_berthed_ship(ship, tmp_path, TEN_HZ), systemd.environment, SABOTAGED) as daemon:
+        systemd.await_line(f"STATUS=Recording. Console at {daemon.url}")
+        (fault := tmp_path / "hang-journal").touch()
+        systemd.await_line("STATUS=Not recording: ")
+        fault.unlink()
+        systemd.await_line("STATUS=Recording")
+        ship.rig.silenced = set(ship.rig.links)
+        assert "automation" in systemd.await_line("STATUS=No instrument gives data; failing: ")
+
+
+def test_a_watchdog_kill_logs_where_each_thread_was(ship, tmp_path):
+    with DaemonProcess(write_berthed_ship(ship, tmp_path, TEN_HZ), program=SABOTAGED) as daemon:
+        resource.prlimit(daemon.process.pid, resource.RLIMIT_CORE, (0, 0))
+        (tmp_path / "hang-journal").touch()
+        wait_for(lambda: not daemon.health("journal")["ok"])
+        daemon.process.send_signal(signal.SIGABRT)
+        assert daemon.process.wait(60) == -signal.SIGABRT
+    assert re.search(r"(?s)in unsound\n.*recorder.py", daemon.log())
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("[ship]\nname = Example", "quotes"), ('[ship]\nnmae = "Example"', "nmae"), (None, "no such")],
+)
+def test_a_broken_configuration_is_an_error_in_the_log_and_the_status(systemd, tmp_path, text, cause):
+    config = tmp_path / "ship.toml"
+    if text:
+        config.write_text(text)
+    with (tmp_path / "journald").open("w+") as log:
+        stream = os.fstat(log.fileno())
+        environment = (
+            os.environ | systemd.environment | {"JOURNAL_STREAM": f"{stream.st_dev}:{stream.st_ino}"}
+        )
+        assert subprocess.run([SHAFTLINE, "run", "-c", config], stderr=log, env=environment).returncode == 2
+        log.seek(0)
+        logged = log.read()
+    assert cause in logged
+    assert all(line.startswith("<3>") for line in logged.splitlines())
+    assert systemd.await_line(f"STATUS=Not running: {config}")
 
 
 def test_a_second_daemon_is_refused_and_a_backup_is_not(ship, tmp_path):

@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Annotated, NamedTuple
 
 import typer
@@ -15,6 +16,7 @@ from shaftline.alarms.log_check import LOG
 from shaftline.alarms.working_point import SFOC, TORQUE, ZERO
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
 from shaftline.cli.listening import listening
+from shaftline.cli.service_check import denials, user_to_check
 from shaftline.errors import InputError
 from shaftline.frame import Frame, Section
 from shaftline.outputs.kinds import check_output
@@ -61,6 +63,12 @@ class CheckRow(NamedTuple):
 def command(
     config: ConfigOption,
     seconds: Annotated[float, typer.Option(min=1, help="How long to wait for a silent instrument.")] = 10,
+    user: Annotated[
+        str | None,
+        typer.Option(
+            help="Check this user's access to the files. In /etc/shaftline, the service's is checked."
+        ),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Validate the configuration, then try each device, channel and database. It changes nothing."""
@@ -70,6 +78,7 @@ def command(
         rows = [
             CheckRow("configuration", config.name, True, "valid"),
             _journal(settings),
+            *_access(settings, config, user),
             *_plan(settings, journal),
         ]
     through_daemon = False
@@ -127,6 +136,16 @@ def _journal(settings: Settings) -> CheckRow:
     return CheckRow(
         "journal", "directory", False, f"cannot write in {nearest}", "Set directory under [storage]."
     )
+
+
+def _access(settings: Settings, config: Path, asked: str | None) -> list[CheckRow]:
+    if not (user := user_to_check(config, asked)):
+        return []
+    denied = [
+        CheckRow("access", path.name, False, finding, remedy)
+        for path, finding, remedy in denials(settings, config, user)
+    ]
+    return denied or [CheckRow("access", user, True, "this user can use the files, ports and journal")]
 
 
 def _plan(settings: Settings, journal: Journal | None) -> Iterator[CheckRow]:

@@ -16,6 +16,7 @@ from shaftline.cli.client import DaemonClient, DaemonDownError
 from shaftline.errors import ShaftlineError
 from shaftline.frame import Frame
 from shaftline.records import Health
+from shaftline.settings.examples import refuse_example_links
 from shaftline.settings.root import Settings
 from shaftline_drivers.clock import SystemClock
 
@@ -63,6 +64,7 @@ def _through(daemon: DaemonClient, settings: Settings) -> Listener:
 
 @contextmanager
 def _directly(settings: Settings, setup: Setup) -> Iterator[Listener]:
+    refuse_example_links(settings)
     frames: queue.SimpleQueue[Frame] = queue.SimpleQueue()
     clock, stop = SystemClock(), threading.Event()
     loop = FrameLoop(

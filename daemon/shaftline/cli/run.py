@@ -1,12 +1,19 @@
 """`shaftline run`."""
 
+import faulthandler
 import json
 import logging
+from pathlib import Path
+
+import typer
 
 from shaftline.app import Daemon
-from shaftline.cli.common import ConfigOption, JsonOption
+from shaftline.cli.common import ConfigOption, JsonOption, print_json
+from shaftline.errors import InputError, ShaftlineError
 from shaftline.runtime.logs import configure_logging
+from shaftline.runtime.notify import Notifier
 from shaftline.runtime.stopping import StopRequest
+from shaftline.settings.examples import refuse_example_links
 from shaftline.settings.load import load_settings
 from shaftline_drivers.clock import SystemClock
 
@@ -14,8 +21,23 @@ from shaftline_drivers.clock import SystemClock
 def command(config: ConfigOption, as_json: JsonOption = False) -> None:
     """Run the daemon until it is stopped with Ctrl-C or SIGTERM."""
     configure_logging()
+    # systemd's watchdog kills with SIGABRT. This logs where each thread was.
+    faulthandler.enable(all_threads=True)
+    try:
+        _run(config, as_json)
+    except (ShaftlineError, OSError) as error:
+        logging.error("%s", error)
+        Notifier().status(f"Not running: {error}")
+        if as_json:
+            print_json({"error": str(error)})
+        raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+
+
+def _run(config: Path, as_json: bool) -> None:
     stop = StopRequest()
     settings = load_settings(config)
+    refuse_example_links(settings)
+    Notifier().status("Opening the journal")
     with Daemon(settings, SystemClock()):
         logging.info("The console is at %s", settings.web.url)
         if as_json:
