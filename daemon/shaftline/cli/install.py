@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from shaftline.cli.common import JsonOption, console, notices, print_json
-from shaftline.runtime.install import install, is_hidden_from_service
+from shaftline.runtime.install import USUAL_PROGRAM, install, is_hidden_from_service
 
 _FIRST_STEPS = """
 Next, on the ship's PC:
@@ -26,6 +26,8 @@ def command(
 ) -> None:
     """Write the systemd, udev and Grafana files. One that you have changed is never overwritten."""
     program = Path(sys.argv[0]).resolve()
+    if program == USUAL_PROGRAM.resolve():
+        program = USUAL_PROGRAM  # The link, which an upgrade redirects.
     files = install(root, program)
     warnings = []
     if is_hidden_from_service(program):

@@ -17,7 +17,9 @@ COMMANDS = {
         "demo": "Sail a simulated ship.",
         "run": "Run the daemon.",
         "install": "Write the systemd, udev and Grafana files.",
-        "backup": "Copy the journal, also while the daemon runs.",
+        "rollback": "Undo the last upgrade.",
+        "backup": "Copy the journal and configuration, also while the daemon runs.",
+        "restore": "Put a backup in the journal's place.",
     },
     "Commission": {
         "init": "Write a commented configuration.",

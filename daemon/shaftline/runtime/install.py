@@ -7,8 +7,10 @@ from typing import Literal, NamedTuple
 
 from shaftline.bundled_files import bundled
 from shaftline.errors import InputError
+from shaftline.runtime import durable
 
 UNIT = "etc/systemd/system/shaftline.service"
+USUAL_PROGRAM = Path("/opt/shaftline/bin/shaftline")
 
 _PLACES = {
     "systemd/shaftline.service": UNIT,
@@ -21,9 +23,7 @@ _PLACES = {
 _DASHBOARDS = "etc/grafana/dashboards/shaftline"
 # The hash of each file as it was written, which tells an old version from an edited one.
 _MANIFEST = "etc/shaftline/.installed.json"
-_USUAL_PROGRAM = "/opt/shaftline/bin/shaftline"
-_HOMES = ("/home", "/root")
-_TEMPORARY = ("/tmp", "/var/tmp")
+HIDDEN_FOLDERS = ("/home", "/root", "/run/user", "/tmp", "/var/tmp")
 
 
 class Installed(NamedTuple):
@@ -32,12 +32,12 @@ class Installed(NamedTuple):
     """A file that was `kept` has the new version beside it, as `.new`."""
 
 
-def install(root: Path, program: Path) -> list[Installed]:
-    """Write everything under `root`, for a service that runs `program`."""
+def install(root: Path, program: Path = USUAL_PROGRAM, deploy: Path | None = None) -> list[Installed]:
+    """Write everything under `root`, for a service that runs `program`. `deploy` may be another version's."""
     try:
         hashes = _read_manifest(root / _MANIFEST)
         installed = []
-        for place, content in _contents(program).items():
+        for place, content in _contents(program, deploy or bundled("deploy")).items():
             installed.append(done := _put(root / place, content, hashes.get(place)))
             if done.outcome != "kept":
                 hashes[place] = _hash(content)
@@ -52,13 +52,12 @@ def install(root: Path, program: Path) -> list[Installed]:
 def is_hidden_from_service(program: Path) -> bool:
     """The unit hides home and temporary folders, so neither the program nor its Python can be in one."""
     places = (program, program.with_name("python").resolve())
-    return any(place.is_relative_to(folder) for place in places for folder in _HOMES + _TEMPORARY)
+    return any(place.is_relative_to(folder) for place in places for folder in HIDDEN_FOLDERS)
 
 
-def _contents(program: Path) -> dict[str, bytes]:
-    deploy = bundled("deploy")
+def _contents(program: Path, deploy: Path) -> dict[str, bytes]:
     contents = {place: (deploy / source).read_bytes() for source, place in _PLACES.items()}
-    contents[UNIT] = contents[UNIT].replace(_USUAL_PROGRAM.encode(), _unit_word(program).encode())
+    contents[UNIT] = contents[UNIT].replace(bytes(USUAL_PROGRAM), _unit_word(program).encode())
     for dashboard in sorted((deploy / "grafana/dashboards").glob("*.json")):
         contents[f"{_DASHBOARDS}/{dashboard.name}"] = dashboard.read_bytes()
     return contents
@@ -80,7 +79,8 @@ def _put(path: Path, content: bytes, last_hash: str | None) -> Installed:
     present = path.read_bytes() if path.is_file() else b""
     if present == content:
         return Installed(path, "unchanged")
-    if not path.is_symlink() and _hash(present) == last_hash:
+    # An empty file is what a power cut left of one that release 0.1.0 was writing.
+    if not path.is_symlink() and (_hash(present) == last_hash or not present):
         _write(path, content)
         return Installed(path, "updated")
     _write(path.with_name(f"{path.name}.new"), content)
@@ -89,16 +89,8 @@ def _put(path: Path, content: bytes, last_hash: str | None) -> Installed:
 
 def _write(path: Path, content: bytes) -> None:
     """Write atomically, and readable by Grafana whatever the umask."""
-    for folder in reversed(path.parents):
-        if not folder.is_dir():
-            folder.mkdir()
-            folder.chmod(0o755)
-    draft = path.with_name(f".{path.name}.part")
-    draft.unlink(missing_ok=True)
-    with draft.open("xb") as file:
-        file.write(content)
-    draft.chmod(0o644)
-    draft.replace(path)
+    durable.make_folder(path.parent, 0o755)
+    durable.write(path, content, 0o644)
 
 
 def _read_manifest(path: Path) -> dict[str, str]:
