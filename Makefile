@@ -14,7 +14,7 @@ QUICK := $(addprefix tests/, physics stats settings acquisition tables alarms sh
 	$(addprefix advice/test_, best_setting.py load_diagram.py) \
 	test_docs.py test_library.py test_lock.py test_structure.py)
 
-.PHONY: demo quick test lint lint-python bench soak campaign years month docs lock wheels system-packages
+.PHONY: demo quick test lint lint-python bench soak bridge-pc campaign years month docs lock wheels system-packages
 
 demo: .venv/runtime
 	$(BIN)/shaftline demo $(ARGS)
@@ -40,6 +40,10 @@ bench: .venv/development system-packages
 soak: .venv/development system-packages
 	$(BIN)/python -m tests.soak $(ARGS)
 
+# Needs root, and the system packages that docs/deployment.md names.
+bridge-pc: .venv/development
+	$(BIN)/python -m tests.bridge_pc $(ARGS)
+
 campaign: .venv/development
 	$(BIN)/python -m tests.campaign $(ARGS)
 
@@ -62,7 +66,7 @@ lock: | $(BIN)/pip
 wheels: | $(BIN)/pip
 	rm -rf wheels
 	$(PIP) wheel $(LOCKED) --wheel-dir wheels .
-	cp requirements.lock wheels/
+	cp requirements.lock deploy/install.py wheels/
 
 system-packages:
 	@tools/system-packages
