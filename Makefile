@@ -40,8 +40,9 @@ bench: .venv/development system-packages
 soak: .venv/development system-packages
 	$(BIN)/python -m tests.soak $(ARGS)
 
-# Needs root, and the system packages that docs/deployment.md names.
+# Needs root, to build the emulated PC's disks.
 bridge-pc: .venv/development
+	@tools/system-packages bridge-pc
 	$(BIN)/python -m tests.bridge_pc $(ARGS)
 
 campaign: .venv/development

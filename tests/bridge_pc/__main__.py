@@ -17,7 +17,6 @@ from tests.bridge_pc.machine import Machine
 from tests.bridge_pc.power_cuts import cuts_during_trials
 from tests.support.daemons import berth
 
-PROGRAMS = ("qemu-system-x86_64", "mmdebstrap", "mke2fs", "mkfs.vfat", "ssh")
 # Each disk is one PC's life. The scenarios that leave it changed come last.
 LIVES = {
     disks.installed_disk: (
@@ -42,10 +41,8 @@ parser.add_argument("--seed", type=int, default=1)
 options = parser.parse_args()
 if unknown := set(options.names) - set(NAMES):
     parser.error(f"there is no scenario {', '.join(unknown)}")
-if os.geteuid() or not all(map(shutil.which, PROGRAMS)):
-    sys.exit(
-        "This needs root, and the packages qemu-system-x86 mmdebstrap e2fsprogs dosfstools openssh-client."
-    )
+if os.geteuid():
+    sys.exit("This needs root, to build the disks: sudo make bridge-pc")
 
 
 def play(name, pc):
