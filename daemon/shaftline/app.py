@@ -15,13 +15,14 @@ from shaftline.frame import Frame
 from shaftline.outputs.forwarder import Forwarder
 from shaftline.outputs.kinds import destination_for
 from shaftline.records import Health
+from shaftline.runtime.boot import this_boot
 from shaftline.runtime.calendar import Calendar
 from shaftline.runtime.notify import Notifier, status_line
 from shaftline.settings.root import Settings
 from shaftline.storage.recorder import Recorder
 from shaftline.web.server import WebServer
 from shaftline.wiring import RecurringJob, Wiring
-from shaftline_drivers.clock import Clock
+from shaftline_drivers.clock import Clock, SystemClock
 
 # The order in which tasks stop, so that the last frames reach the disk before the forwarders leave.
 ACQUIRING, RECORDING, FORWARDING = range(3)
@@ -37,20 +38,29 @@ class Daemon:
     """Runs for as long as its `with` block."""
 
     def __init__(self, settings: Settings, clock: Clock, more_routes: Iterable[APIRouter] = ()) -> None:
-        self.settings, self._clock = settings, clock
+        self.settings = settings
         self._notifier, self._calendar = Notifier(), Calendar()
         directory, ship = settings.storage.directory, settings.ship
+        boot = this_boot() if isinstance(clock, SystemClock) else None
         with ExitStack() as resources:
             self.recorder = Recorder(directory, simulated=ship.simulated)
             resources.callback(self.recorder.close)
-            self.wiring = wiring = Wiring(settings, clock, self.recorder, self._link_health)
+            self.wiring = wiring = Wiring(settings, clock, self.recorder, self._link_health, boot)
+            wiring.on_clock_change = self._calendar.clock_stepped
+            wiring.start_time()
             wiring.trials.await_disk = self.recorder.await_documents
             self.loop = FrameLoop(
-                wiring.assembler, settings.acquisition.frame_hz, clock, self._on_frame, self._on_clock_step
+                wiring.assembler, settings.acquisition.frame_hz, clock, self._on_frame, wiring.time.tick
             )
             self._instruments = Instruments(settings, self.loop.sink, clock, settings.acquisition.capture)
             self._forwarders = [
-                Forwarder(output, destination_for(output, ship), directory, simulated=ship.simulated)
+                Forwarder(
+                    output,
+                    destination_for(output, ship),
+                    directory,
+                    simulated=ship.simulated,
+                    clock=wiring.time,
+                )
                 for output in settings.outputs
             ]
             self._web = WebServer(settings.web, [*wiring.routers(), *more_routes])
@@ -103,13 +113,9 @@ class Daemon:
     def _run(self, job: RecurringJob) -> None:
         with self.wiring.journal_if_readable() as journal:
             if journal:
-                job.run(journal, self._clock.utc())
+                job.run(journal, self.wiring.time.utc())
 
     def _on_frame(self, frame: Frame) -> None:
         self.wiring.on_frame(frame)
         if not self.recorder.stalled:
             self._notifier.watchdog()
-
-    def _on_clock_step(self, seconds: float) -> None:
-        self._calendar.clock_stepped()
-        self.wiring.record_clock_step(seconds)

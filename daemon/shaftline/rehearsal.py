@@ -12,7 +12,6 @@ from pathlib import Path
 from threading import Event
 from typing import Any, Self
 
-from shaftline.acquisition.loop import CLOCK_STEP_S
 from shaftline.errors import InputError
 from shaftline.records import Health
 from shaftline.runtime.worker import jobs_in_process
@@ -90,20 +89,23 @@ class Rehearsal:
             raise InputError(f"feed: the time must be in Unix seconds, and {utc!r} is not")
         clock, wiring = self._clock, self._wiring
         with self._call():
-            batches, previous_utc = self._instruments.readings(values), clock.utc()
-            step_s = clock.tick(float(utc))
+            batches, previous_utc = self._instruments.readings(values), wiring.time.utc()
+            clock.tick(float(utc))
             if clock.frames == 1:
+                self._commit()
+                wiring.start_time()
                 wiring.record_start()
                 self._due_s |= dict.fromkeys(wiring.upkeep_jobs(Event()), 0.0)
-            elif step_s:
-                wiring.record_clock_step(step_s)
-                self._due_s = dict.fromkeys(self._due_s, 0.0)
-            now = clock.monotonic()
+            wiring.time.tick()
+            now, time_now = clock.monotonic(), wiring.time.utc()
             for device, readings in batches.items():
                 self._instruments.heard(device)
                 wiring.assembler.feed(device, now, readings)
-            wiring.on_frame(wiring.assembler.frame(now, round(clock.utc(), 3)))
-            if clock.utc() // COMMIT_PERIOD_S != previous_utc // COMMIT_PERIOD_S:
+            wiring.on_frame(wiring.assembler.frame(now, round(time_now, 3)))
+            if (
+                time_now // COMMIT_PERIOD_S != previous_utc // COMMIT_PERIOD_S
+                or self._recorder.holds_amendment
+            ):
                 self._commit()
             self._run_due_jobs()
 
@@ -166,10 +168,10 @@ class Rehearsal:
 
     def _run(self, job: RecurringJob) -> None:
         if job not in self._version_read:
-            job.run(self._journal, self._clock.utc())
+            job.run(self._journal, self._wiring.time.utc())
         # A job that only reads finds nothing new until another connection has committed.
         elif (version := self._journal.file.value("PRAGMA data_version")) != self._version_read[job]:
-            job.run(self._journal, self._clock.utc())
+            job.run(self._journal, self._wiring.time.utc())
             self._version_read[job] = version
 
 
@@ -179,7 +181,6 @@ class _FedClock:
     def __init__(self, period_s: float, utc: float) -> None:
         self.frames = 0
         self._period_s, self._utc = period_s, utc
-        self._offset_s = math.inf
 
     def monotonic(self) -> float:
         return self.frames * self._period_s
@@ -187,13 +188,10 @@ class _FedClock:
     def utc(self) -> float:
         return self._utc
 
-    def tick(self, utc: float) -> float:
-        """Move on by one frame. Returns how far the PC's clock has stepped, or 0."""
+    def tick(self, utc: float) -> None:
+        """Move on by one frame."""
         self.frames += 1
-        offset_s = utc - self.monotonic()
-        step_s = offset_s - self._offset_s
-        self._utc, self._offset_s = utc, offset_s
-        return step_s if abs(step_s) > CLOCK_STEP_S else 0
+        self._utc = utc
 
 
 class _FedInstruments:

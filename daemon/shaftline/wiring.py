@@ -2,17 +2,18 @@
 
 import hashlib
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from threading import Event
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from fastapi import APIRouter
 
 from shaftline.acquisition.assembler import Assembler
 from shaftline.acquisition.recent import Recent
 from shaftline.acquisition.setup import Setup, load_setup
+from shaftline.acquisition.timekeeper import Clocks, Timekeeper
 from shaftline.advice.adviser import Adviser
 from shaftline.advice.live_model import LiveModel
 from shaftline.advice.readiness import Readiness, readiness
@@ -25,26 +26,24 @@ from shaftline.history.upkeep import BlockJob, NoonJob
 from shaftline.performance.store import stored_model
 from shaftline.records import Health, Severity, event
 from shaftline.reports.daily_jobs import close_day
+from shaftline.runtime.boot import Boot
 from shaftline.runtime.supervisor import Supervisor
 from shaftline.runtime.worker import run_in_worker
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
+from shaftline.storage.journal_file import JournalError
 from shaftline.storage.recorder import Recorder
+from shaftline.storage.restamp import Move, moved_time, restamp
 from shaftline.storage.retention import apply_retention
 from shaftline.storage.ship_journal import open_journal
+from shaftline.storage.timeline import TIMELINE, JournalTimeline, Past, read_past
 from shaftline.times import duration
 from shaftline.trial.manager import TrialManager
 from shaftline.trial.store import list_trials
 from shaftline.version import __version__
-from shaftline.web.routes import advice, alarms, live, model, service, trials
+from shaftline.web.routes import advice, alarms, clock, live, model, service, trials
 
 log = logging.getLogger(__name__)
-
-
-class Timekeeper(Protocol):
-    def monotonic(self) -> float: ...
-
-    def utc(self) -> float: ...
 
 
 class RecurringJob(NamedTuple):
@@ -62,13 +61,18 @@ class Wiring:
     def __init__(
         self,
         settings: Settings,
-        clock: Timekeeper,
+        clocks: Clocks,
         recorder: Recorder,
         link_health: Callable[[], list[Health]],
+        boot: Boot | None = None,
     ) -> None:
         """`link_health` gives the health of the instruments and databases, which the caller owns."""
         self.settings, self.recorder = settings, recorder
-        self._clock, self._link_health = clock, link_health
+        self._clocks, self._link_health = clocks, link_health
+        self.time = Timekeeper(clocks, 1 / settings.acquisition.frame_hz, boot or Boot(), self)
+        """The only source of the time for all that is recorded."""
+        self.on_clock_change: Callable[[], None] = lambda: None
+        recorder.utc = self.time.utc
         self.supervisor = Supervisor(partial(self.say, "task", severity="alarm"))
         self.recent = Recent()
         self._adviser, self._model = Adviser(settings, recorder), LiveModel(settings, recorder)
@@ -79,7 +83,8 @@ class Wiring:
         self._health_log = HealthLog(self.health, recorder)
         self.noon_job = NoonJob(self._close_day)
         self.assembler = Assembler(settings, self._setup)
-        self.trials = TrialManager(settings, self._setup, recorder, clock.utc, stored)
+        self.time.receivers = self.assembler.receivers()
+        self.trials = TrialManager(settings, self._setup, recorder, self.time.utc, stored)
         self.trials.on_complete = self._adviser.use_trial
         self.trials.time_constant_s = self._adviser.time_constant_s
         self._consumers: dict[str, Callable[[Frame], None]] = {
@@ -97,18 +102,19 @@ class Wiring:
             self.supervisor.guard(name, partial(consume, frame))
 
     def health(self) -> list[Health]:
-        parts = [*self._link_health(), self.recorder.health(), *self.supervisor.health()]
+        parts = [*self._link_health(), self.recorder.health(), self.time.health(), *self.supervisor.health()]
         return sorted(parts, key=lambda part: _HEALTH_ORDER[part.kind])
 
     def routers(self) -> list[APIRouter]:
         settings = self.settings
         return [
-            live.router(settings, self.recent, self.health, self._clock.monotonic),
+            live.router(settings, self.recent, self.health, self.time.monotonic),
             trials.router(settings, self.trials, self._readiness),
             advice.router(self._adviser),
             model.router(self._model),
-            alarms.router(self._alarms, self.journal_if_readable, self._clock.utc),
-            service.router(settings, self._clock.utc),
+            alarms.router(self._alarms, self.journal_if_readable, self.time.utc),
+            clock.router(self.time),
+            service.router(settings, self.time.utc),
         ]
 
     def reading_jobs(self) -> list[RecurringJob]:
@@ -122,18 +128,29 @@ class Wiring:
     def upkeep_jobs(self, stopping: Event) -> list[RecurringJob]:
         """Jobs that write blocks, reports and reminders. A long one ends early once `stopping` is set."""
 
+        def daily_report(journal: Journal, now: float) -> None:
+            if not self.time.settling:
+                self.noon_job.run(journal, now)
+
         def retention(journal: Journal, now: float) -> None:
             apply_retention(journal, self.settings.storage, self.settings.outputs, now, stopping)
 
         return [
             RecurringJob(5, "blocks", BlockJob(self.settings).run),
-            RecurringJob(5, "daily report", self.noon_job.run),
+            RecurringJob(5, "daily report", daily_report),
             RecurringJob(60, "reminders", self._alarms.update_reminders),
             RecurringJob(600, "retention", retention),
         ]
 
     def _follow_learning(self, journal: Journal, now: float) -> None:
         self._adviser.learnt.use(stored_model(journal), logged_draught_m(journal, now))
+
+    def start_time(self) -> None:
+        """Set the journal's time by the PC's clock and the journal. Call it before anything is recorded."""
+        past = Past()
+        with suppress(JournalError), self.journal_if_readable() as journal:
+            past = read_past(journal, self._clocks.utc()) if journal else past
+        self.time.begin(past)
 
     def record_start(self) -> None:
         """Record the start and the settings, so that a frame can be traced to the constants that made it."""
@@ -147,16 +164,26 @@ class Wiring:
     def record_stop(self) -> None:
         self.say("daemon", "Shaftline stopped")
 
-    def record_clock_step(self, seconds: float) -> None:
+    def clock_stepped(self, seconds: float) -> None:
         way = "forward" if seconds > 0 else "back"
-        self.say(
-            "clock", f"The PC's clock stepped {way} by {duration(abs(seconds))}", "warning", step_s=seconds
-        )
+        text = f"The PC's clock stepped {way} by {duration(abs(seconds))}"
+        self.say("clock", text, "warning", step_s=seconds, time_ran_on=True)
+        self.on_clock_change()
+
+    def time_corrected(self, moves: Sequence[Move], timeline: JournalTimeline) -> None:
+        if moves:
+            self.recorder.amend(partial(restamp, moves=moves, now=self.time.utc()))
+            for name, part in (("trial", self.trials), ("alarms", self._alarms)):
+                self.supervisor.guard(name, partial(part.restamp, partial(moved_time, moves)))
+            self.on_clock_change()
+        self.recorder.document(*TIMELINE, timeline.model_dump())
+        for move in moves:
+            self.say("time", move.told, "warning", moved_s=move.by_s)
 
     def say(self, kind: str, text: str, severity: Severity = "info", **details: float | str) -> None:
         """Log an event, and record it in the journal."""
         log.log(logging.INFO if severity == "info" else logging.WARNING, "%s", text)
-        self.recorder.record(event(self._clock.utc(), kind, text, severity, **details))
+        self.recorder.record(event(self.time.utc(), kind, text, severity, **details))
 
     @contextmanager
     def journal_if_readable(self) -> Iterator[Journal | None]:
@@ -189,4 +216,4 @@ class Wiring:
             return readiness(self.settings, journal, self.recent.latest, self.health(), *today)
 
 
-_HEALTH_ORDER = {"instrument": 0, "journal": 1, "database": 2, "task": 3}
+_HEALTH_ORDER = {"instrument": 0, "journal": 1, "database": 2, "clock": 3, "task": 4}

@@ -1,12 +1,13 @@
 """Clocks that are wrong: the PC's, through libfaketime, and the satellite receiver's."""
 
+import json
 import subprocess
 import time
 
 import pytest
 
 from shaftline.times import iso, parse_time
-from tests.support import require, wait_for
+from tests.support import require, shaftline, wait_for
 from tests.support.daemons import QUICK_TRIAL, TEN_HZ, DaemonProcess, sail_points, write_berthed_ship
 from tests.support.databases import frames_in, frames_of
 
@@ -35,9 +36,8 @@ class SettableClock:
 
 
 def test_a_trial_and_every_frame_survive_steps_of_the_clock(ship, influxd, tmp_path):
-    clock, began = SettableClock(tmp_path), time.monotonic()
+    clock, began = SettableClock(tmp_path), time.time()
     config = write_berthed_ship(ship, tmp_path, QUICK_TRIAL, {"bridge": {"url": influxd.url}})
-    # The first step lands on times that have their frames already.
     steps = [-2, -HOUR, YEARS]
     with DaemonProcess(config, clock.environment) as daemon, daemon.journal() as journal:
         daemon.post("/api/trials")
@@ -47,16 +47,14 @@ def test_a_trial_and_every_frame_survive_steps_of_the_clock(ship, influxd, tmp_p
             clock.step(step_s)
             sail_points(daemon, ship, 1)
             assert before.items() < frames_of(journal).items()
-            assert parse_time(daemon.await_frames()["time"]) == pytest.approx(
-                time.time() + clock.offset_s, abs=60
-            )
+            assert parse_time(daemon.await_frames()["time"]) == pytest.approx(time.time(), abs=10)
         told = wait_for(lambda: len(events := daemon.events("clock")) >= len(steps) and events)
         assert sorted(event["step_s"] for event in told) == pytest.approx(sorted(steps), abs=0.25)
-        assert journal.frame_count() <= 10 * (time.monotonic() - began)
+        assert journal.frame_count() <= 10 * (time.time() - began)
         assert not [part for part in daemon.get("/api/health")["parts"] if part["kind"] == "task"]
 
         recorded = frames_of(journal)
-        assert any(time_ms % 100 for time_ms, _ in recorded), "no frame had to make way for an earlier one"
+        assert all(time_ms % 100 == 0 and began < time_ms / 1000 < time.time() for time_ms, _ in recorded)
         daemon.await_copies("bridge")
         assert recorded.items() <= frames_in(influxd).items()
 
@@ -67,10 +65,46 @@ def test_the_calendar_goes_on_after_the_clock_is_set_back(ship, tmp_path):
         daemon.await_frames()
         clock.step(-DAY)
         wait_for(lambda: daemon.events("clock"))
-        booked = daemon.post("/api/trials", {"start_at": iso(time.time() - DAY + 600)})
-        assert booked["state"] == "booked"
-        clock.step(600)
+        assert daemon.post("/api/trials", {"start_at": iso(time.time() + 3)})["state"] == "booked"
         wait_for(lambda: daemon.get("/api/trials/current")["state"] == "running")
+
+
+def test_a_clock_that_starts_ahead_is_alarmed_and_its_frames_move_in_the_database_too(
+    ship, influxd, tmp_path
+):
+    clock, began = SettableClock(tmp_path), time.time()
+    clock.step(YEARS)
+    config = write_berthed_ship(ship, tmp_path, TEN_HZ, {"bridge": {"url": influxd.url}})
+    with DaemonProcess(config, clock.environment) as daemon, daemon.journal() as journal:
+        wait_for(lambda: "clock:clock" in [each["key"] for each in daemon.get("/api/alarms")["standing"]])
+        checked = json.loads(shaftline("check", "--config", config, "--json", status=1).stdout)
+        (row,) = [row for row in checked["checks"] if row["kind"] == "clock"]
+        assert not row["ok"]
+        assert "1,825 days ahead of GNSS time" in row["detail"]
+        daemon.await_copies("bridge")
+        ahead = frames_in(influxd, where=f"time > {round(began + DAY)}s")
+        assert ahead
+
+        clock.step(-YEARS)
+        wait_for(lambda: daemon.events("time"))
+        recorded = frames_of(journal)
+        assert all(began < time_ms / 1000 < time.time() for time_ms, _ in recorded)
+        assert all(values in recorded.values() for values in list(ahead.values())[::20])
+        daemon.await_copies("bridge")
+        assert recorded.items() <= frames_in(influxd).items()
+        assert not influxd.query(f"SELECT * FROM /.*/ WHERE time > {round(began + DAY)}s")
+        assert any("started" in row["text"] for row in influxd.query("SELECT * FROM event"))
+
+
+def test_a_restart_within_one_boot_knows_the_time_whatever_the_clock_shows(ship, tmp_path):
+    clock, config = SettableClock(tmp_path), write_berthed_ship(ship, tmp_path, TEN_HZ)
+    for step_s in (0, -240 * DAY):
+        clock.step(step_s)
+        with DaemonProcess(config, clock.environment) as daemon:
+            assert parse_time(daemon.await_frames()["time"]) == pytest.approx(time.time(), abs=1)
+            assert daemon.get("/api/clock")["ok"] == (step_s == 0)
+            daemon.stop()
+        time.sleep(2 * (step_s == 0))
 
 
 def test_a_receivers_time_never_stamps_data(ship, tmp_path):

@@ -200,11 +200,16 @@ def frames_in(server, database="shaftline", where="true"):
     return rows
 
 
+def _to_seven_digits(values):
+    """The journal's own rounding is a bit out for values such as 1e-17, where powers of ten are inexact."""
+    return {name: float(f"{value:.7g}") for name, value in values.items()}
+
+
 def frames_of(journal):
     """The values and labels of each section that has any, by millisecond and shaft."""
     return {
         (round(1000 * frame.time), shaft): fields
         for frame in journal.frames()
         for shaft, section in ((None, frame.ship), *frame.shafts.items())
-        if (fields := section.values | section.labels)
+        if (fields := _to_seven_digits(section.values) | section.labels)
     }

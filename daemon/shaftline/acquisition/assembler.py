@@ -13,6 +13,7 @@ from shaftline.acquisition.cadence import Cadence
 from shaftline.acquisition.channel import STUCK, Channel, Source
 from shaftline.acquisition.derive import Derivation, complete_ship
 from shaftline.acquisition.fuel import Consumption
+from shaftline.acquisition.gnss_time import TIME_FIELDS, Receiver
 from shaftline.acquisition.setup import Setup
 from shaftline.acquisition.sounding import transducer_depth_m
 from shaftline.acquisition.stuck import OTHER_METER, SHOULD_MOVE, StuckWatch, rated_fuel_kg_h
@@ -73,7 +74,7 @@ class _Group:
 class Assembler:
     def __init__(self, settings: Settings, setup: Setup) -> None:
         self._settings = settings
-        self._routes: dict[str, dict[str, list[Source]]] = defaultdict(lambda: defaultdict(list))
+        self._routes: dict[str, dict[str, list[Source | Receiver]]] = defaultdict(lambda: defaultdict(list))
         self._sources: list[Source] = []
         self._unsigned: set[str] = set()
         self._plants: dict[str, Mapping[str, float]] = {shaft.name: {} for shaft in settings.shafts}
@@ -90,7 +91,7 @@ class Assembler:
             if shaft.channels.fuel_supply
         }
         for fields in self._routes.values():
-            siblings = [source for sources in fields.values() for source in sources]
+            siblings = [each for sources in fields.values() for each in sources if isinstance(each, Source)]
             for source in siblings:
                 source.siblings = siblings
         self._soundings = self._wire_soundings()
@@ -102,6 +103,15 @@ class Assembler:
         self._carried = {
             name: _carried(group, self._derivations[name]) for name, group in self._shafts.items()
         }
+
+    def receivers(self) -> list[Receiver]:
+        """Start to follow the GNSS time of every device. It needs no channel."""
+        receivers = []
+        for device in self._settings.devices:
+            for field in TIME_FIELDS:
+                receivers.append(Receiver(f"{device.name}.{field}"))
+                self._routes[device.name][field].append(receivers[-1])
+        return receivers
 
     def feed(self, device: str, stamp: float, readings: Sequence[Reading]) -> None:
         if fields := self._routes.get(device):

@@ -10,9 +10,6 @@ from shaftline.frame import Frame
 from shaftline_drivers.clock import Clock
 from shaftline_drivers.reading import Reading
 
-CLOCK_STEP_S = 0.25
-"""The two clocks slew together, so a greater change between them is a step."""
-
 
 class FrameLoop:
     def __init__(
@@ -21,12 +18,13 @@ class FrameLoop:
         frame_hz: float,
         clock: Clock,
         on_frame: Callable[[Frame], None],
-        on_clock_step: Callable[[float], None],
+        offset: Callable[[], float],
     ) -> None:
+        """`offset` is asked before each frame for the time of day less the monotonic clock."""
         self.last_heard: dict[str, float] = {}
         """When each device last gave a reading."""
         self._assembler, self._clock, self._period_s = assembler, clock, 1 / frame_hz
-        self._on_frame, self._on_clock_step = on_frame, on_clock_step
+        self._on_frame, self._offset = on_frame, offset
         self._inbox: deque[tuple[str, float, Sequence[Reading]]] = deque(maxlen=100_000)
 
     def sink(self, device: str, stamp: float, readings: Sequence[Reading]) -> None:
@@ -36,16 +34,17 @@ class FrameLoop:
 
     def run(self, stop: threading.Event) -> None:
         clock, period_s = self._clock, self._period_s
-        offset = clock.utc() - clock.monotonic()
+        offset = self._offset()
         # Ticks fall on round UTC times, so that a replayed capture is cut into the same frames.
         count = math.floor((clock.monotonic() + offset) / period_s) + 1
         while not clock.wait(stop, count * period_s - offset - clock.monotonic()):
+            before, offset = offset, self._offset()
             now = clock.monotonic()
-            step_s = clock.utc() - now - offset
-            if abs(step_s) > CLOCK_STEP_S:
-                offset += step_s
-                count = math.floor((now + offset) / period_s) + 1
-                self._on_clock_step(step_s)
+            if abs(offset - before) > period_s / 2:
+                # The time was corrected. This frame is still due, and the next falls on a round time again.
+                tick = max(count * period_s - before, now - period_s / 2)
+                self._close(tick, round(tick + offset, 3))
+                count = math.floor((tick + offset) / period_s + 0.5) + 1
                 continue
             # Ticks that a stall made us miss stay missed: catching up would invent frames.
             count = max(count, math.floor((now + offset) / period_s))

@@ -19,6 +19,7 @@ from shaftline.records import Health, Outlet
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
 from shaftline.storage.journal_file import JournalError
+from shaftline.storage.restamp import NewTime
 
 SAVE_EVERY_S = 60
 """A power cut loses no more than this of an alarm's duration."""
@@ -118,6 +119,17 @@ class AlarmPanel:
                 self._recent.append(alarm)
             self._standing = standing(self._standing)
             return alarm.model_copy()
+
+    def restamp(self, new_time: NewTime) -> None:
+        """Change the times in memory as the journal's are changed."""
+        with self._lock:
+            for timers in self._timers.values():
+                timers.began_at = new_time(timers.began_at)
+            raised = [timers.alarm for timers in self._timers.values() if timers.alarm]
+            for alarm in {id(each): each for each in (*self._recent, *self._standing, *raised)}.values():
+                alarm.began_at = new_time(alarm.began_at)
+                alarm.cleared_at = alarm.cleared_at and new_time(alarm.cleared_at)
+                alarm.acknowledged_at = alarm.acknowledged_at and new_time(alarm.acknowledged_at)
 
     def _with_own(self, stored: Sequence[Alarm]) -> list[Alarm]:
         every = (*stored, *self._recent, *self._standing)

@@ -1,6 +1,5 @@
 """`shaftline alarms`. It asks the daemon, or reads the journal when the daemon is stopped."""
 
-import time
 from typing import Annotated
 
 import typer
@@ -12,6 +11,7 @@ from shaftline.history.alarm_log import Alarm, load_alarms
 from shaftline.reports.daily import describe_alarm, lasted
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
+from shaftline.storage.timeline import present_time
 from shaftline.wording import moment
 
 command = typer.Typer(no_args_is_help=True)
@@ -63,7 +63,7 @@ def acknowledge(
         acknowledged = Alarm.model_validate(answer)
     except DaemonDownError:
         with open_journal(settings) as journal:
-            acknowledged = acknowledge_in_journal(journal, number, reason, time.time())
+            acknowledged = acknowledge_in_journal(journal, number, reason, present_time(journal))
     if as_json:
         print_json(acknowledged)
     else:

@@ -18,6 +18,7 @@ from shaftline.settings.load import load_settings
 from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.storage.ship_journal import open_journal
+from shaftline.storage.timeline import present_time
 from shaftline.times import iso
 from shaftline.trial.store import refuse_during_trial
 
@@ -52,7 +53,9 @@ def zero(
     with open_journal(settings) as journal, journal.transaction():
         refuse_during_trial(journal, "a new zero")
         first = not zeros_of(shaft, load_calibrations(journal))
-        result = zeroing.zero(shaft, runs, time.time(), new_gauge, first, _has_unsigned_rpm(settings, shaft))
+        result = zeroing.zero(
+            shaft, runs, present_time(journal), new_gauge, first, _has_unsigned_rpm(settings, shaft)
+        )
         save_calibration(journal, result)
     if turning and result.method == zeroing.STOPPED_METHOD:
         notices.print(
@@ -81,8 +84,8 @@ def shunt(
     with _bench(settings, shaft_name, seconds, turning=False) as (shaft, measure):
         off, on = measure(None), measure("Switch the shunt on.")
     notices.print("Switch the shunt off again.")
-    result = zeroing.shunt_check(shaft, off.signals, on.signals, time.time())
     with open_journal(settings) as journal:
+        result = zeroing.shunt_check(shaft, off.signals, on.signals, present_time(journal))
         save_calibration(journal, result)
     verdict = (
         "The span is right."

@@ -15,7 +15,7 @@ from shaftline.alarms.cross_checks import doubts_now
 from shaftline.alarms.log_check import LOG
 from shaftline.alarms.working_point import SFOC, TORQUE, ZERO
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
-from shaftline.cli.listening import listening
+from shaftline.cli.listening import listening, own_timekeeper
 from shaftline.cli.service_check import denials, user_to_check
 from shaftline.errors import InputError
 from shaftline.frame import Frame, Section
@@ -91,7 +91,11 @@ def command(
                 heard = [*(_part("device", part) for part in parts), *_values(settings, frame, failing)]
                 if all(row.ok for row in heard) or time.monotonic() > deadline:
                     break
+            clock = listener.clock()
         rows += heard
+    else:
+        clock = own_timekeeper(settings).health()
+    rows.append(_part("clock", clock)._replace(name="time"))
     rows += [_part("database", check_output(output, settings.ship)) for output in settings.outputs]
 
     failures = sum(not row.ok for row in rows)

@@ -1,6 +1,5 @@
 """`shaftline fuel`."""
 
-import time
 from typing import Annotated
 
 import typer
@@ -10,6 +9,7 @@ from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, 
 from shaftline.errors import InputError
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
+from shaftline.storage.timeline import present_time
 from shaftline.times import iso
 from shaftline.trial.store import refuse_during_trial
 
@@ -31,7 +31,7 @@ def command(
     with open_journal(settings, create=True) as journal:
         if grade is not None and grade != load_setup(journal, settings).grade_name:
             refuse_during_trial(journal, "a change of fuel")
-            save_fuel_change(journal, FuelChange(time=time.time(), grade=grade))
+            save_fuel_change(journal, FuelChange(time=present_time(journal), grade=grade))
         setup, changes = load_setup(journal, settings), load_fuel_changes(journal)
 
     if as_json:

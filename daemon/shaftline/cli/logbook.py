@@ -1,6 +1,5 @@
 """`shaftline logbook`."""
 
-import time
 from typing import Annotated
 
 import typer
@@ -9,6 +8,7 @@ from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, 
 from shaftline.history.logbook import EntryKind, Logbook, LogbookEntries, NewEntry, add_entry, remove_entry
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import journal_if_any, open_journal
+from shaftline.storage.timeline import present_time
 from shaftline.wording import moment
 
 command = typer.Typer(no_args_is_help=True)
@@ -71,9 +71,9 @@ def add(
         swell_direction_deg=swell_direction_deg,
         zone=zone,
         note=note,
-    ).dated(round(time.time()))
+    )
     with open_journal(load_settings(config), create=True) as journal:
-        added = add_entry(journal, entry)
+        added = add_entry(journal, entry.dated(round(present_time(journal))))
     if as_json:
         print_json(added)
     else:

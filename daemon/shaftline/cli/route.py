@@ -1,6 +1,5 @@
 """`shaftline route`: the service parameters to expect on a route."""
 
-import time
 from pathlib import Path
 from typing import Annotated
 
@@ -21,6 +20,7 @@ from shaftline.cli.table_options import with_table_options
 from shaftline.history.publish import publish_route
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
+from shaftline.storage.timeline import present_time
 from shaftline.tables.options import TableOptions
 
 RULES = {"hold-speed": "holding the ordered speed", "full-power": "as fast as the engine allows"}
@@ -60,7 +60,7 @@ def command(
     result = predict_file(settings, path, request, table_options)
     if keep:
         with open_journal(settings, create=True) as journal:
-            publish_route(journal, f"{result.route}, {result.rule}", result, time.time())
+            publish_route(journal, f"{result.route}, {result.rule}", result, present_time(journal))
     if as_json:
         print_json(result)
         return

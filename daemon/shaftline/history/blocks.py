@@ -27,8 +27,9 @@ from shaftline.settings.root import Settings
 from shaftline.stats.arrays import Floats
 from shaftline.storage.columns import Columns, to_columns
 from shaftline.storage.journal import FOR_EVER_MS, Journal
-from shaftline.storage.journal_file import JournalError
+from shaftline.storage.journal_file import JournalBusyError, JournalError
 from shaftline.storage.packing import Layout, Packed, SectionLayout, milliseconds
+from shaftline.storage.restamp import restampings
 from shaftline.storage.ship_journal import open_journal
 
 # One pass takes this much, which bounds the daemon's memory and the time for which the journal is locked.
@@ -45,7 +46,7 @@ BlockArrays = dict[str, NDArray[Any]]
 def update_blocks(journal: Journal, settings: Settings) -> int:
     """Build or rebuild every block that frames added since the last call bear on. Returns how many."""
     built: set[int] = set()
-    logbook = Logbook(journal)
+    logbook, stamping = Logbook(journal), restampings(journal)
     for span in journal.unblocked():
         # New frames change the weights of their neighbours, and a slow frame reaches into later blocks.
         start = block_start(min([span.start, *(row.time_ms / 1000 for row in _before(journal, span.start))]))
@@ -55,6 +56,10 @@ def update_blocks(journal: Journal, settings: Settings) -> int:
             end = min(_pass_end(journal, start), finish)
             rows = _rebuilt(journal, start, end, logbook, settings)
             with journal.transaction():
+                if restampings(journal) != stamping:
+                    raise JournalBusyError(
+                        f"{journal.file.path}: frames got another time meanwhile; try again"
+                    )
                 journal.put_blocks(rows)
                 journal.mark_blocked(span, before=None if end == finish else min(end, span.end))
             built.update(row.time_ms for row in rows)
@@ -80,6 +85,23 @@ def recorded_period(journal: Journal) -> tuple[float, float]:
     first = journal.block_columns(stored[0], stored[0] + 0.0015)
     last = journal.block_columns(stored[1], stored[1] + 0.0015)
     return float(start_times(first)[0]), float((start_times(last) + span_s(last))[-1])
+
+
+def recorded_spells(journal: Journal) -> list[tuple[float, float]]:
+    """The recorded period without its gaps of months, such as that after frames of 1970."""
+    began, ended = recorded_period(journal)
+    spells, position_ms = [(began, ended)], milliseconds(began)
+    nearest = "SELECT {}(time_ms) FROM blocks WHERE time_ms BETWEEN ? AND ?"
+    while position_ms < milliseconds(ended - READ_S):
+        reach_ms = position_ms + milliseconds(READ_S)
+        if (last_ms := journal.file.value(nearest.format("max"), position_ms + 1, reach_ms)) is None:
+            if (last_ms := journal.file.value(nearest.format("min"), reach_ms, FOR_EVER_MS)) is None:
+                break
+            resumed = float(start_times(journal.block_columns(last_ms / 1000, last_ms / 1000 + 0.0015))[0])
+            if resumed > (paused := position_ms / 1000 + BLOCK_S) + 2 * DAY_S:
+                spells[-1:] = [(spells[-1][0], paused), (resumed, ended)]
+        position_ms = last_ms
+    return spells
 
 
 def _pass_end(journal: Journal, start: float) -> float:
@@ -183,7 +205,10 @@ def read_blocks(journal: Journal, start: float | None, end: float | None) -> Ite
     while first < after:
         if len(blocks := journal.block_columns(first, min(first + READ_S, after))):
             yield _at_their_starts(blocks) if is_report(blocks).any() else blocks
-        first += READ_S
+        following = journal.tables.read(
+            "blocks", milliseconds(first + READ_S), FOR_EVER_MS, 1, newest_first=False
+        )
+        first = following[0].time_ms / 1000 if following else after
     if end is not None:
         later = journal.tables.read(
             "blocks", milliseconds(end), milliseconds(end + LONGEST_REPORT_S), -1, newest_first=False

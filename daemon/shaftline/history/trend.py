@@ -1,6 +1,5 @@
 """The hull's and the engines' trend from the journal. It reads every block, so the daemon uses a worker."""
 
-import time
 from collections import Counter
 
 from shaftline.errors import NotFoundError
@@ -20,6 +19,7 @@ from shaftline.results import Result
 from shaftline.settings.root import Settings
 from shaftline.storage.columns import Columns, SectionColumns
 from shaftline.storage.journal import Journal
+from shaftline.storage.timeline import present_time
 
 
 class TrendMark(Result):
@@ -47,7 +47,7 @@ def trend(
     journal: Journal, settings: Settings, now: float | None = None, trial_id: str | None = None
 ) -> Trend:
     """The trend up to `now`, or of the whole record. `trial_id` names a trial to use as the reference."""
-    now = max(time.time(), recorded_period(journal)[1]) if now is None else now
+    now = max(present_time(journal), recorded_period(journal)[1]) if now is None else now
     logbook, reasons = Logbook(journal), Counter[str]()
     parts: list[Situations] = []
     of_engines: list[Situations] = []

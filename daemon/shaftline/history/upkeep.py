@@ -15,8 +15,8 @@ from shaftline.history.ship_time import ShipDay, Zones, days_between
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
 from shaftline.storage.journal_file import JournalError
+from shaftline.storage.restamp import CLOSED_DAY, restampings
 
-CLOSED_DAY = ("monitoring", "closed-day")
 COMMITTED_AFTER_S = 3
 """The time allowed for a frame to reach the journal."""
 RETRY_S = 600
@@ -55,8 +55,10 @@ class NoonJob:
             basis = {"noon": noon, "first_block": stored[0], "entries": entries}
             if journal.read_document(*CLOSED_DAY) != basis:
                 self._retry_at = time.monotonic() + RETRY_S
+                stamping = restampings(journal)
                 self._close_day(noon)
-                journal.document(*CLOSED_DAY, basis)
+                if restampings(journal) == stamping:
+                    journal.document(*CLOSED_DAY, basis)
                 self._retry_at = 0
 
     def _last_noon(self, now: float, zones: Zones) -> float:

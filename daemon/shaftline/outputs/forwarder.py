@@ -12,6 +12,7 @@ import time
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from typing import Protocol
 
 from shaftline.errors import ShaftlineError
 from shaftline.outputs.destination import Destination, Refusal, UnavailableError
@@ -37,10 +38,25 @@ class _StoppedError(Exception):
     """The daemon is stopping in the middle of a batch."""
 
 
+class JournalTime(Protocol):
+    def utc(self) -> float: ...
+
+    @property
+    def settling(self) -> bool:
+        """The time may be corrected at any moment. Rows wait, as not every server can delete them."""
+
+
 class Forwarder:
     def __init__(
-        self, settings: Output, destination: Destination, directory: Path, *, simulated: bool
+        self,
+        settings: Output,
+        destination: Destination,
+        directory: Path,
+        *,
+        simulated: bool,
+        clock: JournalTime | None = None,
     ) -> None:
+        self._clock = clock
         self.name = settings.name
         self._settings, self._destination = settings, destination
         self._directory, self._simulated = directory, simulated
@@ -71,6 +87,8 @@ class Forwarder:
 
     def _attempt(self, outbox: Outbox, stop: threading.Event) -> float:
         """Send one batch. Returns the pause before the next."""
+        if self._clock and self._clock.settling:
+            return self._settings.interval_s
         began = time.monotonic()
         giving_way = a_worker_is_busy()
         batch = outbox.take(min(self._batch_rows, GIVING_WAY_ROWS) if giving_way else self._batch_rows)
@@ -148,7 +166,8 @@ class Forwarder:
     def _report(self, outbox: Outbox, trouble: str | None) -> None:
         backlog, oldest = outbox.waiting()
         # Imported rows are old, but have waited only since the database was last up to date.
-        age_s = 0 if oldest is None else min(time.time() - oldest, time.monotonic() - self._level_at)
+        now = self._clock.utc() if self._clock else time.time()
+        age_s = 0 if oldest is None else min(now - oldest, time.monotonic() - self._level_at)
         if trouble is None and time.monotonic() - self._rejected_at < REJECTION_SHOWN_S:
             trouble = self._rejection
         progress = f"catching up: {backlog:,} rows to go" if backlog > SMALLEST_BATCH else "up to date"

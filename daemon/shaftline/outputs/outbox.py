@@ -14,6 +14,7 @@ from shaftline.storage.backlog import Span, reader_name, streams_of
 from shaftline.storage.journal import Journal
 from shaftline.storage.journal_file import JournalError
 from shaftline.storage.record_rows import PASSING_MEASUREMENTS, RecordRow
+from shaftline.storage.timeline import present_time
 from shaftline.times import iso
 
 log = logging.getLogger(__name__)
@@ -105,7 +106,7 @@ class Outbox:
             f"It would not delete them ({reason}); have its administrator do so."
         )
         log.warning("%s", text)
-        self._journal.record(event(time.time(), "database", text, "warning"))
+        self._journal.record(event(present_time(self._journal), "database", text, "warning"))
 
     def _read(self, span: Span, limit: int) -> tuple[list[int], list[bytes]]:
         """The keys and lines of a span's newest rows, oldest first."""

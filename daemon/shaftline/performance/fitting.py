@@ -4,7 +4,6 @@ It imports the uncertainty budget, so the daemon runs it in a worker.
 """
 
 import math
-import time
 from dataclasses import replace
 from statistics import fmean
 
@@ -29,6 +28,7 @@ from shaftline.stats.arrays import Floats, floats, listed
 from shaftline.stats.distributions import student_t95
 from shaftline.stats.least_squares import fit_polynomial
 from shaftline.storage.ship_journal import open_journal
+from shaftline.storage.timeline import time_aboard
 from shaftline.trial.common_errors import CommonErrors
 from shaftline.trial.store import load_trial
 
@@ -176,7 +176,7 @@ def calibrate(settings: Settings, trial: SeaTrial, conditions: Conditions) -> Mo
     return ModelCalibration(
         **correction.model_dump(),
         name=trial.name,
-        time=time.time(),
+        time=time_aboard(settings),
         points=len(rpm),
         stw_knots=(knots.min(), knots.max()),
         pitch_pct=(pitch.min(), pitch.max()) if plain.controllable else None,

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from shaftline.errors import ShaftlineError
 from shaftline.history.averaging import BLOCK_S
-from shaftline.history.blocks import up_to_date
+from shaftline.history.blocks import recorded_spells, up_to_date
 from shaftline.history.daily import daily_report, daily_reports
 from shaftline.history.daily_results import DailyReport, DetailedDailyReport
 from shaftline.history.publish import daily_figures, publish
@@ -38,7 +38,12 @@ CAUGHT_UP_DAYS = 3
 def close_day(settings: Settings, noon: float) -> None:
     """Send the results to the databases, and leave the report in `reports` beside the journal."""
     with up_to_date(settings) as journal:
-        reports = [report for report in daily_reports(journal, settings, None, noon) if report.coverage_pct]
+        reports = [
+            report
+            for start, end in recorded_spells(journal)
+            for report in daily_reports(journal, settings, start, min(end, noon))
+            if report.coverage_pct
+        ]
         publish(journal, settings, reports, noon)
         recent = [report.day for report in reports if report.end > noon - CAUGHT_UP_DAYS * DAY_S]
         for day in recent:

@@ -1,6 +1,5 @@
 """The model's calibrations in the journal. All are kept, as old results name them."""
 
-import time
 from collections.abc import Sequence
 
 from shaftline.frame import Frame
@@ -11,6 +10,7 @@ from shaftline.ship_model.model import ShipModel
 from shaftline.ship_model.stated import MEASURED_OVER_S
 from shaftline.storage.journal import Journal
 from shaftline.storage.ship_journal import journal_if_any, open_journal
+from shaftline.storage.timeline import present_time
 
 KIND = "model_calibration"
 
@@ -44,13 +44,13 @@ def stored_calibration(settings: Settings) -> ModelCalibration | None:
 def drop_calibration(settings: Settings) -> None:
     if stored_calibration(settings):
         with open_journal(settings) as journal:
-            save_calibration(journal, None, time.time())
+            save_calibration(journal, None, present_time(journal))
 
 
 def last_minutes(journal: Journal) -> list[Frame]:
     """The journal's last ten minutes, or nothing if recording stopped longer ago than that."""
     last = journal.last_frame()
-    if not last or last.time < time.time() - MEASURED_OVER_S:
+    if not last or last.time < present_time(journal) - MEASURED_OVER_S:
         return []
     return list(journal.frames(last.time - MEASURED_OVER_S))
 

@@ -6,9 +6,9 @@ import shutil
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -55,15 +55,26 @@ class _Held:
     documents: dict[tuple[str, str], str] = field(default_factory=dict)
     document_records: dict[RecordRow, None] = field(default_factory=dict)
 
+    earlier: list[tuple["_Held", Callable[[Journal], None]]] = field(default_factory=list)
+    """What was held when the journal had to be amended, each with the amendment that follows it."""
+
     def __len__(self) -> int:
-        return sum(map(len, vars(self).values()))
+        return sum(map(len, vars(self).values())) + sum(len(held) for held, _ in self.earlier)
 
     def absorb(self, later: "_Held") -> None:
+        for held, amendment in later.earlier:
+            self.absorb(held)
+            self.seal(amendment)
         self.frames += later.frames
         self.records += later.records
         self.passing += later.passing
         self.documents |= later.documents
         self.document_records |= later.document_records
+
+    def seal(self, amendment: Callable[[Journal], None]) -> None:
+        """Have `amendment` run after all that is held now, and before all that comes."""
+        earlier = [*self.earlier, (replace(self, earlier=[]), amendment)]
+        vars(self).update(vars(_Held(earlier=earlier)))
 
     def trim(self) -> int:
         """Returns how many frames and lasting records were lost."""
@@ -72,6 +83,9 @@ class _Held:
 
     def write(self, journal: Journal) -> None:
         with journal.transaction():
+            for held, amendment in self.earlier:
+                held.write(journal)
+                amendment(journal)
             journal.add_frames(self.frames)
             journal.record(*self.records, *self.document_records, *self.passing)
             for (kind, key), text in self.documents.items():
@@ -94,6 +108,8 @@ class Recorder:
         Disk errors are not raised; data is buffered and retried.
         """
         self._directory, self._simulated = directory, simulated
+        self.utc: Callable[[], float] = time.time
+        """Stamps the recorder's own events."""
         self._lock: DaemonLock | None = None
         self._journal: Journal | None = None
         self._mount_point: Path | None = None
@@ -129,6 +145,12 @@ class Recorder:
         rows = dict.fromkeys(map(RecordRow.of, records))
         self._hold(_Held(documents={(kind, key): to_json(body)}, document_records=rows))
 
+    def amend(self, amendment: Callable[[Journal], None]) -> None:
+        """Change the journal in the next commit, between what was given so far and what is given later."""
+        with self._changed:
+            self._incoming.seal(amendment)
+            self._given += 1
+
     def flush(self, timeout: float) -> bool:
         """Wait until all that was given so far is on the disk, and say whether it is."""
         with self._changed:
@@ -151,6 +173,11 @@ class Recorder:
     def holds_documents(self) -> bool:
         """A document has been given since the last commit."""
         return bool(self._incoming.documents)
+
+    @property
+    def holds_amendment(self) -> bool:
+        """An amendment has been given since the last commit."""
+        return bool(self._incoming.earlier)
 
     @property
     def stalled(self) -> bool:
@@ -201,6 +228,8 @@ class Recorder:
             self._incoming, given = _Held(), self._given
         try:
             journal = self._sound_journal()
+            if self._writing.earlier:
+                self._attempt_due = time.monotonic() + LONGEST_REPAIR_S
             if self._writing:
                 self._writing.write(journal)
         except JournalError as error:
@@ -236,7 +265,7 @@ class Recorder:
             self._disconnect()
             log.error("%s: the journal is damaged; setting it aside and carrying over what can be read", path)
             self._attempt_due = time.monotonic() + LONGEST_REPAIR_S
-            repair(self._directory, simulated=self._simulated, now=time.time())
+            repair(self._directory, simulated=self._simulated, now=self.utc())
             self._journal = journal = self._connect()
         return journal
 
@@ -271,7 +300,7 @@ class Recorder:
         if not self._stopped:
             self._stopped = True
             log.error("not recording: %s", error)
-            self.record(event(time.time(), "journal_stopped", f"Recording stopped: {error}", "alarm"))
+            self.record(event(self.utc(), "journal_stopped", f"Recording stopped: {error}", "alarm"))
 
     def _note_success(self, given: int) -> None:
         with self._changed:
@@ -283,7 +312,7 @@ class Recorder:
             outcome = f"the oldest {lost:,} frames and events were lost" if lost else "nothing was lost"
             text = f"Recording resumed; {outcome}."
             log.warning(text)
-            self.record(event(time.time(), "journal_resumed", text, "warning" if lost else "info", lost=lost))
+            self.record(event(self.utc(), "journal_resumed", text, "warning" if lost else "info", lost=lost))
             self._stopped = False
 
     def _measure_disk(self) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from statistics import fmean, stdev
 from typing import Literal
 
@@ -104,6 +105,12 @@ class Attempt:
         self._delays.charge(Obstacle("speed", "the ship's speed has not settled"), step_s)
         self._settle(self._hold, has_news=self._hold.bin_count > bins_before)
         return None
+
+    def restamp(self, new_time: Callable[[float], float]) -> None:
+        self._frames = [replace(frame, time=new_time(frame.time)) for frame in self._frames]
+        held = [each.repetition for each in self._hold.recordings] if self._hold else []
+        for repetition in (*self._repetitions, *held):
+            repetition.start, repetition.end = new_time(repetition.start), new_time(repetition.end)
 
     @property
     def _age_s(self) -> float:

@@ -12,6 +12,7 @@ from shaftline.frame import Frame
 from shaftline.records import Outlet
 from shaftline.runtime.worker import run_in_worker
 from shaftline.settings.root import Settings
+from shaftline.storage.restamp import NewTime
 from shaftline.trial.checks import Checks
 from shaftline.trial.extension import with_further_settings
 from shaftline.trial.kinds import trial_kind
@@ -101,6 +102,13 @@ class TrialManager:
             self._slow_noise.on_frame(frame)
             if self._current:
                 self._current.on_frame(frame, self._quick_noise.noise)
+
+    def restamp(self, new_time: NewTime) -> None:
+        """Change the times in memory as the journal's are changed."""
+        with self._lock:
+            for machine in {self._current, *self._unanalysed}:
+                if machine:
+                    machine.restamp(new_time)
 
     def noise(self) -> Noise | None:
         """Today's noise. None in the first minute."""

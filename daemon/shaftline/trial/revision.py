@@ -1,7 +1,6 @@
 """A finished trial, recomputed with corrected constants."""
 
 import math
-import time
 from collections.abc import Iterator, Mapping, Sequence
 
 from shaftline.acquisition.calibration import load_calibrations, up_to
@@ -16,6 +15,7 @@ from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy
 from shaftline.storage.journal import Journal
+from shaftline.storage.timeline import present_time
 from shaftline.trial.kinds import trial_kind
 from shaftline.trial.prediction import with_current_analysis
 from shaftline.trial.record import Basis, Order, Particulars, Repetition, Trial
@@ -44,7 +44,7 @@ def recompute_trial(
     with journal.transaction():
         save_trial(journal, new)
         text = f"Trial recomputed as revision {new.revision}: {reason}"
-        journal.record(event(time.time(), "trial", text, trial=new.id))
+        journal.record(event(present_time(journal), "trial", text, trial=new.id))
     return new
 
 

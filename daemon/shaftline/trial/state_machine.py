@@ -7,6 +7,7 @@ from shaftline.errors import ConflictError, InputError
 from shaftline.frame import Frame
 from shaftline.records import Outlet, Severity, event
 from shaftline.settings.root import Settings
+from shaftline.storage.restamp import NewTime, restamped
 from shaftline.storage.retention import keep_frames
 from shaftline.times import iso
 from shaftline.trial.attempt import Attempt
@@ -19,7 +20,7 @@ from shaftline.trial.legs import turn_advice
 from shaftline.trial.noise import Noise
 from shaftline.trial.record import Order, Point, Remark, State, Trial, TrialConditions
 from shaftline.trial.results import TrialResult
-from shaftline.trial.store import save_trial
+from shaftline.trial.store import KIND, save_trial
 from shaftline.trial.view import Progress, instruction
 
 VOIDS_KEPT = 200
@@ -46,6 +47,15 @@ class TrialStateMachine:
         self._say_once("hindrance", attempt.hindrance, "warning")
         if point:
             self._accept(point)
+
+    def restamp(self, new_time: NewTime) -> None:
+        old = self.trial.model_dump(mode="json")
+        if (new := restamped(KIND, old, new_time)) != old:
+            self.trial = Trial.model_validate(new)
+            # A save on another thread may have come after the journal's own change.
+            save_trial(self._outlet, self.trial)
+        if self._attempt:
+            self._attempt.restamp(new_time)
 
     def announce(self) -> None:
         """Record a new trial: booked, or starting now."""
@@ -137,7 +147,7 @@ class TrialStateMachine:
             trial.to_repeat = []
             self._save(f"Further settings given up: {reason}", "warning")
             return
-        trial.state, trial.ended_at, trial.end_reason = "aborted", self._utc(), reason
+        trial.state, trial.ended_at, trial.end_reason = "aborted", self._end_time(), reason
         self._save(f"Trial aborted. {reason}".strip(), "warning")
 
     @property
@@ -150,7 +160,7 @@ class TrialStateMachine:
         trial = self.trial
         trial.result, self._concluded = result, True
         if not trial.has_ended:
-            trial.state, trial.ended_at = "complete", self._utc()
+            trial.state, trial.ended_at = "complete", self._end_time()
         self._save("Trial complete" if trial.state == "complete" else "Aborted trial analysed")
 
     def progress(self, time_constant_s: float | None, noise: Noise | None) -> Progress | None:
@@ -184,6 +194,10 @@ class TrialStateMachine:
             hindrance=attempt.hindrance,
             advice=turn_advice(trial),
         )
+
+    def _end_time(self) -> float:
+        """Never before the start, which a daemon of release 0.1 may have stamped by any clock."""
+        return max(self._utc(), self.trial.started_at or 0)
 
     def _idle_words(self) -> str:
         if self.trial.state == "booked":

@@ -34,7 +34,8 @@ def list_trials(journal: Journal) -> list[Trial]:
             trials.append(_read(journal, key))
         except UnreadableTrialError as error:
             log.warning("%s", error)
-    return trials
+    # A trial keeps the name that a wrong clock gave it, so the names are not always in order.
+    return sorted(trials, key=lambda trial: trial.started_at or trial.booked_for or 0)
 
 
 def current_of(trials: Sequence[Trial]) -> Trial | None:

@@ -66,11 +66,49 @@ _TRACK = (
     marked("VTG.sog", "kn", [5, 7], _SPEEDS, (9, FIX)),
 )
 _OLD_TRACK = (plain("VTG.course", "deg", 1), plain("VTG.sog", "kn", 3))
+
+
+@lru_cache(maxsize=8)
+def _minute(hours_minutes: bytes, day: bytes, month: bytes, year: bytes) -> float | None:
+    if not (hours_minutes + day + month + year).isdigit():
+        return None
+    try:
+        hour, minute = int(hours_minutes[:2]), int(hours_minutes[2:])
+        return datetime(int(year), int(month), int(day), hour, minute, tzinfo=UTC).timestamp()
+    except (ValueError, OverflowError):
+        return None
+
+
+def _moment(name: str, time: bytes, day: bytes, month: bytes, year: bytes) -> Reading:
+    """The instrument's own time in Unix seconds, against which the PC's clock is checked."""
+    if not (time and day and month and year):
+        return Reading(name, None, "s", EMPTY)
+    minute, seconds = _minute(time[:4], day, month, year), strict_number(time[4:])
+    if minute is None or seconds is None or not (0 <= seconds < 61 and time[4:6].isdigit()):
+        return Reading(name, None, "s", GARBLED)
+    return Reading(name, minute + seconds, "s")
+
+
+def _clock(columns: Columns) -> Reading:
+    return _moment("ZDA.time", *columns[1:5])
+
+
+def _fix_time(columns: Columns) -> Reading:
+    if columns[2] not in VALID:
+        return Reading("RMC.time", None, "s", FLAGGED)
+    if len(date := columns[9]) != 6:
+        return Reading("RMC.time", None, "s", GARBLED if date else EMPTY)
+    # GPS began in 1980.
+    century = b"19" if date[4:] >= b"80" else b"20"
+    return _moment("RMC.time", columns[1], date[:2], date[2:4], century + date[4:])
+
+
 _FIX = (
     coordinate("RMC.latitude", 3, b"NS", 90, (2, VALID)),
     coordinate("RMC.longitude", 5, b"EW", 180, (2, VALID)),
     plain("RMC.sog", "kn", 7, (2, VALID)),
     plain("RMC.course", "deg", 8, (2, VALID)),
+    Value("RMC.time", "s", _fix_time),
 )
 
 
@@ -174,21 +212,6 @@ def _transducer(column: int, kind: bytes, label: bytes) -> Value | None:
 def _transducers(columns: Columns) -> Sequence[Value]:
     groups = range(1, len(columns) - 3, 4)
     return [value for at in groups if (value := _transducer(at + 1, columns[at], columns[at + 3]))]
-
-
-def _clock(columns: Columns) -> Reading:
-    """The instrument's own time, as a value to look at. It never stamps data."""
-    if not all(columns[1:5]):
-        return Reading("ZDA.time", None, "s", EMPTY)
-    time, day, month, year = columns[1:5]
-    seconds = strict_number(time[4:])
-    if seconds is not None and 0 <= seconds < 61 and (time[:6] + day + month + year).isdigit():
-        try:
-            minute = datetime(int(year), int(month), int(day), int(time[:2]), int(time[2:4]), tzinfo=UTC)
-            return Reading("ZDA.time", minute.timestamp() + seconds, "s")
-        except (ValueError, OverflowError):
-            pass
-    return Reading("ZDA.time", None, "s", GARBLED)
 
 
 SENTENCES = {
