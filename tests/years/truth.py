@@ -96,7 +96,11 @@ class Afloat:
         def gain(knots):
             return design.knots_per_s(rpm, pitch, knots, water_c) - added_n(knots) / design.mass_kg / KNOT_M_S
 
-        return brentq(gain, 0.5, 25, xtol=1e-4) if gain(0.5) > 0 else 0.5
+        return brentq(gain, 0.5, 50, xtol=1e-4) if gain(0.5) > 0 else 0.5
+
+    def rpm_for(self, knots, pitch):
+        low, high = self.design.rpm_range
+        return brentq(lambda rpm: self.knots(rpm, pitch) - knots, low / 3, 2.2 * high)
 
     def calm_knots_at(self, power_kw, pitch):
         def excess(rpm):

@@ -16,6 +16,7 @@ from shaftline.advice.load_up.plan import LoadUpPlan, ship_planner
 from shaftline.advice.load_up.programme import LoadUpPlanner, usual_range
 from shaftline.advice.load_up.time_constant import TimeConstantLearner, recorded_time_constants
 from shaftline.advice.saving import SavingAdvice, learnt_saving, live_saving
+from shaftline.advice.saving_check import Offer, SavingChecker
 from shaftline.errors import ConflictError, InputError
 from shaftline.frame import Frame
 from shaftline.records import Outlet
@@ -48,6 +49,7 @@ class Adviser:
         self._frame: Frame | None = None
         self._trailed_s = self._recorded_s = -math.inf
         self._learner = TimeConstantLearner(settings, outlet)
+        self._checker = SavingChecker(settings, outlet)
         self._guide: LoadUpGuide | None = None
         self._trial_keys: list[str] = []
         # The trial or model, or a string saying why it is unavailable.
@@ -86,27 +88,35 @@ class Adviser:
             self._frame = frame
             self._watch(frame)
             self._learner.on_frame(frame)
+            self._checker.on_frame(frame, self.time_constant_s())
             if self._guide:
                 self._guide.on_frame(frame)
         self.learnt.on_frame(frame)
         if frame.elapsed_s - self._recorded_s >= RECORD_EVERY_S:
             self._recorded_s = frame.elapsed_s
-            self._outlet.record(*self.live().records(frame.time))
+            advice, basis = self._live()
+            self._outlet.record(*advice.records(frame.time))
+            self._checker.offered(basis and Offer.of(advice, basis.characteristic))
 
     def live(self) -> LiveAdvice:
+        return self._live()[0]
+
+    def _live(self) -> tuple[LiveAdvice, Optimiser | None]:
         with self._lock:
             frame, window = self._frame, list(self._window)
             progress = self._guide.progress() if self._guide else None
         saving, basis = self._saving(window)
-        return LiveAdvice(
+        advice = LiveAdvice(
             **dict(saving),
             time=frame.time if frame else None,
             trial=basis.trial_id if basis else None,
             source=basis.characteristic.source if basis else None,
+            taken=self._checker.latest,
             expected=self.learnt.expected(),
             working_points=self._working_points(frame),
             load_up=progress,
         )
+        return advice, basis
 
     def _saving(self, window: list[Frame]) -> tuple[SavingAdvice, Optimiser | None]:
         """From the trial; and from the learnt model where the trial has no best setting for today."""

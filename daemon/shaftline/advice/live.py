@@ -7,6 +7,7 @@ from shaftline.advice.expected import Expectation
 from shaftline.advice.load_diagram import EnginePoint, LoadDiagram
 from shaftline.advice.load_up.guide import LoadUpProgress
 from shaftline.advice.saving import SavingAdvice
+from shaftline.advice.taken_savings import TakenSaving
 from shaftline.records import Record
 from shaftline.results import Result
 from shaftline.stats.contours import ContourChart
@@ -21,6 +22,8 @@ class LiveAdvice(SavingAdvice):
     """The trial that the saving is read from."""
     source: str | None
     """What the saving is read from, in words: that trial, or her own sailing."""
+    taken: TakenSaving | None
+    """While the levers stay at a setting that was advised."""
     expected: Expectation
     """The power and fuel that she usually needs for this speed, beside those measured."""
     working_points: dict[str, EnginePoint | None]

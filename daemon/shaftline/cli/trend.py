@@ -9,6 +9,7 @@ from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, 
 from shaftline.cli.service_tables import print_heading
 from shaftline.cli.table_options import print_notes
 from shaftline.history.blocks import up_to_date
+from shaftline.history.cleaning import CleaningAdvice, prices_of
 from shaftline.history.fuel_cost import CostedChange, PercentChange
 from shaftline.history.hull_results import HullTrend
 from shaftline.history.trend import trend
@@ -23,12 +24,17 @@ def command(
     trial: Annotated[
         str | None, typer.Option(help="The reference trial. By default the first since the last docking.")
     ] = None,
+    cleaning_price: Annotated[
+        float | None, typer.Option(help="With the fuel's price, to say when a cleaning pays.")
+    ] = None,
+    fuel_price_per_t: Annotated[float | None, typer.Option(help="In the same currency.")] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Show the hull's speed loss, the log's drift, the ISO 19030 indicators and the change of SFOC."""
     settings = load_settings(config)
+    prices = prices_of(settings, cleaning_price, fuel_price_per_t)
     with up_to_date(settings) as journal:
-        result = trend(journal, settings, trial_id=trial)
+        result = trend(journal, settings, trial_id=trial, prices=prices)
     if as_json:
         print_json(result)
         return
@@ -47,6 +53,17 @@ def command(
     print_table("With 95 % intervals; positive is worse", ["Indicator", "%", "Tonnes a day", "Note"], rows)
     print_table("Blocks", ["Verdict", "Count"], [(why, f"{n:,}") for why, n in result.blocks.items()])
     print_notes(hull.notes)
+    if result.cleaning:
+        _print_cleaning(result.cleaning)
+
+
+def _print_cleaning(advice: CleaningAdvice) -> None:
+    console.print(f"\n{advice.verdict}")
+    if advice.best_interval and advice.due_in:
+        console.print(f"Best time between cleanings: {advice.best_interval.text}.")
+        console.print(
+            f"The next is due in {advice.due_in.text}, at sea {advice.at_sea_pct:.0f} % of the time."
+        )
 
 
 def _details(hull: HullTrend) -> Iterator[Row]:

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from shaftline.advice.taken_savings import TakenSaving, saved_fuel, taken_savings
 from shaftline.errors import InputError, NotFoundError
 from shaftline.history.alarm_log import Alarm, load_alarms
 from shaftline.history.averaging import BLOCK_S, BURNT, KNOWN
@@ -58,7 +59,8 @@ def daily_reports(
     if not days:
         return []
     blocks, alarms = _blocks(journal, days[0].start, days[-1].end), load_alarms(journal)
-    return [_report(day, _within(blocks, day), alarms, logbook, ended, settings) for day in days]
+    savings = taken_savings(journal)
+    return [_report(day, _within(blocks, day), alarms, savings, logbook, ended, settings) for day in days]
 
 
 def latest_reports(journal: Journal, settings: Settings, days: int, end: float | None) -> list[DailyReport]:
@@ -76,7 +78,7 @@ def daily_report(journal: Journal, settings: Settings, name: str) -> DetailedDai
         key: [None if value != value else value for value in _column(blocks, key).tolist()]
         for key in BlockSeries.model_fields
     }
-    report = _report(day, blocks, load_alarms(journal), logbook, ended, settings)
+    report = _report(day, blocks, load_alarms(journal), taken_savings(journal), logbook, ended, settings)
     return DetailedDailyReport(**dict(report), blocks=BlockSeries.model_validate(series))
 
 
@@ -143,6 +145,7 @@ def _report(
     day: ShipDay,
     blocks: BlockArrays,
     alarms: Sequence[Alarm],
+    savings: Sequence[TakenSaving],
     logbook: Logbook,
     ended: float,
     settings: Settings,
@@ -193,6 +196,7 @@ def _report(
         boiler_fuel_t=boiler_t,
         other_fuel_t=other_t,
         other_consumers=others,
+        saved=saved_fuel(savings, day.start, day.end),
         means={name: mean for name in MEANS if (mean := _mean(blocks, name)) is not None},
         alarms=[alarm for alarm in alarms if day.start <= alarm.began_at < day.end],
         notes=list(dict.fromkeys(notes)),

@@ -1,5 +1,6 @@
 """The daily report, as the routes answer with it and `shaftline daily --json` prints it."""
 
+from shaftline.advice.taken_savings import SavedFuel
 from shaftline.history.alarm_log import Alarm
 from shaftline.results import Result
 
@@ -75,6 +76,8 @@ class DailyReport(Result):
     other_fuel_t: float | None
     other_consumers: list[ConsumerFuel]
     """Those three by grade."""
+    saved: SavedFuel | None
+    """By settings that were advised and taken. Null where none was measured."""
     means: dict[str, float]
     """By quantity, over the time under way."""
     alarms: list[Alarm]

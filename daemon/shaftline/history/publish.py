@@ -71,6 +71,7 @@ def daily_figures(report: DailyReport) -> dict[str, FieldValue]:
         **{f"running_h.{shaft.name}": shaft.running_h for shaft in several_shafts},
         **{f"{each}_fuel_t": getattr(report, f"{each}_fuel_t") for each in CONSUMERS if report.reported_h},
         **({"reported_h": report.reported_h} if report.reported_h else {}),
+        **{f"saved_{name}": own for name, own in report.saved or () if name != "text"},
         **report.means,
         "alarms": len(report.alarms),
         "notes": " ".join(report.notes),

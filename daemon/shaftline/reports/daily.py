@@ -88,6 +88,13 @@ def describe_alarm(alarm: Alarm) -> str:
 
 def summary(report: DailyReport) -> list[Part]:
     parts: list[Part] = [headlines(report)]
+    if saved := report.saved:
+        parts.append(
+            Text(
+                f"Advised settings were held for {saved.hours:.1f} h, and measured to save {saved.text} t of "
+                f"fuel (95 %). The advice had promised {saved.promised_t:.2f} t."
+            )
+        )
     if not report.complete:
         parts.append(Text("The record ends before this day does."))
     return parts + [Bullets(report.notes)] * bool(report.notes)

@@ -51,6 +51,10 @@ class Service(StrictModel):
     """The mean draught of that curve. By default `ship.draught_m`."""
     windage_area_m2: Positive | None = None
     """All that is above the water, seen from ahead. For the wind correction of a ship with no `[hull]`."""
+    cleaning_price: Positive | None = None
+    """What a cleaning of the hull costs, lost time included. With the next, the trend says when one pays."""
+    fuel_price_per_t: Positive | None = None
+    """In the same currency."""
 
     @field_validator("reference_curve")
     @classmethod

@@ -6,6 +6,7 @@ from typing import Annotated, Concatenate, Literal
 from fastapi import APIRouter, Query, Response
 
 from shaftline.history.characteristic import ServiceCharacteristic, service_characteristic
+from shaftline.history.cleaning import prices_of
 from shaftline.history.daily import daily_report, latest_reports
 from shaftline.history.daily_results import DailyReport, DetailedDailyReport
 from shaftline.history.jobs import analyse_in_worker
@@ -50,9 +51,12 @@ def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
         return ask(statistics, Selection(_time(start), _time(end), voyage, route, days))
 
     @routes.get("/trend")
-    def trend(trial: str | None = None) -> Trend:
+    def trend(
+        trial: str | None = None, cleaning_price: float | None = None, fuel_price_per_t: float | None = None
+    ) -> Trend:
         """Speed loss, the log's drift and the change of SFOC. `trial` names the reference."""
-        return ask(hull_and_engine_trend, utc(), trial)
+        prices = prices_of(settings, cleaning_price, fuel_price_per_t)
+        return ask(hull_and_engine_trend, utc(), trial, prices)
 
     @routes.get("/characteristic")
     def characteristic(

@@ -12,6 +12,7 @@ import { card, columns, facts } from "../parts/layout.js";
 import { verdict } from "../parts/messages.js";
 import { figureOf, intervalFigureOf } from "../parts/readouts.js";
 import { table, textColumn } from "../parts/tables.js";
+import { answers } from "./watch.js";
 
 /** @import { Point } from "../chart/marks.js" */
 /** @import { Visit } from "../core/router.js" */
@@ -49,6 +50,7 @@ export function livePage({ signal }) {
     show(
       page,
       h("h1.unseen", "Live"),
+      now.connected && answers(now.advice),
       h("div.dials", dials.map((name) => dial(name, readings, history))),
       now.connected && columns(card("Instruments and databases", healthTable(now.health)), others(readings, dials)),
     );

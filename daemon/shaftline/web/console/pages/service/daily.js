@@ -9,7 +9,7 @@ import { keysOf } from "../../core/objects.js";
 import { OUTPUTS } from "../../figures/characteristic.js";
 import { buttons, card } from "../../parts/layout.js";
 import { warnings } from "../../parts/messages.js";
-import { figure, figures } from "../../parts/readouts.js";
+import { figure, figures, intervalFigure } from "../../parts/readouts.js";
 import { load } from "../../parts/slots.js";
 import { numberColumn, table, textColumn } from "../../parts/tables.js";
 import { alarmTable } from "../alarms.js";
@@ -50,6 +50,7 @@ function dayCard(report) {
       figure("Running", number(report.running_h, 1), "h"),
       figure("Energy", number(report.energy_kwh), "kWh"),
       figure("Fuel", number(report.fuel_t, 2), "t", grades),
+      report.saved && intervalFigure("Saved by advice", report.saved.text, "t", `Measured, over ${number(report.saved.hours, 1)} h`),
       figure("CO₂", number(report.co2_t, 2), "t"),
       figure("Recorded", number(report.coverage_pct, 1), "%"),
     ),

@@ -11,6 +11,7 @@ import { notes, notice } from "../../parts/messages.js";
 import { figures, intervalFigure } from "../../parts/readouts.js";
 import { load } from "../../parts/slots.js";
 import { intervalCell, numberColumn, table, textColumn } from "../../parts/tables.js";
+import { cleaningForm } from "./cleaning.js";
 
 export const trendView = () => load(() => get("trend"), render);
 
@@ -22,7 +23,7 @@ const changeFigures = (label, change) =>
   );
 
 /** @param {Api.Trend} trend */
-function render({ hull, engines, marks, blocks }) {
+function render({ hull, cleaning, engines, marks, blocks }) {
   /** @param {...Api.TrendMark["kind"]} kinds */
   const of = (...kinds) => marks.filter((mark) => kinds.includes(mark.kind));
   const tone = hull.cause === null ? "plain" : hull.cause === "none" ? "good" : "caution";
@@ -34,6 +35,7 @@ function render({ hull, engines, marks, blocks }) {
       history("Speed loss, %", hull, of("docking", "cleaning"), "speed", "usual"),
       notes(hull.notes),
     ),
+    hull.since_cleaning && cleaningForm(cleaning),
     card("ISO 19030 indicators", indicators(Object.values(hull.indicators))),
     columns(
       engines.map((engine) =>
