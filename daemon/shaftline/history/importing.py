@@ -77,7 +77,7 @@ def import_table(
 ) -> ImportSummary:
     """Store all of the table's frames or none. The import that it replaces goes in the same transaction."""
     with journal_if_any(settings) as existing:
-        source, complete = _open(paths, settings, options, existing)
+        source, complete = _open(paths, settings, options, existing, force)
     if source.objections and not force:
         raise source.table.error(0, f"{'; '.join(source.objections)}. --force stores the numbers as they are")
     with open_journal(settings, create=True) as journal:
@@ -123,11 +123,15 @@ def import_table(
 
 
 def _open(
-    paths: Sequence[Path], settings: Settings, options: TableOptions, journal: Journal | None
+    paths: Sequence[Path],
+    settings: Settings,
+    options: TableOptions,
+    journal: Journal | None,
+    force: bool = False,
 ) -> tuple[FrameTable, Callable[[Frame], None]]:
     setup = load_setup(journal, settings) if journal else Setup.of(settings)
     zones = Logbook(journal).zones if journal else []
-    source = FrameTable(paths, options, settings, setup.grade_name, lambda day: _noon(day, zones))
+    source = FrameTable(paths, options, settings, setup.grade_name, lambda day: _noon(day, zones), force)
     return source, _completer(settings, setup)
 
 

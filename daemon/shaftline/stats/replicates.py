@@ -13,6 +13,8 @@ from shaftline.stats.surface_fit import Drift, Repeatability
 
 NEIGHBOURS = 0.3
 """In coded units: further than two attempts at one order lie apart, and nearer than any two orders."""
+WIDEST_MISS = 0.04
+"""Attempts at one engine speed differ by less than this share of it."""
 
 
 def same_settings(settings: Floats) -> list[int]:
@@ -25,6 +27,11 @@ def same_settings(settings: Floats) -> list[int]:
     if not np.array_equal(near, labels[:, None] == labels[None]):
         # Neighbours run into each other, as in a fine sweep. Only equal settings are then repeats.
         labels = (distance == 0).argmax(axis=1)
+    for label in set(labels):
+        # In a wide table, settings that were meant to differ can still be neighbours.
+        rpm = settings[labels == label, 0]
+        if np.ptp(rpm) > WIDEST_MISS * max(np.abs(rpm).mean(), span[0]):
+            labels = np.where(labels == label, (distance == 0).argmax(axis=1), labels)
     return [int(label) for label in labels]
 
 

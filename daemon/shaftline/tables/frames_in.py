@@ -17,13 +17,22 @@ from shaftline.tables.cells import Grid, quoted
 from shaftline.tables.header import Doubt, column_option
 from shaftline.tables.import_columns import ALL_SHAFTS, DISTANCES
 from shaftline.tables.import_headers import ImportHeaders
-from shaftline.tables.import_units import check_numbers, holds_reports, read_as_instants, read_as_reports
+from shaftline.tables.import_units import (
+    holds_reports,
+    read_as_instants,
+    read_as_reports,
+    row_pace_s,
+)
+from shaftline.tables.misleading_columns import count_fuel_once
 from shaftline.tables.options import TableOptions
 from shaftline.tables.plausibility import SampledRows
 from shaftline.tables.reader import UserTable, file_grids
 from shaftline.tables.report_rows import Instant, ReportPlacer
 from shaftline.tables.row_values import Owner, RowSorter, RowValues
-from shaftline.tables.tag_files import files_in, has_no_header, merged_grid
+from shaftline.tables.split_times import with_joined_time
+from shaftline.tables.tag_files import files_in, grid_by_tag, has_no_header, merged_grid
+from shaftline.tables.unit_checks import check_numbers
+from shaftline.tables.value_screen import ValueScreen
 
 EMPTY = "empty in the table"
 OUT_OF_RANGE = "out of range"
@@ -49,8 +58,12 @@ class FrameTable:
         settings: Settings,
         grade: str | None = None,
         noon_of: Callable[[date], float] | None = None,
+        trusts_numbers: bool = False,
     ) -> None:
-        """`grade` is the fuel in use, and `noon_of` gives ship's noon on a date."""
+        """`grade` is the fuel in use, and `noon_of` gives ship's noon on a date.
+
+        With `trusts_numbers`, a value is kept even if it is far above the ship's rating.
+        """
         self._options, self._settings, self._noon_of = options, settings, noon_of
         self._grade, self._shafts = grade or settings.fuel.grade, [shaft.name for shaft in settings.shafts]
         self.headers = headers = ImportHeaders(settings, options)
@@ -59,12 +72,19 @@ class FrameTable:
         self._is_export = "missing" in table.names
         self.has_reports = holds_reports(table, headers, options.period_h)
         (read_as_reports if self.has_reports else read_as_instants)(table, headers)
+        if not self._is_export:
+            count_fuel_once(table, headers)
         self._check_columns()
         self.objections = [] if self._is_export else check_numbers(table, headers, settings, self._survey)
         """Why the numbers cannot be in the units that the table states."""
         self._sorter = RowSorter(table, headers, settings, self._grade)
         self._expected = {owner: self._sorter.expected(owner) for owner in (None, *self._shafts)}
         self._always_zero = self._find_always_zero()
+        self._screen = (
+            None
+            if self._is_export
+            else ValueScreen(self._survey(), row_pace_s(table), settings, trusts_numbers)
+        )
         self._placer = ReportPlacer(options.period_h)
         self.rows = self.rows_without_values = self.reports = self.bare_dates = 0
         self.kept: Counter[str] = Counter()
@@ -188,6 +208,8 @@ class FrameTable:
         """Put the row's values into the frame, and yield its empty cells with their reasons."""
         if row.fuel:
             row.settle_fuel()
+        if self._screen:
+            self._screen.apply(row)
         for owner, values in row.values.items():
             section = frame.ship if owner is None else frame.shafts[owner]
             section.labels |= row.labels.get(owner, {})
@@ -233,7 +255,8 @@ def import_grids(paths: Sequence[Path], options: TableOptions, notes: list[str])
     files = files_in(paths)
     grids = file_grids(files[0], options, notes) if len(files) == 1 else []
     if grids and not has_no_header(grids):
-        return grids
+        by_tag = grid_by_tag(str(files[0]), grids, options, notes)
+        return [by_tag] if by_tag else [with_joined_time(grid) for grid in grids]
     notes.clear()
     return [merged_grid(files, options, notes)]
 

@@ -16,7 +16,14 @@ from shaftline.tables.unit_names import conversion, is_unit, key
 from shaftline.tables.word_rules import word_matches
 
 _MAX_HEADER_CHARACTERS = 120
-_UNIT_WORDS = {"beaufort": "Bft", "douglas": "Douglas", "state": "Douglas", "bhp": "hp", "shp": "hp"}
+_UNIT_WORDS = {
+    "beaufort": "Bft",
+    "douglas": "Douglas",
+    "state": "Douglas",
+    "bhp": "hp",
+    "shp": "hp",
+    "kw": "kW",
+}
 """Words of a header that give its unit as well as its meaning."""
 
 
@@ -52,6 +59,11 @@ class Match:
     """The header's standard words, without its unit."""
     part: str = ""
     """The side or number of one of several columns that are combined."""
+
+    @property
+    def lacks_unit(self) -> bool:
+        """Whether neither the header nor a quantity's own name gives the unit."""
+        return not self.unit and self.certainty != Certainty.NAME
 
     @property
     def rank(self) -> tuple[int, bool, bool, int]:
@@ -98,6 +110,10 @@ class Vocabulary:
             if match.certainty > Certainty.WRONG_UNIT or match.column.name not in read
         ]
 
+    def takes_first(self, match: Match) -> bool:
+        """Whether to read the first of two equally likely headers, with a doubt, and not refuse the table."""
+        return False
+
     def _choice(self, choice: str) -> tuple[str, tuple[Column, str] | None]:
         header, equals, meaning = choice.rpartition("=")
         if not equals or not key(header):
@@ -135,6 +151,9 @@ class Vocabulary:
                     found += [match] * bracketed
                 elif match.certainty > Certainty.GUESS and (bracketed or is_unit(unit)):
                     found.append(replace(match, certainty=Certainty.WRONG_UNIT))
+        if any(match.certainty == Certainty.WRONG_UNIT and _is_symbol(match.unit) for match in found):
+            # The letters of an unknown unit must not pass for unknown words.
+            found = [match for match in found if match.certainty != Certainty.GUESS]
         return max(
             found, key=lambda match: (match.certainty, bool(match.unit), -len(match.words)), default=None
         )
@@ -170,6 +189,11 @@ class Vocabulary:
     def nearest(self, header: str) -> Column | None:
         close = difflib.get_close_matches(key(header[:_MAX_HEADER_CHARACTERS]), self._spellings, 1, 0.8)
         return self._spellings[close[0]] if close else None
+
+
+def _is_symbol(text: str) -> bool:
+    """Whether bracketed text looks like a unit, and not like a maker's name or a remark."""
+    return bool(re.search(r"[a-z] ?[-/·*] ?[a-z]", text, re.IGNORECASE)) and len(text) <= 8
 
 
 def _unit_in_words(words: Sequence[str], column: Column) -> str:

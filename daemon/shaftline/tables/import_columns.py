@@ -24,6 +24,11 @@ ALL_SHAFTS = "all"
 """In place of a shaft's name: the column holds the plant's total or mean, which its shafts share equally."""
 DRAUGHT_ENDS = ("draught_fore_m", "draught_aft_m")
 DISTANCES = {"distance_nm": "sog_knots", "log_distance_nm": "stw_knots"}
+SIXTIETHS = {"period_min": PERIOD, "latitude_min": "latitude_deg", "longitude_min": "longitude_deg"}
+"""Minutes in a column of their own, and the hours or degrees that they belong to."""
+HEMISPHERES = {"latitude_side": "latitude_deg", "longitude_side": "longitude_deg"}
+OF_RATING = {"engine_load_pct": "engine_power_kw", "engine_speed_pct": "engine_rpm"}
+"""Shares of the engine's rating. They are read only where the user names them."""
 MAIN, SUPPLY, RETURN = "main", "supply", "return"
 FUEL_UNITS = {"kg_h": "kg/h", "t": "t", "l_h": "l/h", "l": "l"}
 
@@ -32,18 +37,21 @@ _FUEL_NAME = re.compile(
     re.IGNORECASE,
 )
 _GRADE_WORD = re.compile(
-    r"(?:[vu]?ls|hs)(?:[hi]?fo|m?[gd]o)?|[hilm]fo|m?[gd]o|l[np]g|methanol|diesel|bio(?:fuel|diesel)?"
+    r"(?:[vu]?ls|hs)(?:[hi]?fo|m?[gd]o)?|[hilm]fo|m?[gd]o|l[np]g|methanol|diesel|bio(?:fuel|diesel)?|hvo|fame"
 )
 _CONSUMER_WORDS = {
+    "boiler": ("boiler",),  # First, as there are auxiliary boilers.
     "auxiliary": ("auxiliary", "generator"),
-    "boiler": ("boiler",),
     "other": ("other",),
     SUPPLY: ("supply", "inlet"),
     RETURN: ("return", "outlet"),
     MAIN: ("main", "engine"),
 }
+_MODES = ("sea", "manoeuvring", "maneuvering", "harbour", "harbor")
+"""A consumer's columns for these are added up. So is one for "port", which is also a side."""
 _FUEL_WORDS = FILLERS.union(
-    ("fuel", "consumption", "flow", "oil", "mass", "net", "volume", "total", "all", "steaming", "sea"),
+    ("fuel", "consumption", "flow", "oil", "mass", "net", "volume", "total", "all", "steaming"),
+    _MODES,
     *_CONSUMER_WORDS.values(),
 )
 
@@ -61,7 +69,8 @@ class Meaning(NamedTuple):
 
     @property
     def is_of_shaft(self) -> bool:
-        return self.quantity in SHAFT_QUANTITIES or self.consumer in (MAIN, SUPPLY, RETURN)
+        is_fuel = self.consumer in (MAIN, SUPPLY, RETURN)
+        return is_fuel or self.quantity in SHAFT_QUANTITIES or self.quantity in OF_RATING
 
     @property
     def is_amount(self) -> bool:
@@ -88,7 +97,9 @@ _COLUMNS = [
     *(replace(column, combined=_combined(column)) for column in quantity_columns()),
     *(Column(name, unit="m", combined="mean") for name in DRAUGHT_ENDS),
     *(Column(name, unit="nmi") for name in DISTANCES),
-    *(Column(name, "text") for name in ("shaft", *LABELS, "missing", "simulated")),
+    *(Column(name, unit="min" if whole == PERIOD else "") for name, whole in SIXTIETHS.items()),
+    *(Column(name, unit="%") for name in OF_RATING),
+    *(Column(name, "text") for name in ("shaft", *HEMISPHERES, *LABELS, "missing", "simulated")),
 ]
 
 
@@ -173,14 +184,26 @@ class ImportVocabulary(Vocabulary):
         return self.shafts[places[first] if first in places else (int(first) - 1) % len(self.shafts)]
 
     def _fuel_reading(self, index: int, header: str, words: list[str], unit: str) -> Iterator[Match]:
+        words = _with_blends(words)
         configured = {key(grade): grade for grade in self._fuel.all_grades}
-        of_grade = [word for word in words if _GRADE_WORD.fullmatch(word) or word in configured]
+        of_grade = [word for word in words if _is_grade(word) or word in configured]
         rest = {word for word in words if word not in of_grade and word not in ("180", "380", "24")}
         if "diesel" in of_grade and "generator" in rest:
             of_grade.remove("diesel")
         consumer = next((name for name, own in _CONSUMER_WORDS.items() if rest.intersection(own)), None)
         has_fuel_unit = any(conversion(unit, own) for own in FUEL_UNITS.values())
-        signs = [bool(of_grade), bool(consumer), "flow" in rest, has_fuel_unit]
+        # "FOC/day" is in tonnes a day, as noon reports have it.
+        if "day" in rest and not unit:
+            rest, unit = rest - {"day", "per"}, "t/day"
+        is_bare_grade = bool(of_grade) and not rest
+        signs = [
+            bool(of_grade),
+            bool(consumer),
+            "flow" in rest,
+            has_fuel_unit,
+            is_bare_grade,
+            unit == "t/day",
+        ]
         unknown = rest - _FUEL_WORDS
         if (rest.isdisjoint(("fuel", "consumption")) and (unknown or sum(signs) < 2)) or unknown & TELLING:
             return
@@ -193,5 +216,15 @@ class ImportVocabulary(Vocabulary):
             {"do": "MDO", "go": "MGO"}.get(joined, joined.upper())
         )
         meaning = Meaning(_fuel_quantity(consumer or MAIN, "kg_h"), None, consumer or MAIN, grade or None)
-        certainty = Certainty.GUESS if unknown else Certainty.WORDS
-        yield Match(index, header, self.column_for(meaning, unit), unit, certainty, tuple(words))
+        certainty = Certainty.GUESS if unknown or (is_bare_grade and not unit) else Certainty.WORDS
+        mode = next((word for word in words if word in _MODES), "")
+        yield Match(index, header, self.column_for(meaning, unit), unit, certainty, tuple(words), mode)
+
+
+def _is_grade(word: str) -> bool:
+    return bool(_GRADE_WORD.fullmatch(word) or re.fullmatch(r"b\d{2,3}", word))
+
+
+def _with_blends(words: list[str]) -> list[str]:
+    """Joins the letter and the number of a biofuel blend, such as B30."""
+    return re.sub(r"\bb (\d{2,3})\b", r"b\1", " ".join(words)).split()

@@ -8,9 +8,21 @@ from shaftline.tables import notations
 from shaftline.tables.cells import Cell, as_text, is_empty, quoted
 from shaftline.tables.dates import looks_like_date
 from shaftline.tables.header import Certainty, Doubt, Match, column_option
-from shaftline.tables.import_columns import MAIN, RETURN, SUPPLY, ImportVocabulary
+from shaftline.tables.import_columns import (
+    ALL_SHAFTS,
+    HEMISPHERES,
+    MAIN,
+    OF_RATING,
+    PERIOD_START,
+    RETURN,
+    SIXTIETHS,
+    SUPPLY,
+    ImportVocabulary,
+)
+from shaftline.tables.unit_names import conversion
 
 Sample = Sequence[Sequence[Cell]]
+MOST_LOAD_PCT = 120
 
 
 class ImportHeaders(ImportVocabulary):
@@ -29,16 +41,40 @@ class ImportHeaders(ImportVocabulary):
                 or match.column.kind == "time"
             )
         ]
+        matches = self._without_unplaced_engines(_without_unused_rivals(matches, sample))
         matches = self._without_totals(self._with_bare_speed(self._without_weak_rivals(matches)), sample)
+        names, wholes = {match.column.name for match in matches}, SIXTIETHS | HEMISPHERES
+        matches = [match for match in matches if wholes.get(match.column.name, match.column.name) in names]
         if sample and not any(match.column.name == "time" for match in matches):
             matches += self._time_by_cells(matches, headers, sample)
         return matches
+
+    def _without_unplaced_engines(self, matches: list[Match]) -> list[Match]:
+        """With more numbered engines than shafts, a number does not tell the shaft."""
+        numbered = [m for m in matches if m.part.isdecimal() and self.meaning(m.column).shaft]
+        if all(int(match.part) <= len(self.shafts) for match in numbered):
+            return matches
+        option = column_option(numbered[0].header, numbered[0].column.name)
+        self.doubt(
+            None,
+            f"Columns of numbered engines were left out, as there are more engines than shafts. Name each "
+            f"one's shaft, or {ALL_SHAFTS}, as in {option}.",
+        )
+        return [match for match in matches if match not in numbered]
+
+    def takes_first(self, match: Match) -> bool:
+        # Two columns of fuel may be parts of a total, and two times may lie hours apart.
+        is_plain_number = match.column.kind == "number" and not self.meaning(match.column).consumer
+        return is_plain_number and match.certainty < Certainty.NAME
 
     def _is_usable(self, match: Match, sample: Sample) -> bool:
         header, name = quoted(match.header), match.column.name
         if match.certainty == Certainty.WRONG_UNIT:
             if match.part.startswith("column"):
                 return True  # The user chose it, so the reader refuses it.
+            if conversion(match.unit, "%") and (share := _share_of_rating(match)):
+                self._doubt_share(match, share)
+                return False
             option = column_option(match.header, f"{name}:UNIT")
             self.doubt(
                 match,
@@ -46,12 +82,22 @@ class ImportHeaders(ImportVocabulary):
             )
             return False
         cells = [row[match.index] for row in sample if not is_empty(row[match.index])]
+        if name == PERIOD_START and match.certainty < Certainty.NAME:
+            return bool(cells) and looks_like_date(cells[0])  # "From" is as often a port.
         if match.certainty >= Certainty.NAME or match.column.kind != "number" or not cells:
             return True
         if not any(_has_number(cell, match) for cell in cells):
             self.doubt(match, f"{header} was left out: it holds text, such as {quoted(cells[0])}.")
             return False
+        share = _share_of_rating(match) if "load" in match.words and not match.unit else None
+        if share and 10 * sum((_plain(cell) or 0) > MOST_LOAD_PCT for cell in cells) < len(cells):
+            self._doubt_share(match, share)
+            return False
         return True
+
+    def _doubt_share(self, match: Match, name: str) -> None:
+        text = f"{quoted(match.header)} was left out. If it is in per cent of the engine's rating, give "
+        self.doubt(match, f"{text}{column_option(match.header, name)}.")
 
     def _without_weak_rivals(self, matches: list[Match]) -> list[Match]:
         """A header with unknown words is read only where nothing else gives its quantity, and it is alone."""
@@ -104,7 +150,11 @@ class ImportHeaders(ImportVocabulary):
                 or (
                     _names_no_consumer(match)
                     and own.consumer == MAIN
-                    and any(its.consumer in (MAIN, SUPPLY) and not _names_no_consumer(m) for m, its in others)
+                    and any(
+                        its.consumer in (MAIN, SUPPLY)
+                        and (not _names_no_consumer(m) or m.certainty > match.certainty == Certainty.GUESS)
+                        for m, its in others
+                    )
                 )
                 or (
                     own.consumer
@@ -128,7 +178,7 @@ class ImportHeaders(ImportVocabulary):
             elif (
                 consumer == MAIN
                 and _names_no_consumer(match)
-                and ("total" in match.words or consumers & {*CONSUMERS})
+                and ("total" in match.words or consumers & {*CONSUMERS} or match.certainty == Certainty.GUESS)
             ):
                 option = column_option(match.header, "")
                 self.doubt(
@@ -151,13 +201,33 @@ class ImportHeaders(ImportVocabulary):
         return []
 
 
+def _without_unused_rivals(matches: list[Match], sample: Sample) -> list[Match]:
+    """A form's column that nobody fills in gives way to another for the same quantity."""
+    used = [
+        m for m in matches if any(not is_empty(row[m.index]) and _plain(row[m.index]) != 0 for row in sample)
+    ]
+    names = {match.column.name for match in used}
+    return [
+        match
+        for match in matches
+        if match in used or match.part or match.certainty >= Certainty.NAME or match.column.name not in names
+    ]
+
+
+def _share_of_rating(match: Match) -> str | None:
+    """The name for this column's values in per cent of the engine's rating."""
+    shaft, dot, quantity = match.column.name.rpartition(".")
+    return next((shaft + dot + name for name, own in OF_RATING.items() if own == quantity), None)
+
+
 def _names_no_consumer(match: Match) -> bool:
     return match.certainty < Certainty.NAME and {"main", "engine", "supply", "inlet"}.isdisjoint(match.words)
 
 
 def _has_number(cell: Cell, match: Match) -> bool:
     is_direction = match.column.unit == "°" and notations.degrees(cell) is not None
-    return is_direction or any(letter.isdigit() for letter in as_text(cell))
+    is_named = match.unit == "Douglas" and notations.sea_state(cell) is not None
+    return is_direction or is_named or any(letter.isdigit() for letter in as_text(cell))
 
 
 def _plain(cell: Cell) -> float | None:

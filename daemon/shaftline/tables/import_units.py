@@ -1,38 +1,42 @@
 """Settles what an import's headers leave open: whether rows are reports, and the units of their columns."""
 
-from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
 from shaftline.quantities import LONGEST_PERIOD_H, PERIOD
-from shaftline.settings.root import Settings
 from shaftline.tables.cells import quoted
 from shaftline.tables.header import Certainty, Match, column_option
 from shaftline.tables.import_columns import (
-    ALL_SHAFTS,
     DAY,
-    DRAUGHT_ENDS,
-    MAIN,
+    DISTANCES,
     PERIOD_START,
-    SUPPLY,
 )
 from shaftline.tables.import_headers import ImportHeaders
-from shaftline.tables.plausibility import CHECKS, Misfit, SampledRows
-from shaftline.tables.reader import UserTable
-from shaftline.tables.row_values import FUEL
+from shaftline.tables.misleading_columns import leave_out_fixed_pitch, leave_out_running_totals
+from shaftline.tables.reader import Row, UserTable
 from shaftline.tables.unit_names import conversion
 
 DAILY_PACE_H = (20, 28)
+CLOCK_UNIT = "hh.mm"
 _IN_REPORTS = {"wind_angle_deg": "true_wind_direction_deg", "stw_knots": "sog_knots"}
 """What a plain "wind direction" and "speed" mean in a report."""
+
+
+def _steps_h(rows: list[Row]) -> list[float]:
+    times = sorted({row.numbers["time"] for row in rows})
+    return [(later - earlier) / 3600 for earlier, later in pairwise(times)]
+
+
+def row_pace_s(table: UserTable) -> float:
+    """The usual time between the first rows; 0 where there is only one."""
+    return 3600 * float(np.median(_steps_h(table.head()) or [0]))
 
 
 def holds_reports(table: UserTable, headers: ImportHeaders, period_h: float | None) -> bool:
     """Whether the rows hold for periods. A column of hours that cannot be a period is left out."""
     rows = table.head()
-    times = sorted({row.numbers["time"] for row in rows})
-    steps_h = [(later - earlier) / 3600 for earlier, later in pairwise(times)]
+    steps_h = _steps_h(rows)
     for match in table.matches:
         if match.column.name == PERIOD and match.certainty < Certainty.NAME:
             hours = np.median([row.numbers[PERIOD] for row in rows if PERIOD in row.numbers] or [0])
@@ -58,7 +62,9 @@ def holds_reports(table: UserTable, headers: ImportHeaders, period_h: float | No
 def read_as_instants(table: UserTable, headers: ImportHeaders) -> None:
     for match in table.matches:
         meaning, header = headers.meaning(match.column), quoted(match.header)
-        if meaning.is_amount or (meaning.consumer and not meaning.is_of_shaft):
+        if meaning.grade and match.certainty == Certainty.GUESS and len(match.words) == 1:
+            table.reread(match, None)  # In a log, a column named after a grade may only mark its use.
+        elif meaning.is_amount or (meaning.consumer and not meaning.is_of_shaft):
             table.reread(match, None)
             if meaning.is_of_shaft or match.certainty == Certainty.CHOSEN:
                 remedy = (
@@ -67,7 +73,7 @@ def read_as_instants(table: UserTable, headers: ImportHeaders) -> None:
                 headers.doubt(
                     match, f"{header} was left out, as only a row with a period can use it: {remedy}."
                 )
-        elif meaning.quantity in ("wind_speed_m_s", "true_wind_m_s") and _lacks_unit(match):
+        elif meaning.quantity in ("wind_speed_m_s", "true_wind_m_s") and match.lacks_unit:
             _doubt_wind(headers, match, match.column.name, "m/s")
 
 
@@ -80,7 +86,7 @@ def read_as_reports(table: UserTable, headers: ImportHeaders) -> None:
             match.column.name,
             match.certainty == Certainty.LOOSE,
         )
-        if meaning.consumer and _lacks_unit(match) and match.certainty < Certainty.NAME:
+        if meaning.consumer and match.lacks_unit and match.certainty < Certainty.NAME:
             table.reread(match, headers.column_for(meaning, "t"))
         elif name in ("wind_speed_m_s", "true_wind_m_s") and match.certainty < Certainty.NAME:
             column = headers.columns["true_wind_m_s"] if is_loose else match.column
@@ -90,7 +96,7 @@ def read_as_reports(table: UserTable, headers: ImportHeaders) -> None:
                 table.reread(match, column, match.unit)
             else:
                 values = [row.numbers[name] for row in rows if name in row.numbers]
-                is_force = sum(value <= 12 and (2 * value).is_integer() for value in values) >= 0.95 * len(
+                is_force = sum(value <= 12 and (2 * value).is_integer() for value in values) >= 0.8 * len(
                     values
                 )
                 unit = "Bft" if is_force and column.name == "true_wind_m_s" else "kn"
@@ -100,10 +106,36 @@ def read_as_reports(table: UserTable, headers: ImportHeaders) -> None:
             table.reread(match, headers.columns[other], match.unit)
             text = f"{quoted(match.header)} was read as {other}. If it is {name}, give "
             headers.doubt(match, f"{text}{column_option(match.header, name)}.")
+    _settle_hours(table, headers)
+    leave_out_running_totals(table, headers)
+    leave_out_fixed_pitch(table, headers)
 
 
-def _lacks_unit(match: Match) -> bool:
-    return not match.unit and match.certainty != Certainty.NAME
+def _settle_hours(table: UserTable, headers: ImportHeaders) -> None:
+    """Some write 23.30 for 23½ hours. Distance over speed shows whether these reports do."""
+    match = next((match for match in table.matches if match.column.name == PERIOD), None)
+    as_clock = conversion(CLOCK_UNIT, "h")
+    if not match or match.certainty >= Certainty.NAME or conversion(match.unit or "h", "h") is not float:
+        return
+    assert as_clock
+    broken = [row.numbers for row in table.survey() if row.numbers.get(PERIOD, 0) % 1]
+    if not broken or any(round(row[PERIOD] % 1, 6) >= 0.6 for row in broken):
+        return
+    gains = [
+        abs(row[PERIOD] - row[miles] / row[knots]) - abs(as_clock(row[PERIOD]) - row[miles] / row[knots])
+        for row in broken
+        for miles, knots in DISTANCES.items()
+        if row.get(miles) and row.get(knots)
+    ]
+    if len(gains) >= 3 and np.percentile(gains, 20) > 0:
+        table.reread(match, match.column, CLOCK_UNIT)
+        text = f"{quoted(match.header)} was read as hours and minutes, which suits the distances and speeds."
+        headers.doubt(match, f"{text} If 6.30 is 6.3 h, give {column_option(match.header, f'{PERIOD}:h')}.")
+    elif not gains and len({round(row[PERIOD] % 1, 6) for row in broken}) >= 4:
+        option = column_option(match.header, f"{PERIOD}:{CLOCK_UNIT}")
+        headers.doubt(
+            match, f"{quoted(match.header)} was read as decimal hours. If 6.30 is 6½ h, give {option}."
+        )
 
 
 def _doubt_wind(headers: ImportHeaders, match: Match, name: str, unit: str) -> None:
@@ -111,50 +143,3 @@ def _doubt_wind(headers: ImportHeaders, match: Match, name: str, unit: str) -> N
         other = column_option(match.header, f"{name}:{'m/s' if unit == 'kn' else 'kn'}")
         text = f"{quoted(match.header)} has no unit, and was read as {name} in {unit}."
         headers.doubt(match, f"{text} For another, give such as {other}.")
-
-
-def check_numbers(
-    table: UserTable, headers: ImportHeaders, settings: Settings, survey: Callable[[], SampledRows]
-) -> list[str]:
-    """Put right the units that were only assumed. Returns why stated units cannot be right."""
-    objections, rows = [], survey()
-    for check in CHECKS:
-        done: set[int] = set()
-        for misfit in list(check(rows, settings)):
-            matches = [m for m in table.matches if _gives(misfit, m, headers) and m.index not in done]
-            if not matches:
-                continue
-            done.update(match.index for match in matches)
-            first, named = matches[0], " and ".join(quoted(match.header) for match in matches)
-            if not (unit := _better_unit(misfit, first)):
-                headers.doubt(first, f"Check {named}: {misfit.why}{'' if misfit.why.endswith('?') else '.'}")
-            elif all(_lacks_unit(match) and match.certainty != Certainty.CHOSEN for match in matches):
-                for match in matches:
-                    table.reread(match, match.column, unit)
-                option = column_option(first.header, f"{first.column.name}:UNIT")
-                text = f"{named}: no unit is given, and {misfit.why}, so it was read in {unit}."
-                headers.doubt(first, f"{text} {option} gives another.")
-            else:
-                option = column_option(first.header, f"{first.column.name}:{unit}")
-                objections.append(f"column {named}: {misfit.why}. It would fit in {unit}: give {option}")
-                headers.doubt(first, f"C{objections[-1][1:]}.")
-        rows = survey() if done else rows
-    return objections
-
-
-def _gives(misfit: Misfit, match: Match, headers: ImportHeaders) -> bool:
-    meaning = headers.meaning(match.column)
-    quantity = FUEL if meaning.consumer in (MAIN, SUPPLY) else meaning.quantity
-    quantity = "draught_m" if quantity in DRAUGHT_ENDS else quantity
-    return quantity == misfit.quantity and meaning.shaft in (None, ALL_SHAFTS, misfit.owner)
-
-
-def _better_unit(misfit: Misfit, match: Match) -> str | None:
-    """The first of the usual units that would fit."""
-    wanted = match.column.unit
-    if now := conversion(match.unit or wanted, wanted):
-        for unit in misfit.units:
-            other = conversion(unit, wanted)
-            if other and misfit.low <= misfit.ratio * other(1) / now(1) <= misfit.high:
-                return unit
-    return None

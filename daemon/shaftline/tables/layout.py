@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 
 from shaftline.errors import InputError
 from shaftline.tables.cells import MAX_COLUMNS, Cell, Grid, Line, as_text, is_empty, quoted
@@ -108,18 +108,19 @@ def find_layout(place: str, grids: Sequence[Grid], vocabulary: Vocabulary) -> Ta
 
 def _candidates(place: str, grid: Grid, vocabulary: Vocabulary) -> Iterator[TableLayout]:
     top = list(islice(grid.lines(), 1 if grid.is_regular else MAX_LINES_ABOVE_HEADER + 1))
-    for (line, cells), (next_line, below) in zip_longest(top, top[1:], fillvalue=(0, ())):
-        titles = headers = [as_text(cell) for cell in cells]
-        if len(titles) > MAX_COLUMNS:
-            if any(titles[MAX_COLUMNS:]):
-                raise InputError(f"{place}: line {line}: a table can have up to {MAX_COLUMNS} columns")
-            titles = headers = titles[:MAX_COLUMNS]
-        if not any(titles):
-            continue
+    texts = []
+    for line, cells in top:
+        if any(map(as_text, cells[MAX_COLUMNS:])):
+            raise InputError(f"{place}: line {line}: a table can have up to {MAX_COLUMNS} columns")
+        texts.append([as_text(cell) for cell in cells[:MAX_COLUMNS]])
+
+    def layout(last: int, headers: list[str]) -> TableLayout:
+        """`last` is the place of the header's last row, not counting one of units."""
+        line, (next_line, below) = top[last][0], top[last + 1] if last + 1 < len(top) else (0, ())
         if _is_units_row(below):
-            units = [as_text(cell).strip("()[] -") for cell in below] + [""] * len(titles)
+            units = [as_text(cell).strip("()[] -") for cell in below] + [""] * len(headers)
             headers = [
-                f"{title} [{unit}]" if unit else title for title, unit in zip(titles, units, strict=False)
+                f"{text} [{unit}]" if unit else text for text, unit in zip(headers, units, strict=False)
             ]
             line = next_line
         matches = [
@@ -128,4 +129,25 @@ def _candidates(place: str, grid: Grid, vocabulary: Vocabulary) -> Iterator[Tabl
             if vocabulary.chosen or not looks_like_number(header)
             if (match := vocabulary.match(index, header))
         ]
-        yield TableLayout(grid, line, titles, headers, matches)
+        return TableLayout(grid, line, texts[last], headers, matches)
+
+    yield from (layout(last, titles) for last, titles in enumerate(texts) if any(titles))
+    # These come last, so that a header of one row wins a tie.
+    for last, (upper, lower) in enumerate(pairwise(texts), 1):
+        if _are_grouped(upper, lower):
+            yield layout(last, _joined_headers(upper, lower))
+
+
+def _are_grouped(upper: list[str], lower: list[str]) -> bool:
+    """Whether two rows can be one header, as with "Main engine" in a merged cell above "HFO" and "MGO"."""
+    has_data = any(text[:1].isdigit() or looks_like_number(text) for text in (*upper, *lower))
+    is_filled = min(sum(map(bool, upper)), sum(map(bool, lower))) > 1
+    return is_filled and not has_data and not _is_units_row(lower)
+
+
+def _joined_headers(upper: list[str], lower: list[str]) -> list[str]:
+    headers, group = [], ""
+    for title, subtitle in zip_longest(upper, lower, fillvalue=""):
+        group = (title or group) if subtitle else ""
+        headers.append(f"{group} {subtitle}".strip() if subtitle else title)
+    return headers

@@ -14,6 +14,27 @@ _POSITION = re.compile(
 _FORCE = re.compile(r"(?:[NSEW]{1,3}[ /X-]+|BFT? ?|F ?)?(\d\d?)(?: ?[-/] ?(\d\d?))?", re.ASCII)
 
 
+_SEA_STATES = {
+    "GLASSY": 0,
+    "CALM": 1,
+    "RIPPLED": 1,
+    "SMOOTH": 2,
+    "SLIGHT": 3,
+    "MODERATE": 4,
+    "MOD": 4,
+    "ROUGH": 5,
+    "VERY ROUGH": 6,
+    "HIGH": 7,
+    "VERY HIGH": 8,
+    "PHENOMENAL": 9,
+}
+_NO_DIRECTION = ("VAR", "VRB", "VARIABLE", "CALM", "CONFUSED")
+
+
+def is_no_direction(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.strip(" .").upper() in _NO_DIRECTION
+
+
 def hours(cell: Cell) -> float | None:
     if isinstance(cell, timedelta):
         return cell.total_seconds() / 3600
@@ -41,3 +62,9 @@ def force(cell: Cell) -> float | None:
     """A number on the Beaufort or Douglas scale, such as "NE 4", or the middle of a range such as "4-5"."""
     parts = _FORCE.fullmatch(cell.strip().upper()) if isinstance(cell, str) else None
     return parts and (int(parts[1]) + int(parts[2] or parts[1])) / 2
+
+
+def sea_state(cell: Cell) -> float | None:
+    """Like `force`, or by its name in WMO code 3700."""
+    named = _SEA_STATES.get(" ".join(cell.upper().split())) if isinstance(cell, str) else None
+    return force(cell) if named is None else named

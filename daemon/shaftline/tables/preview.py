@@ -8,7 +8,7 @@ from shaftline.quantities import CONSUMERS, PERIOD, QUANTITIES, SHAFT_QUANTITIES
 from shaftline.results import Result
 from shaftline.settings.root import Settings
 from shaftline.tables.frames_in import FrameTable, import_grids
-from shaftline.tables.import_columns import FUEL_UNITS, PERIOD_START
+from shaftline.tables.import_columns import FUEL_UNITS, OF_RATING, PERIOD_START
 from shaftline.tables.import_headers import ImportHeaders
 from shaftline.tables.import_summary import ColumnReading, ImportPreview
 from shaftline.tables.layout import find_layout
@@ -105,6 +105,7 @@ def _choices(settings: Settings) -> Iterator[tuple[str, str, str]]:
     )
     of_shaft = {name: (own.label, own.unit) for name, own in SHAFT_QUANTITIES.items()}
     of_shaft |= {f"fuel_{measure}": ("Main engine's fuel", unit) for measure, unit in FUEL_UNITS.items()}
+    of_shaft |= {name: (f"{QUANTITIES[own].label}, of the rating", "%") for name, own in OF_RATING.items()}
     yield from ((name, label, unit) for name, (label, unit) in of_shaft.items())
     for shaft in settings.shafts if len(settings.shafts) > 1 else ():
         for name, (label, unit) in of_shaft.items():

@@ -31,9 +31,8 @@ MAX_ROWS = 200_000
 
 _SAMPLE_ROWS = 200
 _SURVEY_ROWS = 1000
-_NOTATIONS = {"h": notations.hours, "deg": notations.degrees} | dict.fromkeys(
-    ("bft", "bf", "beaufort", "douglas"), notations.force
-)
+_SCALES = {"douglas": notations.sea_state} | dict.fromkeys(("bft", "bf", "beaufort"), notations.force)
+_NOTATIONS = {"h": notations.hours, "deg": notations.degrees} | _SCALES
 _NO_OPTIONS = TableOptions()
 
 _ValueReader = Callable[[Sequence[Cell]], float]
@@ -119,6 +118,10 @@ class UserTable:
         for match in self._matches:
             found.setdefault(match.column.name, []).append(match.header)
         return {name: " + ".join(headers) for name, headers in found.items()}
+
+    def header_of(self, name: str) -> str:
+        """The first header that is read as this column."""
+        return next(match.header for match in self._matches if match.column.name == name)
 
     @property
     def matches(self) -> list[Match]:
@@ -251,9 +254,16 @@ class UserTable:
                     f"{len(cells)} cells stand under {width} headers; put quotation marks around a cell "
                     "that holds the separator, such as a decimal comma",
                 )
-            yield self._row(line, cells)
+            if not self._is_unused_row(cells):
+                yield self._row(line, cells)
         if not count:
             raise self.error(self._layout.line, "there are no rows below this header")
+
+    def _is_unused_row(self, cells: Sequence[Cell]) -> bool:
+        """A form's spare rows have no date, and their formulas show 0."""
+        return any(is_empty(cells[index]) for index in self._dates) and all(
+            is_empty(cells[index]) or not as_text(cells[index]).strip("0.,:") for index in self._readers
+        )
 
     def _row(self, line: int, cells: Sequence[Cell]) -> Row:
         row = Row(line, {}, {})
@@ -274,7 +284,7 @@ class UserTable:
                     if column.day_as and (day := self._bare_date(match, cells)):
                         row.numbers[column.day_as] = day.toordinal()
             except CellError as error:
-                if not isinstance(error, NotANumberError) or "*" not in self._missing or column.required:
+                if column.required or not self._means_no_value(error, column, cell):
                     raise self.error(line, f"column {quoted(match.header)}: {error}") from None
         for column, values in parts.items():
             if column.combined == "mean":
@@ -285,6 +295,11 @@ class UserTable:
             elif column.unit in ("t", "l") or len(values) == sum(m.column == column for m in self._matches):
                 row.numbers[column.name] = sum(values)
         return row
+
+    def _means_no_value(self, error: CellError, column: Column, cell: Cell) -> bool:
+        if column.unit == "°" and notations.is_no_direction(cell):
+            return True
+        return isinstance(error, NotANumberError) and "*" in self._missing
 
     def _is_marked(self, cell: Cell) -> bool:
         """Whether `--missing` names this cell."""
@@ -321,6 +336,8 @@ class UserTable:
                     self._clocks[name] = clock.index
                     dates = [replace(match, unit=f"{match.unit}|{clock.unit}") for match in dates]
                 rivals = dates or rivals
+            if any(not match.part and match.certainty >= Certainty.WORDS for match in rivals):
+                rivals = [m for m in rivals if not m.part or m.certainty == Certainty.CHOSEN]
             winners += self._parts(rivals) or [replace(self._most_certain(rivals), part="")]
         return sorted(winners, key=lambda match: match.index)
 
@@ -341,8 +358,9 @@ class UserTable:
 
     def _most_certain(self, rivals: list[Match]) -> Match:
         best, *others = sorted(rivals, key=lambda match: match.rank, reverse=True)
-        if others and others[0].rank != best.rank:
-            if others[0].certainty >= Certainty.WORDS and best.certainty < Certainty.NAME:
+        is_tie = bool(others) and others[0].rank == best.rank
+        if others and (not is_tie or self._vocabulary.takes_first(best)):
+            if is_tie or (others[0].certainty >= Certainty.WORDS and best.certainty < Certainty.NAME):
                 text = (
                     f"{quoted(best.header)} was read as {best.column.name}, and {quoted(others[0].header)} "
                     f"was left out. For the other, give {column_option(others[0].header, best.column.name)}."
@@ -420,7 +438,7 @@ class UserTable:
             assert convert, "the header was checked"
             if not (notation := _NOTATIONS.get(key(match.unit)) or _NOTATIONS.get(key(unit))):
                 return lambda cells: read(cells[index], convert, unit)
-            from_notation = convert if notation is notations.force else float
+            from_notation = convert if key(match.unit) in _SCALES else float
 
             def read_either(cells: Sequence[Cell]) -> float:
                 try:

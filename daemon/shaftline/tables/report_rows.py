@@ -17,13 +17,14 @@ MOVING_KNOTS = 4
 
 _NEVER_ZERO = (
     *("draught_m", "depth_m", "air_pressure_kpa", "air_humidity_pct", "air_temperature_c"),
-    *("water_temperature_c", "wave_period_s", "swell_period_s"),
+    *("water_temperature_c", "wave_period_s", "swell_period_s", "true_wind_m_s"),
 )
 _OF_MOTION = (*DISTANCES, *DISTANCES.values(), "ordered_speed_knots")
 _OF_DRIVE = ("engine_rpm", "shaft_rpm", "shaft_power_kw", "engine_power_kw")
 _REMARKS = {
     "no hours": "Reports that state no hours got the time since the last report, up to 24 h",
     "too many": "Reports have more hours than passed since the report before, and still count in full",
+    "mistyped": "Reports have hours that cannot be, and got those of their distance and speed",
     "too long": f"Reports were left out, as their hours are negative or over {LONGEST_PERIOD_H}",
     "repeated": "Reports were left out, as they repeat another of their time",
 }
@@ -54,6 +55,7 @@ class ReportPlacer:
         for together in by_time:
             end = round(together[0][0].time)
             since_h = None if previous is None else (end - previous) / 3600
+            self._mend_hours(together, since_h)
             if not (reports := self._usable(together)) or since_h == 0:
                 yield from reports
                 continue
@@ -65,11 +67,20 @@ class ReportPlacer:
             for report, period_h in zip(reports, periods, strict=True):
                 left_h -= period_h
                 for row in report:
-                    is_at_rest = row.period_h == 0 and not _implied_h(row)
+                    is_at_rest = _is_at_rest(row)
                     row.time, row.period_h = end - round(left_h * squeeze * 3600), period_h
                     _interpret(row, is_at_rest)
                 yield report
             previous = end
+
+    def _mend_hours(self, reports: list[Instant], since_h: float | None) -> None:
+        """Such as 240 for 24.0."""
+        for report in reports:
+            stated_h, implied_h = report[0].period_h or 0, _implied_h(report[0])
+            if implied_h and stated_h > 2 * max(since_h or 0, 24):
+                self._remark("mistyped", report)
+                for row in report:
+                    row.period_h = implied_h
 
     def _usable(self, reports: list[Instant]) -> list[Instant]:
         kept: list[Instant] = []
@@ -89,7 +100,7 @@ class ReportPlacer:
         day_h = since_h if since_h and since_h <= 24 + CLOCK_CHANGE_H else 24
         rest_h = max(day_h - sum(stated), min(day_h, 1)) / max(stated.count(0), 1)
         for report, hours in zip(reports, stated, strict=True):
-            if not hours and report[0].period_h is None:
+            if not hours and not _is_at_rest(report[0]):
                 self._remark("no hours", report)
         return [max(hours or rest_h, 1 / 3600) for hours in stated]
 
@@ -111,6 +122,12 @@ def _implied_h(row: RowValues) -> float:
         if ship.get(miles, 0) > 0 and ship.get(knots, 0) > 0
     )
     return next((hours for hours in found if hours <= 24 + CLOCK_CHANGE_H), 0)
+
+
+def _is_at_rest(row: RowValues) -> bool:
+    """0 hours are a day in port, unless the distance shows that they were not reported."""
+    miles = max(row.values[None].get(name, 0) for name in DISTANCES)
+    return row.period_h == 0 and not _implied_h(row) and miles < 24 * MOVING_KNOTS
 
 
 def _interpret(row: RowValues, is_at_rest: bool) -> None:
@@ -155,6 +172,3 @@ def _drop_impossible_zeros(row: RowValues) -> None:
         if name != GENERATOR and not any(values.get(name) for values in row.values.values()):
             for owner in row.values:
                 row.drop(owner, name, NOT_REPORTED)
-    for values in row.values.values():
-        for name in [name for name in values if name.startswith("burnt_kg.") and FUEL not in values]:
-            del values[name]

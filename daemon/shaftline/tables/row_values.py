@@ -1,5 +1,6 @@
 """Sorts a row's numbers by shaft, and turns its fuel columns into a flow and into amounts by grade."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,9 +16,12 @@ from shaftline.tables.import_columns import (
     ALL_SHAFTS,
     DAY,
     DRAUGHT_ENDS,
+    HEMISPHERES,
     MAIN,
+    OF_RATING,
     PERIOD_START,
     RETURN,
+    SIXTIETHS,
     SUPPLY,
     ImportVocabulary,
     Meaning,
@@ -58,6 +62,9 @@ class RowValues:
     def drop(self, owner: Owner, name: str, reason: str) -> None:
         if self.values[owner].pop(name, None) is not None:
             self.reasons[owner, name] = reason
+        if name == FUEL:
+            for amount in [own for own in self.values[owner] if own.startswith("burnt_kg.")]:
+                del self.values[owner][amount]
 
     def settle_fuel(self) -> None:
         """Put each main engine's flow among the values; in a report, every consumer's amounts too."""
@@ -96,7 +103,11 @@ class RowSorter:
         self._shafts = shafts = vocabulary.shafts
         self._known = {spelt(name): name for spelt in (key, name_key) for name in shafts}
         numbers = (match.column for match in table.matches if match.column.kind == "number")
-        meanings = {column.name: vocabulary.meaning(column) for column in numbers if column.name != PERIOD}
+        meanings = {
+            column.name: vocabulary.meaning(column)
+            for column in numbers
+            if column.name not in (PERIOD, *SIXTIETHS)
+        }
         self._plain = [(name, own, own.is_of_shaft) for name, own in meanings.items() if not own.consumer]
         self._fuel = {name: own for name, own in meanings.items() if own.consumer}
         self._meanings = list(meanings.values())
@@ -105,12 +116,17 @@ class RowSorter:
         self._has_return = any(
             own.consumer == RETURN or own.quantity == "fuel_return_kg_h" for own in self._meanings
         )
+        self._has_split_numbers = not (SIXTIETHS | HEMISPHERES).keys().isdisjoint(table.names)
+        self._ratings = {
+            shaft.name: {"engine_power_kw": shaft.engine.rated_power_kw, "engine_rpm": shaft.engine.rated_rpm}
+            for shaft in settings.shafts
+        }
         self._has_ends = set(DRAUGHT_ENDS) <= meanings.keys()
 
     def expected(self, owner: Owner) -> list[str]:
         """The quantities that the table has columns for."""
         names = [
-            FUEL if own.consumer in (MAIN, SUPPLY) else own.quantity
+            FUEL if own.consumer in (MAIN, SUPPLY) else OF_RATING.get(own.quantity, own.quantity)
             for own in self._meanings
             if own.is_of_shaft == (owner is not None) and own.shaft in (None, ALL_SHAFTS, owner)
         ]
@@ -119,6 +135,8 @@ class RowSorter:
 
     def sort(self, row: Row) -> RowValues:
         numbers, shafts = row.numbers, self._shafts_of(row)
+        if self._has_split_numbers:
+            numbers = _joined(row)
         period_h = numbers.get(PERIOD)
         if period_h is None and PERIOD_START in numbers:
             period_h = (numbers["time"] - numbers[PERIOD_START]) / 3600
@@ -133,13 +151,16 @@ class RowSorter:
                 continue
             owners = self._owners(meaning, shafts, row)
             for owner in owners:
-                values[owner][meaning.quantity] = (
-                    value / len(owners) if meaning.quantity in ADDITIVE else value
-                )
+                if rated := OF_RATING.get(meaning.quantity):
+                    values[owner].setdefault(rated, value / 100 * self._ratings[owner][rated])
+                else:
+                    values[owner][meaning.quantity] = value / (
+                        len(owners) if meaning.quantity in ADDITIVE else 1
+                    )
         fore, aft = (ship.pop(end, 0) for end in DRAUGHT_ENDS)
         if fore > 0 and aft > 0:
             ship["draught_m"] = ship.get("draught_m") or (fore + aft) / 2
-            ship.setdefault("trim_m", round(aft - fore, 6))
+            ship["trim_m"] = round(aft - fore, 6)  # A column of trim may have either sign.
         if row.texts:
             self._add_texts(result, row, shafts)
         if self._fuel:
@@ -205,7 +226,7 @@ class RowSorter:
         grade = fuel.all_grades.get(grade_name, Grade())
         if not (density := grade.density_15c_kg_m3):
             header, table = (
-                self._table.headers[name],
+                self._table.header_of(name),
                 "fuel" if grade_name == fuel.grade else f"fuel.grades.{grade_name}",
             )
             raise self._table.error(
@@ -216,3 +237,15 @@ class RowSorter:
         if grade.metered_at_c is not None and density >= TABLE_54B_RANGE_KG_M3[0]:
             density *= volume_correction(density, grade.metered_at_c)
         return density / 1000
+
+
+def _joined(row: Row) -> dict[str, float]:
+    """The row's numbers, with the minutes and hemispheres that have columns of their own."""
+    numbers = dict(row.numbers)
+    for minutes, whole in SIXTIETHS.items():
+        if whole in numbers:
+            numbers[whole] += math.copysign(numbers.get(minutes, 0) / 60, numbers[whole])
+    for side, whole in HEMISPHERES.items():
+        if whole in numbers and row.texts.get(side, "").upper().startswith(("S", "W")):
+            numbers[whole] = -abs(numbers[whole])
+    return numbers

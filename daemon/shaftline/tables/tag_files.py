@@ -1,8 +1,10 @@
-"""Merges files of one tag each into one table. A file has rows of a time, a value and perhaps a unit."""
+"""Merges tags that were logged apart into one table: files of one tag each, or a file with a row a sample."""
 
 import math
 import os
+from array import array
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -16,13 +18,22 @@ from shaftline.tables.cells import MAX_COLUMNS, Grid, Line, as_text, is_empty
 from shaftline.tables.columns import TIME, Column
 from shaftline.tables.dates import looks_like_date
 from shaftline.tables.header import Vocabulary
+from shaftline.tables.layout import MAX_LINES_ABOVE_HEADER
 from shaftline.tables.numbers import looks_like_number
 from shaftline.tables.options import TableOptions
 from shaftline.tables.reader import UserTable, file_grids
+from shaftline.tables.unit_names import key
 
 HEARTBEAT_S = 65
 """Loggers that send a value only when it changes usually repeat it once a minute."""
 _CHUNK_ROWS = 4096
+_TAG_HEADERS = ("tag", "tag name", "tag id", "signal", "channel", "parameter", "variable", "topic")
+_LISTED_COLUMNS = [
+    TIME,
+    Column("tag", "text", spellings=_TAG_HEADERS, required=True),
+    Column("value"),
+    Column("unit", "text", spellings=("units", "uom")),
+]
 
 
 class _Tag(NamedTuple):
@@ -68,8 +79,48 @@ def merged_grid(files: Sequence[Path], options: TableOptions, notes: list[str]) 
         _read_tag(file, file.absolute().relative_to(folder).with_suffix("").as_posix(), options, notes)
         for file in files
     ]
+    return _merged(str(files[0]), tags, notes)
+
+
+def grid_by_tag(place: str, grids: Sequence[Grid], options: TableOptions, notes: list[str]) -> Grid | None:
+    """A column for each tag, from a historian's export with rows of a time, a tag and a value."""
+    if not (listed := [grid for grid in grids if _lists_tags(grid)]):
+        return None
+    own = replace(options, columns=(), saved_columns=(), missing=("*", *options.missing))
+    table = UserTable(place, listed, Vocabulary(_LISTED_COLUMNS, ()), own, max_rows=None)
+    samples: dict[str, array[float]] = {}
+    for row in table:
+        name, unit = row.texts["tag"], row.texts.get("unit")
+        header = f"{name} [{unit}]" if unit else name
+        samples.setdefault(header, array("d")).extend(
+            (row.numbers["time"], row.numbers.get("value", math.nan))
+        )
+        if len(samples) >= MAX_COLUMNS:
+            raise table.error(row.line, f"a table can have up to {MAX_COLUMNS} columns, and each tag is one")
+    notes += table.notes
+    return _merged(
+        place, [_tag(header, np.reshape(pairs, (-1, 2))) for header, pairs in samples.items()], notes
+    )
+
+
+def _lists_tags(grid: Grid) -> bool:
+    with suppress(InputError):
+        for _, cells in islice(grid.lines(), MAX_LINES_ABOVE_HEADER):
+            names = {key(cell[:20]) for cell in cells if isinstance(cell, str)}
+            if "value" in names and not names.isdisjoint(map(key, _TAG_HEADERS)):
+                return True
+    return False
+
+
+def _tag(header: str, samples: Floats) -> _Tag:
+    """From rows of a time and a value. Of several at one time, the first counts."""
+    times, first = np.unique(samples[:, 0], return_index=True)
+    return _Tag(header, times, samples[first, 1])
+
+
+def _merged(place: str, tags: Sequence[_Tag], notes: list[str]) -> Grid:
     if not (filled := [tag for tag in tags if len(tag.times)]):
-        raise InputError(f"{files[0]}: there are no numbers to merge")
+        raise InputError(f"{place}: there are no numbers to merge")
     fastest = min(filled, key=lambda tag: tag.pace_s)
     step_s = max(round(fastest.pace_s), 1) if len(fastest.times) > 1 else 1
     origin = float(fastest.times[0])
@@ -87,9 +138,9 @@ def merged_grid(files: Sequence[Path], options: TableOptions, notes: list[str]) 
             chunk = steps[first : first + _CHUNK_ROWS]
             rows = np.full((len(chunk), len(tags) + 1), np.nan)
             rows[:, 0] = origin + chunk * step_s
-            for place, (own, values) in enumerate(held, 1):
+            for index, (own, values) in enumerate(held, 1):
                 inside = slice(*np.searchsorted(own, [chunk[0], chunk[-1] + 1]))
-                rows[np.searchsorted(chunk, own[inside]), place] = values[inside]
+                rows[np.searchsorted(chunk, own[inside]), index] = values[inside]
             for number, row in enumerate(rows.tolist(), first + 1):
                 yield number, [value if value == value else "" for value in row]
 
@@ -150,7 +201,6 @@ def _read_tag(file: Path, name: str, options: TableOptions, notes: list[str]) ->
                 raise table.error(row.line, f'the unit is no longer "{unit}"; split the file there')
             yield row.numbers["time"], row.numbers.get("value", math.nan)
 
-    times, values = np.fromiter(samples(), np.dtype((np.float64, 2))).T
-    times, first = np.unique(times, return_index=True)
+    tag = _tag(f"{name} [{unit}]" if unit else name, np.fromiter(samples(), np.dtype((np.float64, 2))))
     notes += [note for note in table.notes if note not in notes]
-    return _Tag(f"{name} [{unit}]" if unit else name, times, values[first])
+    return tag

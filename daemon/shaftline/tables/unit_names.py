@@ -38,6 +38,7 @@ _WORDS = {
     "k": "kelvin",
     "mbar": "mb",
     "rpm": "min1 umin",
+    "hhmm": "hmm hmin",
 }
 _SHORT = {word: short for short, words in _WORDS.items() for word in words.split()}
 
@@ -64,7 +65,7 @@ def _known() -> dict[str, list[str]]:
     for spelling in units._UNITS:
         by_key.setdefault(_unit_key(spelling), []).append(spelling)
     del by_key["1"]  # In "Fuel 1" it counts engines.
-    return by_key | {"gkwh": [], "bft": [], "douglas": []}
+    return by_key | {"gkwh": [], "bft": [], "douglas": [], "hhmm": [], "tm": ["tf·m"]}
 
 
 def is_unit(text: str) -> bool:
@@ -82,6 +83,12 @@ def _douglas_m(state: float) -> float:
     return (middles[math.floor(state)] + middles[math.ceil(state)]) / 2 if 0 <= state <= 9 else -1
 
 
+def _clock_hours(written: float) -> float:
+    """23.30 is 23½ hours, and so is 2330."""
+    hours, hundredths = divmod(round(written if written >= 100 else written * 100), 100)
+    return hours + hundredths / 60
+
+
 @lru_cache(maxsize=1024)
 def conversion(written: str, unit: str) -> Conversion | None:
     """From a unit as written to `unit`, or None where there is no way."""
@@ -96,6 +103,8 @@ def conversion(written: str, unit: str) -> Conversion | None:
         return _beaufort_m_s
     if (given, wanted) == ("douglas", "m"):
         return _douglas_m
+    if (given, wanted) == ("hhmm", "h"):
+        return _clock_hours
     if given.endswith("kwh") and wanted.endswith("kwh"):
         return conversion(given.removesuffix("kwh"), wanted.removesuffix("kwh"))
     for spelling in _known().get(given, ()):

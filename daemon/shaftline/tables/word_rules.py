@@ -10,9 +10,11 @@ from shaftline.tables.header_words import FILLERS, FOREIGN, SIDES
 # ! is too general to be trusted beside an unknown word.
 _RULES = {
     "time": "!time|utc + utc time local day unix end to log sample record position, !end|to + period",
-    "period_start": "time|utc start|from + utc time local period",
-    "period_h": "steaming + hours time main engine total period sea, hours full speed + steaming, "
+    "period_start": "time|utc start|from + utc time local period, !start|from + period",
+    "period_h": "steaming + hours time main engine total period sea elapsed, "
+    "?since time|hours + elapsed, hours full speed + steaming, "
     "hours|time sea, !period|duration + hours time, ?hours + total main engine, ?elapsed + time hours",
+    "period_min": "!minutes + steaming time",
     "engine_rpm": "main|engine rpm|speed + main engine rpm speed, !rpm + speed, ?n",
     "shaft_rpm": "shaft rpm|speed + main engine rpm speed",
     "pitch_pct": "shaft pitch + setting main, !pitch + setting",
@@ -20,7 +22,7 @@ _RULES = {
     "thrust_kn": "thrust + shaft main engine",
     "shaft_power_kw": "shaft|delivered power + shaft main engine total, !shp + main, ?power + total horse",
     "engine_power_kw": "main|engine|brake power + main engine brake total horse, !bhp + main engine, "
-    "?main|engine load + main engine",
+    "?main|engine load + main engine, ?main|engine kw + main engine",
     "generator_power_kw": "shaft generator + power load, pto + power load",
     "fuel_kg_h": "!fuel|consumption + fuel consumption flow oil mass net main engine",
     "sfoc_g_kwh": "sfoc + main engine, specific fuel consumption + oil main engine",
@@ -41,6 +43,10 @@ _RULES = {
     "trim_m": "!trim",
     "latitude_deg": "latitude + position ground",
     "longitude_deg": "!longitude + position ground",
+    "latitude_min": "!latitude minutes|min",
+    "longitude_min": "!longitude minutes|min",
+    "latitude_side": "!latitude hemisphere|direction",
+    "longitude_side": "!longitude hemisphere|direction",
     "wind_speed_m_s": "wind relative + speed, aws, ?wind + speed",
     "wind_angle_deg": "wind relative angle|direction, awa, !wind angle, ?wind direction",
     "true_wind_m_s": "wind true + speed, tws, wind beaufort + true speed, !beaufort + number weather",
@@ -82,9 +88,11 @@ def _rule(name: str, text: str) -> _Rule:
 
 
 _PARSED = [_rule(name, text) for name, texts in _RULES.items() for text in texts.split(", ")]
-TELLING = FOREIGN.union(
-    ("auxiliary", "boiler", "other"), *(rule.allowed - FILLERS for rule in _PARSED)
-) - set("afnptv")
+TELLING = FOREIGN.union(("auxiliary", "boiler", "other"), *(rule.allowed - FILLERS for rule in _PARSED)) - {
+    *"afnptv",
+    "kw",
+    "hemisphere",
+}
 """A rule that does not allow one of these words does not apply."""
 
 
@@ -95,6 +103,8 @@ def is_part(word: str) -> bool:
 
 def word_matches(words: Collection[str]) -> Iterator[WordMatch]:
     for rule in _PARSED:
+        if "since" in words and rule.name == "time":  # "Time since last report" is a period.
+            continue
         if all(not group.isdisjoint(words) for group in rule.needed):
             unknown = tuple(word for word in words if word not in rule.allowed)
             if not unknown or (rule.mark not in "?!" and TELLING.isdisjoint(unknown)):
