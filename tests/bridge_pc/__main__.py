@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 from tests.bridge_pc import disks, scenarios
-from tests.bridge_pc.machine import Machine
+from tests.bridge_pc.machine import INSTRUMENTS, Machine
 from tests.bridge_pc.power_cuts import cuts_during_trials
 from tests.support.daemons import berth
 
@@ -59,7 +59,7 @@ print(f"Shaftline {disks.VERSION}, working in {folder}", flush=True)
 for make_disk, names in LIVES.items():
     if chosen := [name for name in names if name in (options.names or NAMES)]:
         disk = make_disk(folder / "disk.img")
-        with berth(speed=100) as ship, Machine(disk, ship) as pc:
+        with berth(**INSTRUMENTS) as ship, Machine(disk, ship) as pc:
             pc.power_on()
             for name in ["commission"] * (make_disk is disks.installed_disk) + chosen:
                 play(name, pc)

@@ -21,6 +21,11 @@ CONFIG = "/etc/shaftline/ship.toml"
 FUEL_ADAPTER = "usb-serial,id=fuel,chardev=supply,serial=A10KFUEL,bus=usb.0,port=1"
 
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+# All after `quiet` only shortens the boot.
+_KERNEL = (
+    "root=/dev/vda ro console=ttyS0 quiet mitigations=off cryptomgr.notests audit=0 nokaslr norandmaps "
+    "init_on_alloc=0 transparent_hugepage=never apparmor=0 nowatchdog"
+)
 _LINKS = {
     "amplifier": '"serial:/dev/serial/by-id/usb-QEMU_QEMU_USB_SERIAL_A10KGSV2-if00-port0?baud=38400"',
     "automation": '"tcp://127.0.0.1:5020"',
@@ -29,6 +34,8 @@ _LINKS = {
     "nav": '"serial:/dev/ttyS1?baud=115200&parity=E"',
 }
 FRAME_HZ = 5
+INSTRUMENTS = {"speed": 100, "torque_hz": 20, "reports_per_s": 2}
+"""For the berth. The emulated PC is some thirty times slower than a real one."""
 _QUICK_TRIAL = {
     "[ship]\n": "[ship]\nsimulated = true\n",
     "[storage]": f"[acquisition]\nframe_hz = {FRAME_HZ}\n\n[storage]",
@@ -69,7 +76,7 @@ class Machine:
         self._rig.silenced = set(self._rig.streams)
         self._ssh_port, self._api_port = free_port(), free_port()
         base, links = debian(), self._rig.links
-        options = f"""-accel tcg -machine q35,sata=off,smbus=off -cpu Nehalem -smp 1 -m 1536
+        options = f"""-accel tcg -machine q35,sata=off,smbus=off -cpu Nehalem -smp 1 -m 1024
             -display none -nodefaults -kernel {base}/kernel -initrd {base}/initrd -rtc base={rtc}
             -drive file={self._disk},format=raw,if=virtio,cache=writeback -device virtio-rng-pci
             -nic user,model=virtio-net-pci,restrict=on,hostfwd=tcp:127.0.0.1:{self._ssh_port}-10.0.2.15:22
@@ -83,13 +90,13 @@ class Machine:
         options += " -device usb-serial,chardev=amplifier,serial=A10KGSV2,bus=usb.0,port=2"
         for disk in usb_disks:
             options += f" -drive {_drive(disk)} -device {_storage(disk)}"
-        kernel = "root=/dev/vda ro console=ttyS0 quiet mitigations=off cryptomgr.notests audit=0"
-        self._qemu = subprocess.Popen(["qemu-system-x86_64", *options.split(), "-append", kernel])
+        self._qemu = subprocess.Popen(["qemu-system-x86_64", *options.split(), "-append", _KERNEL])
         wait_for(self._open_tunnel, PATIENCE_S, 0.5)
 
     def cut_power(self):
-        for process in filter(None, (self._qemu, self._tunnel)):
+        for process in (processes := list(filter(None, (self._qemu, self._tunnel)))):
             process.kill()
+        for process in processes:
             process.wait()
         self._qemu = self._tunnel = None
 
@@ -161,7 +168,7 @@ class Machine:
                 return shaft.get("sfoc_g_kwh") and live["navigation"].get("stw_knots") and live
             return None
 
-        return wait_for(whole_frame, PATIENCE_S, 0.5)
+        return wait_for(whole_frame, PATIENCE_S, 1.5)
 
     def _ssh(self, *arguments):
         options = f"""-F none -i {debian()}/key -p {self._ssh_port} -S {self.folder}/ssh -o BatchMode=yes

@@ -4,17 +4,26 @@ import json
 import random
 import statistics
 import time
+from typing import NamedTuple
 
 from shaftline.times import parse_time
-from tests.bridge_pc.machine import FRAME_HZ
+from tests.bridge_pc.machine import FRAME_HZ, PATIENCE_S
 
 MAY_LOSE_S = 1
+_CHECK_EVERY = 5
 _READ_JOURNAL = """
 import json, sqlite3
 journal = sqlite3.connect("file:{directory}/journal.sqlite?mode=ro", uri=True)
 print(json.dumps(journal.execute("{sql}").fetchall()))
 """
 _TELL_TIME = "while read -r _; do echo $EPOCHREALTIME; done"
+
+
+class _Life(NamedTuple):
+    shown: set[float]
+    """The times of the frames that were seen live."""
+    cut_at: float
+    """By the PC's clock."""
 
 
 def query(pc, sql, directory="/var/lib/shaftline"):
@@ -24,29 +33,17 @@ def query(pc, sql, directory="/var/lib/shaftline"):
 
 
 def cuts_during_trials(pc, cuts, seed):
-    dice, points, losses = random.Random(seed), {}, []
+    dice, points, lives, losses = random.Random(seed), {}, [], []
     for number in range(1, cuts + 1):
-        offset_s, shown = _clock_offset(pc), set()
-        until = time.monotonic() + dice.uniform(3, 9)
-        while time.monotonic() < until:
-            shown.add(_sail(pc, points))
-            time.sleep(min(0.25, max(until - time.monotonic(), 0)))
-        cut_at = time.monotonic() + offset_s
-        pc.cut_power()
+        # Every other cut falls just as the console shows a new point.
+        lives.append(_live_and_cut(pc, points, dice.uniform(2, 8), at_a_point=number % 2 == 0))
         pc.power_on()
         pc.await_values()
+        if number % _CHECK_EVERY == 0 or number == cuts:
+            losses = _losses(pc, lives)
+            print(f"  {number} cuts, {len(points)} points; the most lost: {max(losses):.2f} s", flush=True)
 
-        span = f"time_ms BETWEEN {min(shown) * 1000 - 1:.0f} AND {cut_at * 1000 + 1000:.0f}"
-        stored = {time_ms / 1000 for time_ms in query(pc, f"SELECT time_ms FROM frames WHERE {span}")}
-        assert {frame for frame in shown if frame <= max(stored)} <= stored, "a frame is missing in between"
-        losses.append(cut_at - max(stored))
-        _check_points(pc, points, {trial for trial, _ in list(points)[-13:]})
-        print(
-            f"  cut {number}: lost {losses[-1]:.2f} s; {len(points)} points",
-            flush=True,
-        )
-
-    trials = _check_points(pc, points, {trial for trial, _ in points})
+    trials = _check_points(pc, points)
     complete = [trial for trial in trials if trial["state"] == "complete"]
     assert points, "no point was sailed"
     assert all(len(trial["points"]) == 13 for trial in complete)
@@ -59,6 +56,28 @@ def cuts_during_trials(pc, cuts, seed):
     )
     assert max(losses) <= MAY_LOSE_S, figures
     return figures
+
+
+def _live_and_cut(pc, points, seconds, at_a_point):
+    shown = {_sail(pc, points)}
+    offset_s, known, until = _clock_offset(pc), len(points), time.monotonic() + seconds
+    while len(points) == known if at_a_point else time.monotonic() < until:
+        assert time.monotonic() < until + PATIENCE_S, "no point is accepted"
+        time.sleep(0.25)
+        shown.add(_sail(pc, points))
+    cut_at = time.monotonic() + offset_s
+    pc.cut_power()
+    return _Life(shown, cut_at)
+
+
+def _losses(pc, lives):
+    """For each cut, the seconds since the last frame that outlived it."""
+    stored, losses = {time_ms / 1000 for time_ms in query(pc, "SELECT time_ms FROM frames")}, []
+    for shown, cut_at in lives:
+        last = max(frame for frame in stored if frame <= cut_at + 1)
+        assert {frame for frame in shown if frame <= last} <= stored, "a frame is missing in between"
+        losses.append(cut_at - last)
+    return losses
 
 
 def _clock_offset(pc):
@@ -74,7 +93,7 @@ def _clock_offset(pc):
 
 def _sail(pc, points):
     """Do the crew's part, and note each point that the console shows. Returns the live frame's time."""
-    trial = pc.api("trials/current") or {}
+    frame_time, trial = parse_time(pc.api("live")["time"]), pc.api("trials/current") or {}
     for point in trial.get("points", ()):
         points.setdefault((trial["id"], point["number"]), point["engine_rpm"])
     if trial.get("state") != "running":
@@ -82,16 +101,15 @@ def _sail(pc, points):
         pc.api("trials", {"sea_state": 2})
     elif order := trial["order"]:
         pc.helm.pass_order(order["number"], order["engine_rpm"], order["pitch_pct"])
-    return parse_time(pc.api("live")["time"])
+    return frame_time
 
 
-def _check_points(pc, points, trial_ids):
-    trials = [pc.api(f"trials/{trial_id}") for trial_id in trial_ids]
+def _check_points(pc, points):
+    trials = [pc.api(f"trials/{trial_id}") for trial_id in {trial for trial, _ in points}]
     kept = [
         ((trial["id"], point["number"]), point["engine_rpm"]) for trial in trials for point in trial["points"]
     ]
     assert len(dict(kept)) == len(kept), "a point is doubled"
     for key, rpm in points.items():
-        if key[0] in trial_ids:
-            assert abs(dict(kept).get(key, 0) - rpm) < 1e-6, f"point {key} is lost, or was sailed again"
+        assert abs(dict(kept).get(key, 0) - rpm) < 1e-6, f"point {key} is lost, or was sailed again"
     return trials
