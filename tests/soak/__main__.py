@@ -9,7 +9,7 @@ from pathlib import Path
 from tests.soak.campaign import MAY_LOSE_S, Campaign
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--kills", type=int, default=200)
+parser.add_argument("--kills", type=int, default=1000)
 parser.add_argument("--seed", type=int, default=1)
 options = parser.parse_args()
 

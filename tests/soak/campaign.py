@@ -7,7 +7,8 @@ from contextlib import ExitStack
 
 from shaftline.times import parse_time
 from shaftline.trial.store import list_trials
-from tests.support.daemons import QUICK_TRIAL, DaemonProcess, berth, write_berthed_ship
+from tests.soak.forked_daemon import ForkedDaemon
+from tests.support.daemons import QUICK_TRIAL, berth, write_berthed_ship
 from tests.support.databases import Influxd, frames_in, frames_of
 
 MAY_LOSE_S = 2
@@ -22,13 +23,14 @@ class Campaign:
         """From the last frame in the journal to its kill."""
         self._folder, self._dice = folder, random.Random(seed)
         self._frames_seen, self._points_seen = set(), {}
+        self._start_s = 0.0
 
     def run(self, kills, progress=lambda done: None):
         with ExitStack() as stack:
             self._ship = stack.enter_context(berth(speed=600))
             self._servers = {name: stack.enter_context(Influxd(self._folder)) for name in ("bridge", "shore")}
             databases = {name: {"url": server.url} for name, server in self._servers.items()}
-            self._daemon = DaemonProcess(write_berthed_ship(self._ship, self._folder, QUICK_TRIAL, databases))
+            self._daemon = ForkedDaemon(write_berthed_ship(self._ship, self._folder, QUICK_TRIAL, databases))
             stack.callback(self._daemon.kill)
             for done in range(kills):
                 self._live_and_die(early=done and self._dice.random() < EARLY_KILLS)
@@ -44,10 +46,12 @@ class Campaign:
         self.counts["kills"] += 1
         if early:
             self._daemon.launch()
-            time.sleep(self._dice.uniform(0.3, 1.5))
+            time.sleep(self._dice.uniform(0, self._start_s))
             self._daemon.kill()
             return
+        launched = time.monotonic()
         self._daemon.start()
+        self._start_s = time.monotonic() - launched
         seen, until = set(), time.monotonic() + self._dice.uniform(1, 6)
         hang_up_at = until - self._dice.uniform(0, 12)
         while time.monotonic() < until:
