@@ -15,21 +15,23 @@ _PACKAGES = (
 )
 # Boots are most of a run's time, so the initramfs is small and whatever Shaftline does not need is masked.
 _SET_UP = f"""
-printf 'virtio_pci\\nvirtio_blk\\next4\\ncrc32c_generic\\n' > /etc/initramfs-tools/modules
+printf 'virtio_pci\\nvirtio_blk\\nvirtio_net\\next4\\ncrc32c_generic\\n' > /etc/initramfs-tools/modules
 printf 'MODULES=list\\nCOMPRESS=zstd\\n' > /etc/initramfs-tools/conf.d/small
 echo '/dev/vda / ext4 errors=remount-ro 0 1' > /etc/fstab
 echo bridge > /etc/hostname
 echo '127.0.0.1 localhost bridge' > /etc/hosts
 : > /etc/resolv.conf
 update-initramfs -u
-printf '[Match]\\nType=ether\\n[Network]\\nAddress=10.0.2.15/24\\nLinkLocalAddressing=no\\n' \\
-    > /etc/systemd/network/wired.network
-systemctl enable systemd-networkd
+mkdir -p /etc/systemd/system/ssh.service.d
+printf '[Service]\\nExecStartPre=\\nExecStartPre=ip address replace 10.0.2.15/24 dev eth0\\n%s\\n' \\
+    'ExecStartPre=ip link set eth0 up' > /etc/systemd/system/ssh.service.d/network.conf
 systemctl mask getty.target systemd-logind apt-daily.timer apt-daily-upgrade.timer dpkg-db-backup.timer \\
     e2scrub_all.timer e2scrub_reap.service fstrim.timer systemd-networkd-wait-online systemd-pstore \\
     sys-kernel-debug.mount sys-kernel-tracing.mount sys-kernel-config.mount sys-fs-fuse-connections.mount \\
     dev-hugepages.mount modprobe@drm.service modprobe@fuse.service modprobe@efi_pstore.service \\
-    modprobe@configfs.service modprobe@dm_mod.service modprobe@loop.service
+    modprobe@configfs.service modprobe@dm_mod.service modprobe@loop.service systemd-binfmt \\
+    systemd-update-utmp systemd-update-utmp-runlevel systemd-network-generator systemd-modules-load \\
+    systemd-sysctl systemd-random-seed systemd-networkd systemd-networkd.socket kmod-static-nodes
 for module in psmouse evdev pcspkr i2c_i801 lpc_ich iTCO_wdt ahci button joydev serio_raw kvm_intel kvm_amd
 do echo "blacklist $module"; done > /etc/modprobe.d/unused.conf
 printf 'UsePAM no\\nKexAlgorithms curve25519-sha256\\nHostKey /etc/ssh/ssh_host_ed25519_key\\n' \\

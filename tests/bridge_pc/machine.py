@@ -23,8 +23,8 @@ FUEL_ADAPTER = "usb-serial,id=fuel,chardev=supply,serial=A10KFUEL,bus=usb.0,port
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 # All after `quiet` only shortens the boot.
 _KERNEL = (
-    "root=/dev/vda ro console=ttyS0 quiet mitigations=off cryptomgr.notests audit=0 nokaslr norandmaps "
-    "init_on_alloc=0 transparent_hugepage=never apparmor=0 nowatchdog"
+    "root=/dev/vda ro net.ifnames=0 console=ttyS0 quiet mitigations=off cryptomgr.notests audit=0 "
+    "nokaslr norandmaps init_on_alloc=0 transparent_hugepage=never apparmor=0 nowatchdog"
 )
 _LINKS = {
     "amplifier": '"serial:/dev/serial/by-id/usb-QEMU_QEMU_USB_SERIAL_A10KGSV2-if00-port0?baud=38400"',
