@@ -5,7 +5,7 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
-from threading import Event
+from threading import Event, Lock
 from typing import NamedTuple
 
 from fastapi import APIRouter
@@ -23,6 +23,7 @@ from shaftline.errors import ShaftlineError
 from shaftline.frame import Frame
 from shaftline.history.logged_draught import logged_draught_m
 from shaftline.history.upkeep import BlockJob, NoonJob
+from shaftline.maintenance.calibration_guide import CalibrationGuide
 from shaftline.performance.store import stored_model
 from shaftline.records import Health, Severity, event
 from shaftline.reports.daily_jobs import close_day
@@ -38,10 +39,11 @@ from shaftline.storage.retention import apply_retention
 from shaftline.storage.ship_journal import open_journal
 from shaftline.storage.timeline import TIMELINE, JournalTimeline, Past, read_past
 from shaftline.times import duration
+from shaftline.trial.archive import Archive
 from shaftline.trial.manager import TrialManager
 from shaftline.trial.store import list_trials
 from shaftline.version import __version__
-from shaftline.web.routes import advice, alarms, clock, live, model, service, trials
+from shaftline.web.routes import advice, alarms, clock, live, maintenance, model, revisions, service, trials
 
 log = logging.getLogger(__name__)
 
@@ -81,6 +83,7 @@ class Wiring:
             stored = list_trials(journal) if journal else []
             self._alarms = AlarmPanel.resumed(settings, recorder, journal)
         self._health_log = HealthLog(self.health, recorder)
+        self._calibration_guide, self._following_setup = CalibrationGuide(settings), Lock()
         self.noon_job = NoonJob(self._close_day)
         self.assembler = Assembler(settings, self._setup)
         self.time.receivers = self.assembler.receivers()
@@ -93,6 +96,7 @@ class Wiring:
             "alarms": self._watch_for_alarms,
             "advice": self._adviser.on_frame,
             "propeller": self._model.on_frame,
+            "calibration": self._calibration_guide.on_frame,
         }
 
     def on_frame(self, frame: Frame) -> None:
@@ -109,12 +113,15 @@ class Wiring:
         settings = self.settings
         return [
             live.router(settings, self.recent, self.health, self.time.monotonic),
+            # Before the trials' routes, whose last one takes any command's name.
+            revisions.router(settings, Archive(settings, self.trials), self.time.utc),
             trials.router(settings, self.trials, self._readiness),
             advice.router(self._adviser),
             model.router(self._model),
             alarms.router(self._alarms, self.journal_if_readable, self.time.utc),
             clock.router(self.time),
             service.router(settings, self.time.utc),
+            maintenance.router(settings, self._calibration_guide, self._follow_setup, self.time.utc),
         ]
 
     def reading_jobs(self) -> list[RecurringJob]:
@@ -204,16 +211,24 @@ class Wiring:
         run_in_worker(close_day, self.settings, noon)
 
     def _follow_setup(self, journal: Journal) -> None:
-        """Take up a calibration or a change of fuel that a command has put in the journal."""
-        if (setup := load_setup(journal, self.settings)) != self._setup:
-            self._setup = setup
-            self.trials.use(setup)
-            self.assembler.use(setup)
+        """Take up a calibration or a change of fuel that has been put in the journal."""
+        with self._following_setup:
+            if (setup := load_setup(journal, self.settings)) != self._setup:
+                self._setup = setup
+                self.trials.use(setup)
+                self.assembler.use(setup)
 
     def _readiness(self) -> Readiness:
         today = self.trials.time_constant_s(), self.trials.noise()
         with self.journal_if_readable() as journal:
-            return readiness(self.settings, journal, self.recent.latest, self.health(), *today)
+            return readiness(
+                self.settings,
+                journal,
+                self.recent.latest,
+                self.health(),
+                *today,
+                self._calibration_guide.unfinished(),
+            )
 
 
 _HEALTH_ORDER = {"instrument": 0, "journal": 1, "database": 2, "clock": 3, "task": 4}

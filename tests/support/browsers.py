@@ -10,6 +10,8 @@ VIEWS = (
     *("live", "trial", "results", "alarms"),
     *(f"advice/{view}" for view in ("setting", "diagram", "propeller", "regime", "load-up")),
     *(f"service/{view}" for view in ("trend", "statistics", "route", "characteristic", "daily", "logbook")),
+    "results/compare",
+    *(f"maintenance/{view}" for view in ("calibration", "fuel")),
 )
 
 
@@ -32,6 +34,10 @@ def open_console(browser, url, theme="day", width=1366, height=768):
     page.context.on("request", lambda request: page.requested.add(request.url))
     page.goto(url)
     return page
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
 
 
 def visit(page, view):

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from shaftline.simulator.seas import SEAS
 from tests.support import wait_for
-from tests.support.browsers import VIEWS, chromium, open_console, visit
+from tests.support.browsers import VIEWS, press, visit
 from tests.support.daemons import DaemonProcess, berth, write_berthed_ship
 from tests.support.passages import under_way
 
@@ -19,23 +19,6 @@ COUNT_NOTES = """() => {
     window.notesPlayed = 0;
     OscillatorNode.prototype.start = function (at) { window.notesPlayed += 1; start.call(this, at); };
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def console(browser):
-    yield lambda url, **options: open_console(browser, url, **options)
-    for context in browser.contexts:
-        context.close()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def assert_every_view_is_sound(page, url, refused=()):

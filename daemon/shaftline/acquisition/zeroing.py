@@ -44,7 +44,7 @@ def signal_of(frame: Frame, shaft: Shaft, turning: bool = False) -> float:
     ):
         if name not in section.values:
             reason = section.missing.get(name, "it has no channel")
-            raise InputError(f"the {shaft.name} shaft's {label} is missing ({reason}); try `shaftline check`")
+            raise InputError(f"the {shaft.name} shaft's {label} is missing ({reason}); check its instrument")
     rpm = section.values["engine_rpm"]
     if abs(rpm) > (ON_TURNING_GEAR if turning else STOPPED) * shaft.engine.rated_rpm:
         raise InputError(
@@ -66,7 +66,7 @@ def zero(
 
     Two runs in which the tachometer saw no turning count as a stopped shaft.
     """
-    levels = [_level(shaft, run.signals) for run in runs]
+    levels = [steady_level(shaft, run.signals) for run in runs]
     value = fmean(mean for mean, _ in levels)
     scatter_u = math.hypot(*(error for _, error in levels)) / len(levels)
     rated = _rated_signal(shaft)
@@ -79,7 +79,7 @@ def zero(
         raise InputError(
             f"the zero would move by {100 * drift:.0f} % of rated torque, which is more than drift. "
             "Check that the shunt is off and nothing loads the shaft; "
-            "if the gauge was replaced, add --new-gauge"
+            "if the gauge was replaced, zero it as a new gauge (--new-gauge)"
         )
     return Calibration(
         id=calibration_id(shaft.name, "zero", time),
@@ -104,7 +104,7 @@ def _turned_both_ways(runs: Sequence[ZeroRun], friction_reverses: bool | None) -
         return True
     raise InputError(
         "the shaft was not seen to turn both ways, so friction would not cancel; nothing was recorded. "
-        "Keep it turning through each step, or stop it and leave out --turning"
+        "Keep it turning through each step, or stop it and zero it at rest"
     )
 
 
@@ -132,7 +132,7 @@ def expected_shunt_step(shaft: Shaft) -> tuple[float, float]:
 def shunt_check(shaft: Shaft, off: Sequence[float], on: Sequence[float], time: float) -> Calibration:
     """A shunt check passes if the step is right within twice its uncertainty. No correction is applied."""
     expected, expected_u = expected_shunt_step(shaft)
-    (before, before_u), (after, after_u) = _level(shaft, off), _level(shaft, on)
+    (before, before_u), (after, after_u) = steady_level(shaft, off), steady_level(shaft, on)
     step, step_u = abs(after - before), math.hypot(before_u, after_u)
     if step < expected / 10:
         raise InputError("the signal hardly moved, so the shunt was not switched on; nothing was recorded")
@@ -154,7 +154,8 @@ def _rated_signal(shaft: Shaft) -> float:
     return shaft.rated_torque_knm / abs(shaft.torque_scale)
 
 
-def _level(shaft: Shaft, signals: Sequence[float]) -> tuple[float, float]:
+def steady_level(shaft: Shaft, signals: Sequence[float]) -> tuple[float, float]:
+    """The mean and its standard error. A signal that wanders is refused."""
     if (scatter := pstdev(signals) / _rated_signal(shaft)) > MOST_SCATTER:
         raise InputError(
             f"the signal wandered by {100 * scatter:.0f} % of rated torque; let it settle and try again"

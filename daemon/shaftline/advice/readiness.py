@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from shaftline.acquisition.calibration import UNCALIBRATED
+from shaftline.acquisition.calibration import UNCALIBRATED, load_calibrations
 from shaftline.advice.load_up.time_constant import recorded_time_constant_s
 from shaftline.advice.plan_check import check_plan
 from shaftline.errors import InputError
@@ -20,6 +20,7 @@ from shaftline.trial.manager import require_trial_channels
 from shaftline.trial.noise import Noise
 from shaftline.trial.planning import plan_trial
 from shaftline.trial.record import Order, Particulars, TrialConditions
+from shaftline.wording import moment
 
 
 class ReadinessCheck(Result):
@@ -28,6 +29,8 @@ class ReadinessCheck(Result):
     topic: str
     state: Literal["ok", "caution", "stop"]
     text: str
+    offers: Literal["calibration"] | None = None
+    """The task that bears on it."""
 
 
 class PlannedPoint(Order):
@@ -82,6 +85,7 @@ def readiness(
     health: Sequence[Health],
     time_constant_s: float | None,
     noise: Noise | None,
+    unfinished_calibration: Literal["zero", "shunt"] | None = None,
 ) -> Readiness:
     try:
         require_trial_channels(settings)
@@ -91,6 +95,7 @@ def readiness(
         overview = PlanOverview(points=[], duration_s=None, load_source=None, warnings=[])
         checks = [_check("Plan", "stop", str(refusal))]
     checks += _of_the_ship(settings, frame)
+    checks += _of_the_calibrations(journal, unfinished_calibration)
     precision = None
     if noise and overview.duration_s:
         precision = foretell_precision(settings.trial, len(overview.points), noise)
@@ -109,6 +114,28 @@ def readiness(
 
 def _check(topic: str, state: Literal["ok", "caution", "stop"], text: str) -> ReadinessCheck:
     return ReadinessCheck(topic=topic, state=state, text=text)
+
+
+def _calibration_check(topic: str, state: Literal["ok", "caution"], text: str) -> ReadinessCheck:
+    return ReadinessCheck(topic=topic, state=state, text=text, offers="calibration")
+
+
+def _of_the_calibrations(
+    journal: Journal | None, unfinished: Literal["zero", "shunt"] | None
+) -> Iterator[ReadinessCheck]:
+    if unfinished == "zero":
+        yield _calibration_check("Zeroing", "caution", "A zeroing is unfinished, so its zero is not in use.")
+    elif unfinished:
+        yield _calibration_check(
+            "Shunt check", "caution", "One is unfinished. Make sure that the shunt is off."
+        )
+    calibrations = load_calibrations(journal) if journal else []
+    for shaft, last in {each.shaft: each for each in calibrations if each.kind == "shunt"}.items():
+        if not last.passed:
+            text = (
+                f"The {shaft} shaft failed its last one, on {moment(last.time)}, so its torque is in doubt."
+            )
+            yield _calibration_check("Shunt check", "caution", text)
 
 
 def _forecast_words(noise: Noise, precision: Precision, duration_s: float, settings: Settings) -> str:
@@ -157,11 +184,10 @@ def _of_the_ship(settings: Settings, frame: Frame | None) -> Iterator[ReadinessC
         yield _check("Conditions", "ok", "Nothing that is measured is beyond its limit.")
     for name, shaft in frame.shafts.items():
         if (calibration := shaft.labels["calibration"]) == UNCALIBRATED:
-            yield _check(
-                "Torque zero", "caution", f"The {name} shaft uses the configured zero, not a measured one."
-            )
+            text = f"The {name} shaft uses the configured zero, not a measured one."
+            yield _calibration_check("Torque zero", "caution", text)
         else:
-            yield _check("Torque zero", "ok", f"The {name} shaft uses {calibration}.")
+            yield _calibration_check("Torque zero", "ok", f"The {name} shaft uses {calibration}.")
         if (reason := shaft.missing.get("fuel_iso_kg_h")) and not flags:
             yield _check("Reduction", "caution", f"No reduced fuel for the {name} shaft: {reason}.")
     yield from (_check("Left out", "caution", text) for text in checks.left_out)

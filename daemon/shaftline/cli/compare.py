@@ -5,13 +5,11 @@ from typing import Annotated
 import typer
 
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
-from shaftline.reports.result_tables import named
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
-from shaftline.trial.comparison import Comparison, compare
-from shaftline.trial.prediction import with_current_analysis
+from shaftline.trial.comparison_display import DisplayedComparison, displayed_comparison
 from shaftline.trial.store import load_trial
-from shaftline.wording import amount, fixed, moment, plus_minus
+from shaftline.wording import moment
 
 
 def command(
@@ -23,15 +21,15 @@ def command(
     """Say whether power and fuel at equal speed in calm water changed beyond the uncertainty."""
     settings = load_settings(config)
     with open_journal(settings) as journal:
-        trials = [load_trial(journal, trial_id) for trial_id in (first, second)]
-    comparison = compare(*(with_current_analysis(trial, settings) for trial in trials))
+        earlier, later = (load_trial(journal, trial_id) for trial_id in (first, second))
+    comparison = displayed_comparison(earlier, later, settings)
     if as_json:
         print_json(comparison)
     else:
         _show(comparison)
 
 
-def _show(comparison: Comparison) -> None:
+def _show(comparison: DisplayedComparison) -> None:
     for letter, trial in zip("AB", comparison.trials, strict=True):
         kind = ", SIMULATED" if trial.simulated else ""
         console.print(f"{letter}: {trial.id}, revision {trial.revision}, {moment(trial.started_at)}{kind}")
@@ -42,23 +40,11 @@ def _show(comparison: Comparison) -> None:
     for warning in comparison.warnings:
         console.print(f"Warning: {warning}")
     console.print()
-    pitch = "" if comparison.pitch_pct is None else f", at {comparison.pitch_pct:g} % pitch"
-    for name, quantity in comparison.quantities.items():
+    for table in comparison.tables.values():
         rows = [
-            [
-                fixed(row.stw_knots, 2),
-                *(amount(value, name) for value in row.values),
-                plus_minus(row.change, row.uncertainty.expanded, name, "+"),
-                f"{fixed(row.change_pct, 1, '+')} ± {fixed(row.expanded_uncertainty_pct, 1)}",
-                "yes" if row.changed else "no",
-            ]
-            for row in quantity.speeds
+            [row.stw_knots, row.first, row.second, row.change, row.change_pct, "yes" if row.changed else "no"]
+            for row in table.rows
         ]
-        print_table(
-            f"{named(name)}, in calm water{pitch}", ["Knots", "A", "B", "B − A", "%", "Changed"], rows
-        )
-    console.print("Intervals are 95 %, and include what is unknown of both days' weather.")
-    if cancelled := comparison.cancelled:
-        console.print(f"Taken to be the same error in both, and cancelled: {'; '.join(cancelled)}.")
-    if counted := comparison.not_cancelled:
-        console.print(f"Counted in each trial: {'; '.join(counted)}.")
+        print_table(table.title, ["Knots", "A", "B", "B − A", "%", "Changed"], rows)
+    for note in comparison.notes:
+        console.print(note)

@@ -4,14 +4,12 @@ from typing import Annotated
 
 import typer
 
-from shaftline.acquisition.setup import FuelChange, load_fuel_changes, load_setup, save_fuel_change
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
-from shaftline.errors import InputError
+from shaftline.maintenance.fuel_change import change_fuel, fuel_overview, known_grade
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import open_journal
 from shaftline.storage.timeline import present_time
-from shaftline.times import iso
-from shaftline.trial.store import refuse_during_trial
+from shaftline.times import iso, parse_time
 
 
 def command(
@@ -21,34 +19,24 @@ def command(
 ) -> None:
     """Show the fuel in use, or record a change-over. A running daemon follows within seconds."""
     settings = load_settings(config)
-    grades = settings.fuel.all_grades
-    grade = grade and settings.fuel.spelling(grade)
-    if grade is not None and grade not in grades:
-        raise InputError(
-            f'{config} has no grade "{grade}", only {", ".join(grades)}; '
-            f"add [fuel.grades.{grade}] and restart the daemon"
-        )
+    grade = None if grade is None else known_grade(settings, grade)
     with open_journal(settings, create=True) as journal:
-        if grade is not None and grade != load_setup(journal, settings).grade_name:
-            refuse_during_trial(journal, "a change of fuel")
-            save_fuel_change(journal, FuelChange(time=present_time(journal), grade=grade))
-        setup, changes = load_setup(journal, settings), load_fuel_changes(journal)
-
+        if grade:
+            change_fuel(journal, settings, grade, present_time(journal))
+        fuel = fuel_overview(journal, settings)
     if as_json:
-        history = [{"time": iso(change.time), "grade": change.grade} for change in changes]
-        print_json({"grade": setup.grade_name, **setup.grade.model_dump(), "changes": history})
+        print_json(fuel)
         return
     rows = [
         (
-            name,
+            each.name,
             *(
                 "–" if value is None else f"{value:g}"
-                for value in (each.lcv_kj_kg, each.density_15c_kg_m3, settings.fuel.co2_factor(name))
+                for value in (each.lcv_kj_kg, each.density_15c_kg_m3, each.co2_t_per_t)
             ),
         )
-        for name, each in grades.items()
+        for each in fuel.grades
     ]
     print_table("Fuels", ["Grade", "LCV, kJ/kg", "Density, kg/m³", "CO₂, t/t"], rows)
-    console.print(
-        f"In use: {setup.grade_name}" + (f", since {iso(int(changes[-1].time))}." if changes else ".")
-    )
+    since = f", since {iso(int(parse_time(fuel.changes[-1].time)))}" if fuel.changes else ""
+    console.print(f"In use: {fuel.grade}{since}.")

@@ -17,6 +17,7 @@ class HelmChange(StrictModel):
     pitch_pct: Number | None = None
     rudder_deg: Annotated[Number, Field(ge=-35, le=35)] | None = None
     crew: bool | None = None
+    shunt: bool | None = None
     speed: Annotated[Number, Field(ge=1, le=1000)] | None = None
 
 
@@ -31,6 +32,8 @@ class HelmState(Result):
     """Null for a fixed pitch."""
     crew: bool
     """Whether her crew follows a trial's orders."""
+    shunt: bool
+    """Whether the shunt resistor is switched across the torque gauge."""
     speed: float
     """Simulated seconds in a real one."""
     sea: str
@@ -67,6 +70,8 @@ class Helm:
         if change.crew is not None:
             self.crew_on_duty = change.crew
             self._crew.stand_down()
+        if change.shunt is not None:
+            vessel.shunt_on = change.shunt
         self.speed = change.speed or self.speed
 
     def view(self) -> HelmState:
@@ -78,6 +83,7 @@ class Helm:
             rpm_range=design.rpm_range,
             pitch_range=design.pitch_range,
             crew=self.crew_on_duty,
+            shunt=vessel.shunt_on,
             speed=self.speed,
             sea=vessel.describe_sea(),
         )

@@ -15,6 +15,7 @@ from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy
 from shaftline.storage.journal import Journal
+from shaftline.storage.ship_journal import open_journal
 from shaftline.storage.timeline import present_time
 from shaftline.trial.kinds import trial_kind
 from shaftline.trial.prediction import with_current_analysis
@@ -28,24 +29,41 @@ UNTOUCHED = ("pitch_pct", "bridge_mv_v", "fuel_kg_h", "fuel_return_kg_h")
 
 
 def recompute_trial(
-    journal: Journal, settings: Settings, trial_id: str, reason: str, new_zero: bool = False
+    journal: Journal,
+    settings: Settings,
+    trial_id: str,
+    reason: str,
+    new_zero: bool = False,
+    now: float | None = None,
 ) -> Trial:
     """Store and return the trial's next revision, by the constants that are now configured.
 
     The fuel grade stays the one it was sailed on. So does the torque zero, unless `new_zero`.
     """
     old = load_trial(journal, trial_id)
-    calibrations = load_calibrations(journal)
-    if not new_zero:
-        calibrations = up_to(calibrations, old.basis.calibrations)
-    setup = Setup.of(settings, calibrations, old.basis.fuel_grade)
+    setup = setup_for_revision(journal, settings, old, new_zero)
     new = revise(old, setup.shafts, setup.grade, settings.accuracy, reason, Particulars.of(settings))
     new.basis.calibrations = setup.calibrations
     with journal.transaction():
+        if load_trial(journal, old.id).revision != old.revision:
+            raise ConflictError(f"trial {old.id} was revised meanwhile; look at its new revision first")
         save_trial(journal, new)
         text = f"Trial recomputed as revision {new.revision}: {reason}"
-        journal.record(event(present_time(journal), "trial", text, trial=new.id))
+        journal.record(event(now or present_time(journal), "trial", text, trial=new.id))
     return new
+
+
+def recompute_stored(settings: Settings, trial_id: str, reason: str, new_zero: bool, now: float) -> Trial:
+    """`recompute_trial` as a job for the worker."""
+    with open_journal(settings) as journal:
+        return recompute_trial(journal, settings, trial_id, reason, new_zero, now)
+
+
+def setup_for_revision(journal: Journal, settings: Settings, trial: Trial, new_zero: bool) -> Setup:
+    calibrations = load_calibrations(journal)
+    if not new_zero:
+        calibrations = up_to(calibrations, trial.basis.calibrations)
+    return Setup.of(settings, calibrations, trial.basis.fuel_grade)
 
 
 def revise(

@@ -5,6 +5,7 @@ import { startPolling } from "./core/state.js";
 import { advicePage } from "./pages/advice/index.js";
 import { alarmsPage } from "./pages/alarms.js";
 import { livePage } from "./pages/live.js";
+import { maintenancePage } from "./pages/maintenance/index.js";
 import { resultsPage } from "./pages/results/index.js";
 import { servicePage } from "./pages/service/index.js";
 import { trialPage } from "./pages/trial/index.js";
@@ -20,6 +21,7 @@ const PAGES = {
   results: { title: "Results", open: resultsPage },
   advice: { title: "Advice", open: advicePage },
   service: { title: "Service", open: servicePage },
+  maintenance: { title: "Maintenance", open: maintenancePage },
   alarms: { title: "Alarms", open: alarmsPage },
 };
 

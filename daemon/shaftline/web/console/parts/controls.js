@@ -24,9 +24,10 @@ export const textField = (name, label, { value, ...attributes } = {}) =>
  * @param {string} name
  * @param {string} label
  * @param {readonly (readonly (string | number)[])[]} options Pairs of a value and its text.
+ * @param {string | null} [chosen]
  */
-export const choice = (name, label, options) =>
-  labelled(label, h("select", { name }, options.map(([value, text]) => h("option", { value }, text))));
+export const choice = (name, label, options, chosen) =>
+  labelled(label, h("select", { name }, options.map(([value, text]) => h("option", { value, selected: value === chosen }, text))));
 
 /** @type {Field} */
 export const checkbox = (name, label, attributes = {}) =>

@@ -6,6 +6,7 @@ import { button, submit } from "./controls.js";
 import { form } from "./forms.js";
 import { buttons } from "./layout.js";
 import { refusal } from "./messages.js";
+import { working } from "./slots.js";
 
 /** @import { Child } from "../core/dom.js" */
 /** @import { FormValues } from "./forms.js" */
@@ -13,9 +14,10 @@ import { refusal } from "./messages.js";
 /**
  * Asks for confirmation in a dialog. The focus starts in the first field, or on the button that changes nothing.
  * @param {(values: FormValues) => unknown} act
- * @param {{ title: string, text?: string, content?: Child[], yes: string, no?: string, isGrave?: boolean }} words
+ * @param {{ title: string, text?: string, content?: Child[], yes: string, no?: string, isGrave?: boolean, busy?: string }} words
+ *   `busy` is shown while `act` runs.
  */
-export function confirmThen(act, { title, text, content = [], yes, no = "Cancel", isGrave = false }) {
+export function confirmThen(act, { title, text, content = [], yes, no = "Cancel", isGrave = false, busy }) {
   const cancel = button(no, () => dialog.close());
   const question = form(
     async (values) => {
@@ -25,6 +27,7 @@ export function confirmThen(act, { title, text, content = [], yes, no = "Cancel"
     h("h2", title),
     text && h("p", text),
     content,
+    busy && h("div.while-busy", working(busy)),
     buttons(cancel, submit(yes, isGrave ? { class: "grave" } : {})),
   );
   const dialog = openDialog(title, question);
@@ -40,9 +43,14 @@ export async function attempt(act) {
     await act();
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
-    const close = button("Close", () => dialog.close());
-    const dialog = openDialog("Not done", h("div.stack", h("h2", "Not done"), refusal(error), buttons(close)));
+    inform("Not done", refusal(error));
   }
+}
+
+/** @type {(title: string, content: Child) => void} */
+export function inform(title, content) {
+  const close = button("Close", () => dialog.close());
+  const dialog = openDialog(title, h("div.stack", h("h2", title), content, buttons(close)));
 }
 
 /** @type {(label: string, content: Child) => HTMLDialogElement} */

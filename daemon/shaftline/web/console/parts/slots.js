@@ -15,7 +15,7 @@ const latestLoad = new WeakMap();
 
 export const slot = () => h("div.stack");
 
-const working = () => h("p.working", { role: "status" }, "Working…");
+export const working = (text = "Working…") => h("p.working", { role: "status" }, h("progress"), text);
 const noConnection = () => empty("No connection", NOT_LIVE);
 
 /**
@@ -71,11 +71,12 @@ export function polledSlot(signal, everyS, ask, render) {
  * @param {() => Promise<Answer>} ask
  * @param {(answer: Answer) => Child} render
  * @param {HTMLElement} [place]
+ * @param {string} [waitingFor] Shown until the answer comes.
  */
-export function load(ask, render, place = slot()) {
+export function load(ask, render, place = slot(), waitingFor) {
   const turn = Symbol();
   latestLoad.set(place, turn);
-  place.replaceChildren(working());
+  place.replaceChildren(working(waitingFor));
   answered(ask, render).then((content) => latestLoad.get(place) === turn && show(place, content));
   return place;
 }

@@ -1,4 +1,4 @@
-// The demo's controls: the simulated ship's levers, her crew, and the speed of her clock.
+// The demo's controls: the simulated ship's levers, her crew, her gauge's shunt, and the speed of her clock.
 
 import { get, post } from "../core/api.js";
 import { h, show } from "../core/dom.js";
@@ -31,6 +31,8 @@ export function simulatorControls(first) {
   ];
   const crew = h("input", { name: "crew", type: "checkbox" });
   crew.onchange = () => send({ crew: crew.checked });
+  const shunt = h("input", { name: "shunt", type: "checkbox" });
+  shunt.onchange = () => send({ shunt: shunt.checked });
   const speeds = [...new Set([...CLOCK_SPEEDS, first.speed])].sort((a, b) => a - b);
   const speed = h("select", { name: "speed" }, speeds.map((value) => h("option", { value }, `× ${value}`)));
   speed.onchange = () => send({ speed: Number(speed.value) });
@@ -39,6 +41,7 @@ export function simulatorControls(first) {
     { "aria-label": "The simulated ship's controls" },
     levers.map(({ element }) => element),
     h("label.checkbox", crew, "Crew follows orders"),
+    h("label.checkbox", shunt, "Shunt on"),
     h("label.field", h("span", "Clock"), speed),
   );
 
@@ -46,6 +49,7 @@ export function simulatorControls(first) {
   function follow(state) {
     for (const each of levers) each.follow(state);
     crew.checked = state.crew;
+    shunt.checked = state.shunt;
     // Setting it again would disturb an open list.
     if (Number(speed.value) !== state.speed) speed.value = String(state.speed);
   }

@@ -7,12 +7,16 @@ import { isUnderWay, now, onChange } from "../../core/state.js";
 import { card, empty, link } from "../../parts/layout.js";
 import { load, slot } from "../../parts/slots.js";
 import { numberColumn, table, textColumn } from "../../parts/tables.js";
+import { furtherActions } from "./actions.js";
+import { comparisonView } from "./comparison.js";
 import { result, standing } from "./result.js";
 
 /** @import { Visit } from "../../core/router.js" */
 
 /** @param {Visit} visit */
-export function resultsPage({ signal, view }) {
+export function resultsPage({ signal, view, query }) {
+  if (view === "compare") return comparisonView(query);
+  const revision = Number(query.get("revision")) || null;
   const page = slot();
   let shownFor = "";
 
@@ -20,7 +24,7 @@ export function resultsPage({ signal, view }) {
     const trials = await get("trials");
     const id = view ?? (trials.find((trial) => trial.validity && trial.accepted) ?? trials[0])?.id;
     if (!id) return null;
-    const chosen = await get("trials/{id}", { id });
+    const chosen = await get("trials/{id}", { id, revision });
     return { trials, chosen, display: await get("trials/{id}/display", { id: chosen.id, revision: chosen.revision }) };
   }
 
@@ -43,7 +47,7 @@ function render(answers) {
   return [
     isUnderWay(chosen)
       ? empty(`This trial is ${chosen.state}`, "Its result comes here when it ends.", link("trial", "Go to the trial"))
-      : result(chosen, display),
+      : result(chosen, display, furtherActions(chosen, trials)),
     card("All trials", list(trials, chosen)),
   ];
 }

@@ -13,6 +13,8 @@ import { budgetCards } from "./budget.js";
 import { calmWaterHeadline, weatherCards } from "./calm-water.js";
 import { equationsCard, pointsTable } from "./tables.js";
 
+/** @import { Child } from "../../core/dom.js" */
+
 const TONES = /** @type {const} */ ({ valid: "good", "valid with reservations": "caution", "not valid": "bad" });
 const DOWNLOADS = { pdf: "Report, PDF", html: "Report, HTML", csv: "CSV", json: "JSON" };
 const HEADLINE = ["stw_knots", "engine_power_kw", "fuel_kg_h", "sfoc_g_kwh", "torque_knm"];
@@ -24,8 +26,9 @@ export const standing = ({ validity }) =>
 /**
  * @param {Api.TrialView | Api.AnalysedTrial} trial
  * @param {Api.CharacteristicDisplay} display
+ * @param {Child} actions
  */
-export function result(trial, display) {
+export function result(trial, display, actions) {
   if (!("budget" in trial)) return [card(null, heading(trial)), card("Conditions", particulars(trial))];
   const { calm_water: calm, chart_conditions: conditions } = display;
   const isFitted = Object.keys(trial.surfaces).length > 0;
@@ -33,6 +36,7 @@ export function result(trial, display) {
     card(
       null,
       heading(trial),
+      actions,
       trial.refusal && notice("bad", trial.refusal),
       warnings(trial.warnings),
       calm ? calmWaterHeadline(calm, conditions) : headline(trial.points, display.points),
@@ -90,7 +94,7 @@ const withLevers = (calm, sailed) =>
 /** @param {Api.TrialSummary} trial */
 function heading(trial) {
   const downloads = keysOf(DOWNLOADS).map((format) => {
-    const href = address("trials/{id}/report.{format}", { id: trial.id, format });
+    const href = address("trials/{id}/report.{format}", { id: trial.id, format, revision: trial.revision });
     return h("a.button", { href, download: true, class: format === "pdf" && "primary" }, DOWNLOADS[format]);
   });
   return h(
@@ -131,6 +135,7 @@ function particulars(trial) {
     ["Torque zero", calibrations.join("; ")],
     ["Reduction", "reduction" in trial && trial.reduction],
     ["Revision", trial.revision > 1 && `${trial.revision}: ${trial.revision_note}`],
+    ["Before that", trial.revision > 1 && h("a", { href: `#/results/${trial.id}?revision=${trial.revision - 1}` }, `Revision ${trial.revision - 1}`)],
     ["Software", trial.software],
     ["Trial", trial.id],
   ]);

@@ -116,7 +116,12 @@ function lastOutcome(trial) {
  */
 function checksCard({ ready, checks, points, duration_s }, isShort) {
   /** @param {Api.ReadinessCheck} check */
-  const check = ({ topic, state, text }) => h("li", verdict(TONES[state], topic), h("span", text));
+  const check = ({ topic, state, text, offers }) =>
+    h(
+      "li",
+      verdict(TONES[state], topic),
+      h("span", text, offers && [" ", h("a", { href: "#/maintenance/calibration" }, "Zero or check the gauge")]),
+    );
   return card(
     null,
     h("h1", `${ready ? "Ready" : "Not ready"} for a ${isShort ? "short " : ""}trial`),

@@ -1,0 +1,1 @@
+"""The engineer's occasional tasks, shared by the commands and the console."""
