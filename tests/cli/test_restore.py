@@ -9,8 +9,11 @@ from pathlib import Path
 
 import pytest
 
+from shaftline.cli import restore
+from shaftline.errors import InputError
+from shaftline.storage.backup import back_up
 from shaftline.storage.recorder import Recorder
-from shaftline.storage.restore import restore_journal
+from shaftline.storage.restore import find_backup, restore_journal
 from tests.support import ROOT, shaftline, shaftline_json
 from tests.support.journals import START, open_journal, sea_frames, small_frame, times
 from tests.support.power import cut_at_each_flush
@@ -67,6 +70,22 @@ def test_restoring_twice_keeps_the_live_journal_which_can_be_restored_in_turn(pc
     assert frames_in(pc / "data") == BACKED_UP
     shaftline("restore", first["set_aside"], "-c", pc / "ship.toml")
     assert frames_in(pc / "data") == [*BACKED_UP, LATER]
+
+
+def test_the_newest_backup_is_taken_though_the_clock_went_back(pc):
+    with open_journal(pc / "data") as journal:
+        for in_2009 in (1_230_768_100, 1_230_768_000):
+            made = back_up(journal, pc / "stick", in_2009)
+            assert find_backup(pc / "stick") == made.path
+
+
+def test_the_services_journal_is_not_restored_into_an_empty_mount_point(pc, monkeypatch):
+    (pc / "disk").mkdir()
+    (config := pc / "ship.toml").write_text(f'{SHIP}[storage]\ndirectory = "disk/journal"\n')
+    monkeypatch.setattr(restore, "SERVICE_CONFIG", config)
+    with pytest.raises(InputError, match="is its disk mounted"):
+        restore.command(pc / "stick", config)
+    assert not any((pc / "disk").iterdir())
 
 
 def test_a_new_pc_gets_the_configuration_and_profiles_but_no_secret(pc, tmp_path):

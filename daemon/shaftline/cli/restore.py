@@ -37,6 +37,9 @@ def command(
         if not (files := restore_files(backup, config)).written:
             raise
         settings = load_settings(config)
+    if _is_the_services(config) and not (directory := settings.storage.directory).is_dir():
+        # Made in an empty mount point, the restored journal would vanish when the disk returns.
+        raise InputError(f"{directory}: the journal's folder is not there; is its disk mounted?")
     journal = restore_journal(
         backup,
         settings.storage.directory,
@@ -59,9 +62,13 @@ def command(
     console.print("\n".join(lines), soft_wrap=True)
 
 
+def _is_the_services(config: Path) -> bool:
+    return config.resolve() == SERVICE_CONFIG.resolve()
+
+
 @contextmanager
 def _service_stopped(config: Path) -> Iterator[None]:
-    running = config.resolve() == SERVICE_CONFIG.resolve() and systemctl("is-active", "shaftline")
+    running = _is_the_services(config) and systemctl("is-active", "shaftline")
     if running and not systemctl("stop", "shaftline"):
         raise ConflictError("the service is recording to this journal; restore with sudo, which stops it")
     try:

@@ -5,7 +5,7 @@ import shutil
 import sqlite3
 from collections.abc import Sequence
 from contextlib import closing, suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from shaftline.storage.journal import Journal
 FILES_TABLE = "backed_up_files"
 """A table that only a backup has: `name`, relative to the configuration, and `content`."""
 _ABANDONED_AFTER_S = 3600
+_NAME = "journal-%Y%m%dT%H%M%SZ.sqlite"
 
 
 class RowCounts(NamedTuple):
@@ -39,7 +40,7 @@ def back_up(journal: Journal, destination: Path, now: float, files: Sequence[Pat
     """
     path = destination
     if destination.is_dir() or not (destination.suffix or destination.exists()):
-        path = destination / f"journal-{datetime.fromtimestamp(now, UTC):%Y%m%dT%H%M%SZ}.sqlite"
+        path = destination / _next_name(destination, now)
     if path.exists():
         raise InputError(f"{path}: this exists already, and a backup never overwrites; give another name")
     partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
@@ -72,6 +73,16 @@ def require_room(needed: int, directory: Path) -> None:
             f"{directory}: the backup needs {needed / 1e6:,.1f} MB and {free / 1e6:,.1f} MB are free; "
             "free some space or give another place"
         )
+
+
+def _next_name(directory: Path, now: float) -> str:
+    """A restore takes the last by name, so this comes last even if the PC's clock has gone back."""
+    moment = datetime.fromtimestamp(int(now), UTC)
+    for other in directory.glob("journal-*Z.sqlite"):
+        with suppress(ValueError):
+            made = datetime.strptime(other.name, _NAME).replace(tzinfo=UTC)
+            moment = max(moment, made + timedelta(seconds=1))
+    return moment.strftime(_NAME)
 
 
 def _remove_abandoned(directory: Path, now: float) -> None:
