@@ -14,9 +14,23 @@ from shaftline_drivers.links.network import TcpLink
 _STOP_CHECK_S = 0.2
 _BITS_PER_CHARACTER = 11
 
+RIVAL = (
+    "another master polls this bus, so replies in doubt are dropped; "
+    "set poll_hz = 0 to read its exchanges without sending, or use a port of your own"
+)
+RIVAL_SHOWN_S = 60
+
 
 class NoReplyError(Exception):
     """An instrument did not answer. The message says what to check."""
+
+
+class LateReplyError(NoReplyError):
+    """The unit is alive, but an earlier reply may still come. It costs nothing to ask again."""
+
+
+class ContestedError(LateReplyError):
+    """The reply may be the one to another master's request."""
 
 
 class Master(Protocol):
@@ -38,13 +52,14 @@ class Bus:
         self.connections = 1
         self._requests = self._answers = 0
         """On this connection: the requests sent, and the number of the last one that was answered."""
-        self._one_request_each = False
+        self._answers_each = 0
+        """After how many answers the server last hung up, or 0."""
 
     def recover(self) -> bool:
         """After a hang-up: connects again if the server had answered, and says whether it did."""
         if not self._answers:
             return False
-        self._one_request_each = self._answers == 1
+        self._answers_each = self._answers
         self._reconnect()
         return True
 
@@ -63,7 +78,7 @@ class Bus:
 
     def rest(self, device: Device) -> None:
         """Leaves the line idle for the device's pause, and for the 3.5 characters that end an RTU frame."""
-        if self._one_request_each and self._answers:
+        if 0 < self._answers_each <= self._answers:
             self._reconnect()
         pause_s = max(device.pause_s, _transmit_s(device, 3.5))
         if (left_s := self._last_heard + pause_s - time.monotonic()) > 0:

@@ -54,7 +54,7 @@ class DeviceKeys(DeviceTable):
     timeout_s: Annotated[Positive, Field(le=30)] | None = None
     """How long a reply may take: by default 1 s, or on a serial port 0.5 s and the time to transmit it."""
     pause_s: Annotated[Number, Field(ge=0, le=10)] = 0
-    """The rest that it needs before each request."""
+    """The rest that it needs before each request, and before a stream's start command."""
     echo: bool = False
     """The RS-485 adapter returns each request before the reply."""
     framing: Literal["rtu", "tcp", "ascii"] | None = None

@@ -24,7 +24,7 @@ _KEYS = {
     "modbus": (*_BUS, "framing", "server", "writers", "order", "max_gap", "max_registers", "registers"),
     "nmea": ("checksum", "talkers"),
     "text": (*_BUS, "checksum", "request", "separator", "setup"),
-    "binary": ("frame", "range_mv_v", "unipolar"),
+    "binary": ("frame", "range_mv_v", "unipolar", "pause_s"),
 }
 _DECADES = {"decimals_from": "counts of decimals", "exponent_from": "powers of ten"}
 _CHECKSUMS = {"nmea": ("required", "optional"), "text": ("sum8", "xor", "wxt-crc")}

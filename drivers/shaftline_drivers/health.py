@@ -10,7 +10,7 @@ from shaftline_drivers.device import Device
 from shaftline_drivers.links.address import SerialAddress
 from shaftline_drivers.modbus import image, overhearing, server
 from shaftline_drivers.nmea.decoder import NO_CHECKSUM, NOT_NMEA, NOT_USED, WRONG_CHECKSUM
-from shaftline_drivers.text.decoder import UNRECOGNISED
+from shaftline_drivers.text.decoder import UNPAIRED, UNRECOGNISED
 
 UNLISTED_WRITER = "connection from an unlisted address"
 
@@ -20,6 +20,7 @@ _REMEDIES = {
     NOT_NMEA: "check the line settings, which `shaftline probe` can find",
     NOT_USED: "enable the sentences that you need on the instrument; `shaftline probe` lists what it sends",
     UNRECOGNISED: "compare the instrument's output with the labels and columns of its fields",
+    UNPAIRED: "check that both directions of the bus are wired, and the checksum key",
     SKIPPED: "check the line settings and the profile",
     image.OTHER_REGISTERS: "the other master reads none of the fields: check their tables and addresses",
     overhearing.OTHER_UNIT: "check unit_id",

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from shaftline_drivers.bus import Bus, Master, NoReplyError
+from shaftline_drivers.bus import Bus, ContestedError, LateReplyError, Master, NoReplyError
 from shaftline_drivers.capture import Capture, CaptureWriter
 from shaftline_drivers.clock import Clock
 from shaftline_drivers.datagrams import LineJoiner
@@ -15,10 +15,11 @@ from shaftline_drivers.device import Device, by_link
 from shaftline_drivers.health import UNLISTED_WRITER, DeviceHealth, Watch, silence_remedy
 from shaftline_drivers.links.address import TcpAddress, UdpAddress
 from shaftline_drivers.links.connection import keep_connected, open_link
+from shaftline_drivers.links.followed_file import FileLink
 from shaftline_drivers.links.link import HungUpError, Link, LinkError
 from shaftline_drivers.links.network import UdpLink
 from shaftline_drivers.links.tcp_server import TcpServerLink
-from shaftline_drivers.modbus.master import ContestedError, LateReplyError, ModbusMaster
+from shaftline_drivers.modbus.master import ModbusMaster
 from shaftline_drivers.modbus.server import (
     ModbusServer,
     NotModbusError,
@@ -83,10 +84,11 @@ class _Listener(Runner):
     _joiner: LineJoiner | None = None
     """It outlives connections, as a slow sender's habits take several to learn."""
 
-    def _begin(self, link: Link) -> str:
+    def _begin(self, link: Link, stop: threading.Event) -> str:
         """Returns what to say if the link stays silent."""
         first = self._watches[0].device
         if first.frame and first.frame.start_command:
+            stop.wait(first.pause_s)
             link.write(bytes.fromhex(first.frame.start_command))
         if self._datagrams and not first.frame and not self._joiner:
             self._joiner = LineJoiner(first.protocol == "nmea", time.monotonic())
@@ -96,10 +98,12 @@ class _Listener(Runner):
         return f"{self._address} is silent; {silence_remedy(first)}"
 
     def _use(self, link: Link, stop: threading.Event) -> None:
-        why_silent = self._begin(link)
+        why_silent = self._begin(link, stop)
         heard, previous = time.monotonic(), None
         while not stop.is_set():
             if not (data := link.read(_STOP_CHECK_S)):
+                if isinstance(link, FileLink) and link.began_anew:
+                    previous = None
                 if time.monotonic() - heard > self._silence_s:
                     raise LinkError(why_silent)
                 continue

@@ -3,6 +3,8 @@
 import socket
 import subprocess
 import sys
+import time
+from contextlib import ExitStack
 
 import pytest
 import serial
@@ -119,3 +121,39 @@ def test_a_multicast_group_is_joined():
 
 def test_another_programs_unicast_is_never_taken_and_broadcasts_are_shared():
     assert in_a_network_of_its_own("shared_port") == "shared"
+
+
+def test_a_port_that_another_program_reads_without_a_lock_is_left_to_it():
+    with Peer("pty") as peer, repeating(lambda: peer.send(HEADING)), ExitStack() as reading:
+        other = reading.enter_context(subprocess.Popen(["cat", peer.path], stdout=subprocess.PIPE))
+        reading.callback(other.kill)
+        other.stdout.readline()
+        with running(device(peer.link, protocol="nmea")) as heard:
+            heard.complaint(f"is in use by cat (process {other.pid})")
+            assert not heard.batches
+            reading.close()
+            assert hears_anew(heard)
+
+
+def test_a_line_that_a_rotation_cuts_is_not_joined_to_the_next_file(tmp_path):
+    (path := tmp_path / "live.log").touch()
+    fields = {"speed": {"label": "n=", "unit": "rpm"}}
+
+    def append(data):
+        with path.open("ab") as file:
+            file.write(data)
+
+    with running(device(f"file:{path}", protocol="text", fields=fields)) as heard:
+        wait_for(lambda: append(b"\n1 n= 207\n") or heard.batches)
+        append(b"2 n= 20")
+        (tmp_path / "new.log").write_bytes(b"3 n= 207\n4 n= 208\n")
+        (tmp_path / "new.log").replace(path)
+        wait_for(lambda: 208 in heard.values("speed"))
+    assert set(heard.values("speed")) == {207, 208}
+
+
+def test_the_pause_is_kept_before_a_streams_start_command():
+    began = time.monotonic()
+    with Peer("tcp") as peer, running(device(peer.link, profile="me-gsv-2", range_mv_v=2, pause_s=0.5)):
+        wait_for(lambda: peer.received, interval=0.005)
+        assert time.monotonic() - began >= 0.5

@@ -8,8 +8,9 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
+from shaftline_drivers.modbus import schedule
 from tests.support import wait_for
-from tests.support.instruments import Peer, Slave, device, floats, running, with_crc, words
+from tests.support.instruments import Peer, Slave, device, floats, repeating, running, with_crc, words
 
 FLOW = {"address": 0, "type": "float32", "unit": "kg/h"}
 
@@ -255,3 +256,70 @@ def test_a_unit_that_was_off_at_the_start_is_read_whole_and_in_one_request():
         wait_for(lambda: len(heard.values("f0")) > 5)
         assert [reading.value for reading in heard.fresh().values()] == [1, 2, 3]
         assert slave.requests[-1] == (1, 3, 0, 6)
+
+
+def test_a_module_that_is_pulled_later_costs_only_its_own_field(monkeypatch):
+    monkeypatch.setattr(schedule, "FALLEN_SILENT_S", 0.5)
+    slave = Taciturn({1: floats(0, 1) | floats(10, 2)}, rtu=False)
+    with Peer("tcp", slave) as peer, running(unit(peer, TWO, timeout_s=0.1)) as heard:
+        heard.fresh()
+        slave.units[1] = floats(10, 2)
+        heard.complaint('field "one": no reply')
+        assert [reading.value for reading in heard.fresh().values()] == [None, 2]
+
+
+def test_a_server_that_hangs_up_after_two_replies_is_read():
+    slave = Slave({1: floats(0, 1) | floats(10, 2) | floats(20, 3)}, rtu=False)
+    fields = TWO | {"three": FLOW | {"address": 20}}
+    with (
+        serving(
+            lambda connection: [connection.sendall(slave(connection.recv(99))) for _ in range(2)]
+        ) as link,
+        running(device(link, protocol="modbus", fields=fields, poll_hz=50)) as heard,
+    ):
+        assert [reading.value for reading in heard.fresh().values()] == [1, 2, 3]
+
+
+@pytest.mark.parametrize("absent", [0, 30])
+def test_a_hang_up_on_one_address_costs_only_that_field(absent):
+    slave = Taciturn({1: floats(10, 2)}, rtu=False)
+
+    def converse(connection):
+        while reply := slave(connection.recv(99)):
+            connection.sendall(reply)
+
+    fields = {"absent": FLOW | {"address": absent}, "two": TWO["two"]}
+    with (
+        serving(converse) as link,
+        running(device(link, protocol="modbus", fields=fields, poll_hz=50)) as heard,
+    ):
+        heard.complaint('field "absent": no reply')
+        assert heard.fresh()["two"].value == 2
+
+
+def test_another_units_reply_under_our_transaction_number_is_passed_over():
+    slave = Slave({1: floats(0, 1), 2: floats(0, 9)}, rtu=False)
+    with (
+        Peer("tcp", lambda request: slave(request[:6] + b"\2" + request[7:]) + slave(request)) as peer,
+        running(unit(peer, {"flow": FLOW})) as heard,
+    ):
+        assert heard.fresh()["flow"].value == 1
+
+
+@pytest.mark.parametrize(("theirs", "is_read"), [("01030200D7", False), ("01030400D70000", True)])
+def test_a_master_whose_requests_are_not_heard_is_known_by_its_replies(theirs, is_read):
+    slave, fields = (
+        Slave({1: words(0, "0258")}, rtu=True),
+        {"rpm": {"address": 0, "type": "uint16", "unit": "rpm"}},
+    )
+    with (
+        Peer("tcp", slave) as peer,
+        repeating(lambda: peer.send(with_crc(bytes.fromhex(theirs))), 0.005),
+        running(unit(peer, fields, framing="rtu")) as heard,
+    ):
+        heard.complaint("replies come unasked")
+        asked = len(slave.requests)
+        wait_for(lambda: len(slave.requests) > asked + 2)
+        known = len(heard.values("rpm"))
+        wait_for(lambda: len(slave.requests) > asked + 20)
+    assert set(heard.values("rpm")[known:]) == ({600} if is_read else set())

@@ -48,6 +48,17 @@ def test_the_published_vectors(line, expected):
         ("IIVWR,068,L,21.0,N,,,,", {"VWR.wind_angle": 292, "VWR.wind_speed": 21 * 1852 / 3600}),
         ("IIVWR,068,R,,N,4.5,M,,K", {"VWR.wind_angle": 68, "VWR.wind_speed": 4.5}),
         ("IIVWR,068,,,N,,M,36,K", {"VWR.wind_angle": GARBLED, "VWR.wind_speed": 10}),
+        (
+            "IIVWT,039,L,08.10,N,04.17,M,,",
+            {"VWT.true_wind_angle": 321, "VWT.true_wind_speed": 8.1 * 1852 / 3600},
+        ),
+        ("WIMTA,21.5,C", {"MTA.air_temperature": 21.5}),
+        ("WIMMB,29.92,I,1.013,B", {"MMB.air_pressure": 101.3}),
+        ("WIMHU,66.0,5.0,3.0,C", {"MHU.air_humidity": 66, "MHU.dew_point": 3}),
+        ("IIHDM,201.5,M", {"HDM.magnetic_heading": 201.5}),
+        ("GNGNS,120000,5430.0,N,01815.0,W,NA,08,1.0,9,,,", {"GNS.latitude": 54.5, "GNS.longitude": -18.25}),
+        ("GNGNS,120000,5430.0,N,01815.0,W,NE,00,,,,,", {"GNS.latitude": FLAGGED}),
+        ("IIXDR,C,21.5,C,AIR\0\0", {"XDR.temperature_AIR": 21.5}),
         ("IIVWR,0,L,1,N,,,,", {"VWR.wind_angle": 0}),
         ("IIVWR,292,L,1,N,,,,", {"VWR.wind_angle": GARBLED}),
         (

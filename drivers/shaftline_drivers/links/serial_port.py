@@ -22,11 +22,15 @@ else:
 
 # Changing pyserial's timeout reconfigures the port, so longer waits are made of this one.
 _SLICE_S = 0.05
+_PTY_MAKERS = ("/dev/ptmx", "/dev/pts/ptmx")
 
 
 class SerialLink:
     def __init__(self, address: SerialAddress) -> None:
         self._address = address
+        # Many programs take no lock. Two readers would each get some of the bytes.
+        if holder := _holder(address.port, readers_only=True):
+            raise LinkError(_in_use(address.port, holder))
         try:
             self._port = serial.Serial(
                 address.port,
@@ -71,7 +75,7 @@ def _why_not_open(address: SerialAddress, error: Exception) -> str:
     port, code = address.port, getattr(error, "errno", None)
     # Windows gives no code, only the text of the error inside.
     if code in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in str(error):
-        return f"{port} is in use by {_holder(port)}; stop that program, or give it another port"
+        return _in_use(port, _holder(port, readers_only=False) or "another program")
     if code in (errno.ENOENT, errno.ENXIO, errno.ENODEV) or "FileNotFoundError" in str(error):
         return f"there is no port {port}; plug the adapter in, or list the ports with `shaftline probe`"
     if code == errno.EACCES:
@@ -79,16 +83,30 @@ def _why_not_open(address: SerialAddress, error: Exception) -> str:
     return f"{port} cannot be set to {address.line} ({error}); check that it is a serial port that can"
 
 
-def _holder(port: str) -> str:
-    """The program that has a port open, where the system tells."""
-    target = Path(os.path.realpath(port))
+def _in_use(port: str, holder: str) -> str:
+    return f"{port} is in use by {holder}; stop that program, or give it another port"
+
+
+def _holder(port: str, readers_only: bool) -> str | None:
+    """The program that has a port open, where the system tells.
+
+    `readers_only` leaves out this one, and one that makes the port, as socat does, and only keeps it open.
+    """
+    target = os.path.realpath(port)
+    if not os.path.exists(target):  # noqa: PTH110, since Path.exists can raise
+        return None
     for process in Path("/proc").glob("[0-9]*"):
         with contextlib.suppress(OSError):
-            # The failed attempt is closed by now, and a pty's far end has another name.
-            if any(descriptor.readlink() == target for descriptor in _descriptors(process)):
+            held = _open_files(process)
+            makes_it = target.startswith("/dev/pts/") and not held.isdisjoint(_PTY_MAKERS)
+            if target in held and not (readers_only and (makes_it or int(process.name) == os.getpid())):
                 return f"{(process / 'comm').read_text().strip()} (process {process.name})"
-    return "another program"
+    return None
 
 
-def _descriptors(process: Path) -> list[Path]:
-    return [descriptor for descriptor in (process / "fd").iterdir() if descriptor.is_symlink()]
+def _open_files(process: Path) -> set[str]:
+    files = set()
+    for descriptor in (process / "fd").iterdir():
+        with contextlib.suppress(OSError):
+            files.add(str(descriptor.readlink()))
+    return files

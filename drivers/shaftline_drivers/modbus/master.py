@@ -10,35 +10,33 @@ from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
 
-from shaftline_drivers.bus import Bus, NoReplyError, no_reply, patience_s
+from shaftline_drivers.bus import (
+    RIVAL,
+    RIVAL_SHOWN_S,
+    Bus,
+    ContestedError,
+    LateReplyError,
+    NoReplyError,
+    no_reply,
+    patience_s,
+)
 from shaftline_drivers.decoder import Replies
 from shaftline_drivers.device import Device
-from shaftline_drivers.links.link import LinkError
+from shaftline_drivers.links.link import HungUpError, LinkError
 from shaftline_drivers.modbus.line import LONGEST_FRAME, RtuLine, has_crc, line_for
 from shaftline_drivers.modbus.plan import RegisterSpan
 from shaftline_drivers.modbus.schedule import Schedule
+from shaftline_drivers.modbus.unasked import UNSEEN_RIVAL, UnaskedReplies, reply_length
 
 _READS = {3: ReadHoldingRegistersRequest, 4: ReadInputRegistersRequest}
 _LONGEST_DELAY_S = 5.0
 _REQUEST_BYTES, _MOST_REGISTERS = 8, 125
-_RIVAL_SHOWN_S = 60
-_RIVAL = (
-    "another master polls this bus, so replies in doubt are dropped; "
-    "set poll_hz = 0 to read its exchanges without sending, or use a port of your own"
-)
+_ANY_UNIT = (0, 255)
 _BAD_SPAN = (b"\x02", b"\x03")
 _GATEWAY_FAILURES = (b"\x0a", b"\x0b")
 
 # Bad frames are reported through health, so pymodbus need not log them.
 logging.getLogger("pymodbus.logging").addHandler(logging.NullHandler())
-
-
-class LateReplyError(NoReplyError):
-    """The unit is alive, but an earlier reply may still come. It costs nothing to ask again."""
-
-
-class ContestedError(LateReplyError):
-    """The reply may be the one to another master's request."""
 
 
 def _answers(span: RegisterSpan, reply: bytes) -> bool:
@@ -77,11 +75,13 @@ class TcpFraming:
                 raise LinkError(
                     f'{device.address} does not speak Modbus TCP; check the port, or framing = "rtu"'
                 )
-            used, _, transaction, reply = self._framer.decode(self._buffer[:length])
+            used, unit, transaction, reply = self._framer.decode(self._buffer[:length])
             if not used:
                 return
             self._buffer = self._buffer[used:]
-            yield transaction, reply
+            # A gateway that mixes up its clients can pass on another unit's reply under our number.
+            if unit == device.unit_id or unit in _ANY_UNIT or device.unit_id in _ANY_UNIT:
+                yield transaction, reply
 
 
 @dataclass
@@ -110,12 +110,15 @@ class RtuFraming:
         self._rivals: dict[int, tuple[RegisterSpan, float]] = {}
         """By unit, another master's request that has had no reply yet, and when it was heard."""
         self.rival_heard_at = -math.inf
+        self.unasked = UnaskedReplies()
         self._buffer = b""
 
     def ask(self, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
         bus.rest(device)
         self._collect(self._line.decode(bus.stray()))
         debt = self._debts.get(device.unit_id)
+        if debt:
+            self.unasked.was_late(device.unit_id)
         if debt and debt.forgiven_at is None:
             debt.owed += 1
             self._exchange(bus, device, debt.span)
@@ -124,7 +127,10 @@ class RtuFraming:
         if debt and debt.owed and time.monotonic() < (debt.forgiven_at or 0):
             raise LateReplyError(f"unit {device.unit_id} missed a reply; if that goes on, raise timeout_s")
         self._debts[device.unit_id] = _Debt(span, time.monotonic(), patience_s(device, 13 + 2 * span.length))
-        return self._exchange(bus, device, span)
+        reply = self._exchange(bus, device, span)
+        if self.unasked.may_be_one(device.unit_id, reply):
+            raise ContestedError(UNSEEN_RIVAL)
+        return reply
 
     def outstanding(self, device: Device) -> RegisterSpan | None:
         debt = self._debts.get(device.unit_id)
@@ -149,7 +155,7 @@ class RtuFraming:
             reply = self._collect(b"").get(device.unit_id)
             if debt.contested:
                 debt.forgiven_at = time.monotonic() + debt.patience_s
-                raise ContestedError(_RIVAL)
+                raise ContestedError(RIVAL)
             if reply:
                 return reply
         raise no_reply(device, heard)
@@ -169,6 +175,10 @@ class RtuFraming:
                 if not debt.owed:
                     del self._debts[unit]
                 buffer, at = buffer[at + len(reply) + 3 :], 0
+            elif length := reply_length(buffer, at):
+                if time.monotonic() - self.rival_heard_at > RIVAL_SHOWN_S:
+                    self.unasked.heard(buffer[at], buffer[at + 1 : at + length - 2])
+                buffer, at = buffer[at + length :], 0
             else:
                 at += 1
         self._buffer = buffer[-LONGEST_FRAME:]
@@ -214,11 +224,11 @@ class ModbusMaster:
         self._bus: Bus | None = None
 
     def caution(self) -> str | None:
-        framing = self._framing
-        shared = (
-            isinstance(framing, RtuFraming) and time.monotonic() - framing.rival_heard_at < _RIVAL_SHOWN_S
-        )
-        return _RIVAL if shared else None
+        if not isinstance(framing := self._framing, RtuFraming):
+            return None
+        if time.monotonic() - framing.rival_heard_at < RIVAL_SHOWN_S:
+            return RIVAL
+        return UNSEEN_RIVAL if framing.unasked.show_a_rival() else None
 
     def ask(self, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
         """The reply's function code and data, or its exception. Raises NoReplyError."""
@@ -258,7 +268,7 @@ class ModbusMaster:
         except LateReplyError:
             schedule.was_late(self._last_sent(device, span))
             raise
-        except NoReplyError as error:
+        except (NoReplyError, HungUpError) as error:  # Some servers hang up on an address that they lack.
             given_up = schedule.missed(self._last_sent(device, span), time.monotonic())
             if given_up and isinstance(self._framing, RtuFraming):
                 self._waiting_out[device.unit_id] = (self._framing.give_up(device), str(error))

@@ -6,6 +6,8 @@ from shaftline_drivers.device import Device
 from shaftline_drivers.modbus.plan import RegisterSpan, merged, needed
 
 MISSES_TO_GIVE_UP = 2
+FALLEN_SILENT_S = 30
+"""A request that was once answered is doubted only after this long, as a unit may stall or reboot."""
 RETRY_TCP_S, RETRY_RTU_S = 60, 600
 """How seldom a silent address is tried. On RTU each try holds up the unit's other fields for seconds."""
 
@@ -18,6 +20,7 @@ class Schedule:
         self.spans = list(self._merged)
         self._answered: set[RegisterSpan] = set()
         self._misses: Counter[RegisterSpan] = Counter()
+        self._missed_since: dict[RegisterSpan, float] = {}
         self._silent_until: dict[RegisterSpan, float] = {}
         self._split_unheard = False
         """A request was split before the unit had answered any, so it may only have been switched off."""
@@ -46,13 +49,18 @@ class Schedule:
             self._silent_until.clear()
         self._answered.add(span)
         self._silent_until.pop(span, None)
+        self._missed_since.pop(span, None)
         return again
 
     def was_late(self, span: RegisterSpan) -> None:
         self._misses.pop(span, None)
+        self._missed_since.pop(span, None)
 
     def missed(self, span: RegisterSpan, now: float) -> bool:
-        """Returns whether this request is given up. One that has ever been answered never is."""
+        """Returns whether this request is given up."""
+        if span in self._answered and now - self._missed_since.setdefault(span, now) >= FALLEN_SILENT_S:
+            self._answered.clear()  # A module was pulled, or the unit is off: find out as at the start.
+            self._missed_since.clear()
         if span in self._answered or span not in self.spans or len(self._needed) == 1:
             return False
         self._misses[span] += 1

@@ -1,6 +1,6 @@
 """The ways in which a sentence holds a value. Each makes a function from its columns to a reading."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import NamedTuple
 
 from shaftline_drivers.reading import Reading
@@ -9,7 +9,7 @@ from shaftline_drivers.units import conversion
 
 Columns = Sequence[bytes]
 """A sentence split at its commas: the address, then the fields from 1, padded with empty ones."""
-Status = tuple[int, Collection[bytes]]
+Status = tuple[int, Container[bytes]]
 """The column of a flag, and the letters that mean valid."""
 
 

@@ -46,6 +46,13 @@ _TRANSDUCERS = {
 }
 
 
+class _AnyFix:
+    """The good modes of GNS, which has a letter for each satellite system."""
+
+    def __contains__(self, modes: object) -> bool:
+        return isinstance(modes, bytes) and any(bytes([mode]) in FIX for mode in modes)
+
+
 class Sentence(NamedTuple):
     least: int
     """With fewer fields than this it was cut short."""
@@ -202,6 +209,7 @@ def _telegraph(columns: Columns) -> Sequence[Value]:
 
 @lru_cache(maxsize=256)
 def _transducer(column: int, kind: bytes, label: bytes) -> Value | None:
+    label = label.rstrip(b"\0")  # Padding to a fixed width.
     if kind not in _TRANSDUCERS or not re.fullmatch(rb"[ -~]*", label):
         return None
     quantity, unit, marks = _TRANSDUCERS[kind]
@@ -251,6 +259,24 @@ SENTENCES = {
     b"DBS": Sentence(4, [marked("DBS.depth", "m", [3, 1, 5], _DEPTHS)]),
     b"VWR": Sentence(
         4, [sided_angle("VWR.wind_angle", 1, b"RL"), marked("VWR.wind_speed", "m/s", [3, 5, 7], _SPEEDS)]
+    ),
+    b"VWT": Sentence(
+        4,
+        [
+            sided_angle("VWT.true_wind_angle", 1, b"RL"),
+            marked("VWT.true_wind_speed", "m/s", [3, 5, 7], _SPEEDS),
+        ],
+    ),
+    b"MTA": Sentence(2, [marked("MTA.air_temperature", "°C", [1], _CELSIUS)]),
+    b"MMB": Sentence(4, [marked("MMB.air_pressure", "kPa", [3, 1], {b"B": "bar", b"I": "inHg"})]),
+    b"MHU": Sentence(4, [plain("MHU.air_humidity", "%", 1), marked("MHU.dew_point", "°C", [3], _CELSIUS)]),
+    b"HDM": Sentence(2, [marked("HDM.magnetic_heading", "deg", [1], {b"M": "deg"})]),
+    b"GNS": Sentence(
+        7,
+        [
+            coordinate("GNS.latitude", 2, b"NS", 90, (6, _AnyFix())),
+            coordinate("GNS.longitude", 4, b"EW", 180, (6, _AnyFix())),
+        ],
     ),
     b"MWD": Sentence(
         6,

@@ -1,44 +1,22 @@
 """Lines of plain text to readings."""
 
 import re
-from typing import NamedTuple
 
 from shaftline_drivers.decoder import KEPT, LONGEST_LINE, LineDecoder, Replies
 from shaftline_drivers.device import Device
-from shaftline_drivers.formats.text import TextField, addressed
+from shaftline_drivers.formats.text import TextField
 from shaftline_drivers.reading import Reading
 from shaftline_drivers.scaling import EMPTY, FLAGGED, GARBLED, UNKNOWN_UNIT, Scaler, strict_number
-from shaftline_drivers.text.checksums import as_sent, opened, sealed
+from shaftline_drivers.text.checksums import opened
+from shaftline_drivers.text.questions import is_request, question_for, questions
 from shaftline_drivers.units import conversion
 
 UNRECOGNISED = "no known field in the line"
+UNPAIRED = "a reply without its request"
+UNANSWERED = "no reply to its request"
 
 # A comma before a digit may be a decimal comma, so it stays with the number and spoils it.
-_NUMBER_AND_MARK = rb"\s*((?:[-+.\d]|,(?=\d))*)(\s*)([^\s,;]*)"
-
-
-class Question(NamedTuple):
-    request: bytes
-    prefix: bytes
-    """How its answer starts."""
-
-
-def _question(device: Device, request: str, prefix: str) -> Question:
-    return Question(
-        sealed(device.checksum, addressed(request, device.unit_id)),
-        as_sent(device.checksum, addressed(prefix, device.unit_id)),
-    )
-
-
-def questions(device: Device) -> list[Question]:
-    """What one poll asks, in order."""
-    asked = [(device.setup.request, device.setup.prefix)] if device.setup else []
-    asked += [
-        (field.request or device.request or "", field.prefix)
-        for field in device.fields_as(TextField).values()
-    ]
-    by_request = {question.request: question for question in (_question(device, *pair) for pair in asked)}
-    return list(by_request.values())
+_NUMBER_AND_MARK = rb"\s*((?:[-+.\d]|,(?=\d))*)((?<=\d)[Ee][-+]\d{1,2}(?!\d))?(\s*)([^\s,;]*)"
 
 
 class _Finder:
@@ -46,7 +24,7 @@ class _Finder:
 
     def __init__(self, name: str, field: TextField, device: Device) -> None:
         self.scaler = Scaler(name, field)
-        self.question = _question(device, field.request or device.request or "", field.prefix)
+        self.question = question_for(device, field.request or device.request or "", field.prefix)
         self._column = field.column
         self._separator = device.separator.encode() if device.separator else None
         label = (field.label or "").encode()
@@ -72,13 +50,15 @@ class _Finder:
         number = self._number(*found.groups())
         return self.scaler.missing(number) if isinstance(number, str) else self.scaler.reading(stamp, number)
 
-    def _number(self, text: bytes, blank: bytes, mark: bytes) -> float | str:
+    def _number(self, text: bytes, exponent: bytes | None, blank: bytes, mark: bytes) -> float | str:
         if mark.startswith((b"#", b"*")) and not blank:
             return FLAGGED
         if not text and not mark:
             return EMPTY
         if (number := strict_number(text)) is None:
             return GARBLED
+        if exponent:
+            number = float(text + exponent)
         if not self._marks:
             return number if blank or not mark else GARBLED
         if mark not in self._marks:
@@ -98,9 +78,15 @@ class TextDecoder(LineDecoder):
         self._mid_line = self._needs_line_start
         places = {(field.prefix, field.label, field.column) for field in fields.values()}
         self._needs_request = device.polled and (len(places) < len(fields) or device.setup is not None)
+        asked_places = {(each.prefix, each.label, each.column, each.request) for each in fields.values()}
+        self._overhears = not device.polled and (len(places) < len(asked_places) or device.setup is not None)
+        self._questions = questions(device)
+        self._unanswered: list[bytes] = []
+        """The last two of another master's requests, since its last reply."""
 
     def reset(self) -> None:
         super().reset()
+        self._unanswered = []
         self._mid_line = self._needs_line_start
 
     def feed(self, stamp: float, data: bytes) -> list[Reading]:
@@ -111,12 +97,23 @@ class TextDecoder(LineDecoder):
 
     def line(self, stamp: float, line: bytes) -> list[Reading]:
         if self._needs_request:
-            return self._skip("a reply without its request")
-        return self._found(stamp, line, self._finders)
+            return self._skip(UNPAIRED)
+        return self._overheard(stamp, line) if self._overhears else self._found(stamp, line, self._finders)
+
+    def _overheard(self, stamp: float, line: bytes) -> list[Reading]:
+        """After two requests in a row, a reply may be to either."""
+        if is_request(line, self._questions):
+            self._unanswered = [*self._unanswered[-1:], line]
+            return []
+        asked, self._unanswered = self._unanswered, []
+        if len(set(asked)) != 1:
+            return self._skip(UNPAIRED)
+        finders = [finder for finder in self._finders if finder.question.request.strip() == asked[0]]
+        return self._found(stamp, line, finders)
 
     def polled(self, stamp: float, replies: Replies) -> list[Reading]:
         if setup := self._device.setup:
-            question = _question(self._device, setup.request, setup.prefix)
+            question = question_for(self._device, setup.request, setup.prefix)
             if (answer := opened(self._device.checksum, replies.get(question.request, b""))) is None:
                 return self._skip("wrong checksum")
             good = re.fullmatch(setup.pattern.encode(), answer.removeprefix(question.prefix))
@@ -126,10 +123,14 @@ class TextDecoder(LineDecoder):
                 return [
                     finder.scaler.missing("the instrument is set up otherwise") for finder in self._finders
                 ]
-        readings = []
+        readings, self.problem = [], None
         for request, reply in replies.items():
-            if finders := [finder for finder in self._finders if finder.question.request == request]:
+            finders = [finder for finder in self._finders if finder.question.request == request]
+            if finders and reply:
                 readings += self._found(stamp, reply, finders)
+            elif finders:
+                readings += [finder.scaler.missing(UNANSWERED) for finder in finders]
+                self.problem = f'field "{finders[0].scaler.name}": {UNANSWERED}; check that in the manual'
         return readings
 
     def _found(self, stamp: float, line: bytes, finders: list[_Finder]) -> list[Reading]:
