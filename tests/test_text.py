@@ -14,6 +14,7 @@ from shaftline.storage.ship_journal import open_journal
 from shaftline.text import clean_name, mended, mended_json, name_key
 from tests.support import shaftline, shaftline_json
 from tests.support.sailing import START, write_example
+from tests.support.ships import write_ship
 
 TYPED_IN_LATIN_1 = b"D\xfcse".decode(errors="surrogateescape")
 
@@ -91,3 +92,8 @@ def test_a_grade_spelt_in_three_ways_is_one_grade_with_its_carbon(tmp_path):
     ]
     assert fuel[1]["co2_t"] == pytest.approx(0.6 * 3.206)
     assert shaftline_json("fuel", "mgo", "--config", config)["grade"] == "MGO"
+
+
+def test_a_shaft_is_found_by_any_spelling(tmp_path):
+    settings = load_settings(write_ship(tmp_path, {'name = "main"': 'name = "B\u00e2bord"'}))
+    assert settings.shaft("ba\u0302bord ").name == "B\u00e2bord"

@@ -168,3 +168,11 @@ def test_a_flow_that_no_engine_of_this_rating_can_burn_is_missing(tmp_path, leap
     plant.frame(**circulating)
     assert "rating" in plant.shaft(**circulating | leap).missing["fuel_kg_h"]
     assert plant.shaft(**circulating).values["fuel_kg_h"] == near(108)
+
+
+def test_a_power_that_no_engine_of_this_rating_gives_is_missing(tmp_path):
+    plant = Plant(tmp_path)
+    assert plant.shaft(bridge=0.8).values["shaft_power_kw"] > 1300
+    glitch = plant.shaft(bridge=4)
+    assert "rating" in glitch.missing["bridge_mv_v"]
+    assert {"torque_knm", "shaft_power_kw", "engine_power_kw", "sfoc_g_kwh"} <= glitch.missing.keys()

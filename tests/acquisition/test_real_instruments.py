@@ -145,3 +145,8 @@ def test_a_stuck_source_gives_way_to_a_sound_one(tmp_path):
         shaft = plant.shaft(spare=0.06 + second % 2 / 1000, **FULL_AHEAD) if second > 20 else plant.shaft()
     assert shaft.labels["fuel_supply_source"] == "plc.spare"
     assert shaft.values["fuel_kg_h"] == pytest.approx(0.061 * 3600)
+
+
+def test_a_return_flow_that_no_pump_circulates_is_missing(tmp_path):
+    shaft = Plant(tmp_path, RETURN_METER).shaft(**fuel(BOOSTER_KG_H, 50 * BOOSTER_KG_H))
+    assert {"fuel_kg_h", "fuel_return_kg_h"} <= shaft.missing.keys()

@@ -4,8 +4,9 @@ import pytest
 
 from shaftline.alarms.panel import AlarmPanel
 from shaftline.records import Health
+from shaftline.settings.signals import SHIP_SIGNALS
 from tests.support.sailing import Notebook
-from tests.support.ships import Plant
+from tests.support.ships import SHIP, Plant
 
 SOUNDER = {"[channels]": '[channels]\ndepth = "nav.DPT.depth"'}
 
@@ -85,3 +86,18 @@ def test_a_sounder_may_lose_the_bottom_but_not_fall_silent(tmp_path):
     assert bridge.sail(100, depth=0) == bridge.sail(100, depth="empty field") == {}
     bridge.sail(5, depth=50)
     assert list(bridge.sail(40)) == ["missing:depth_m"]
+
+
+def test_a_dead_tachometer_is_told_though_nothing_else_shows_a_speed(tmp_path):
+    alarms = Bridge(tmp_path, {'stw = "nav.VBW.stw"': ""}).sail(60, rpm="sensor fault")
+    assert "overload" in alarms["missing:main.engine_rpm"]
+
+
+@pytest.mark.parametrize("channel", SHIP_SIGNALS)
+def test_each_channel_of_the_ship_says_what_is_lost_with_it(tmp_path, channel):
+    unit = SHIP_SIGNALS[channel].units[0]
+    only = SHIP[SHIP.index("[channels]") : SHIP.index("[[shaft]]")]
+    bridge = Bridge(
+        tmp_path, {'unit = "K"': f'unit = "{unit}"', only: f'[channels]\n{channel} = "plc.warmth"\n'}
+    )
+    assert "No longer watched" in bridge.sail(45)[f"missing:{SHIP_SIGNALS[channel].quantity}"]

@@ -151,3 +151,11 @@ def test_what_cannot_be_placed_is_refused(tmp_path, table, message):
     assert (
         message in shaftline("import", *Ship(tmp_path, ("port", "starboard")).table(table), status=2).stderr
     )
+
+
+def test_a_stopped_engines_noisy_flow_is_kept_on_both_sides_of_zero(tmp_path):
+    ship, rows = Ship(tmp_path), [(0, 6), (0, -6), (0, -99), (800, -1), *[(800, 2500)] * 6]
+    lines = [f"2026-03-09T10:00:0{second}Z,{rpm},{flow}\n" for second, (rpm, flow) in enumerate(rows)]
+    shaftline("import", *ship.table("time,engine_rpm,fuel_kg_h\n" + "".join(lines)))
+    flows = [frame.shafts["main"].values.get("fuel_kg_h") for frame in ship.frames()]
+    assert flows == [6, -6, None, None, *[2500] * 6]

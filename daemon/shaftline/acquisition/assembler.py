@@ -18,7 +18,7 @@ from shaftline.acquisition.setup import Setup
 from shaftline.acquisition.sounding import transducer_depth_m
 from shaftline.acquisition.stuck import OTHER_METER, SHOULD_MOVE, StuckWatch, rated_fuel_kg_h
 from shaftline.frame import Frame, Section
-from shaftline.physics.torque import thrust_from_bridge
+from shaftline.physics.torque import shaft_power_kw, thrust_from_bridge
 from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.signals import (
@@ -33,6 +33,9 @@ from shaftline_drivers.reading import Reading
 
 MOST_OVERSPEED = 2
 """A reading of more than this many times the rated speed is a scaling fault."""
+MOST_OVERLOAD = 5
+"""A frame with more than this many times the rated power holds a glitch."""
+BEYOND_ENGINE = "more than an engine of this rating gives"
 METER_ZERO_WANDER = 0.05
 """A flow meter at rest may read this share of the rated consumption below zero."""
 TYPICAL_DENSITY_KG_M3 = 900
@@ -186,6 +189,7 @@ class Assembler:
                 section.values[quantity] = convert(raw.values[name])
             else:
                 section.missing[quantity] = raw.missing[name]
+        _drop_impossible_loads(section, derivation)
         if consumption := self._consumptions.get(shaft.name):
             flows = (group.channels.get("fuel_supply"), group.channels.get("fuel_return"))
             by_volume = {flow.quantity for flow in flows if flow and flow.source.unit == VOLUME_FLOW}
@@ -212,6 +216,20 @@ def _signals_of(shaft: Shaft) -> dict[str, Signal]:
         lowest = min(signals[key].low, -METER_ZERO_WANDER * rated_fuel_kg_h(shaft))
         signals[key] = signals[key]._replace(low=lowest)
     return signals
+
+
+def _drop_impossible_loads(section: Section, derivation: Derivation) -> None:
+    """One such frame would stay in the day's energy, and as the peak of the shaft power limit."""
+    values, shaft = section.values, derivation.shaft
+    rpm = values.get("shaft_rpm") or values.get("engine_rpm", 0) / shaft.gear_ratio
+    loads_kw = {"generator_power_kw": values.get("generator_power_kw", 0)}
+    if "bridge_mv_v" in values:
+        loads_kw["bridge_mv_v"] = shaft_power_kw(derivation.torque_knm(values["bridge_mv_v"]), rpm)
+    loads_kw["torque_knm"] = shaft_power_kw(values.get("torque_knm", 0), rpm)
+    for name, load_kw in loads_kw.items():
+        if abs(load_kw) > MOST_OVERLOAD * shaft.engine.rated_power_kw:
+            del values[name]
+            section.missing[name] = BEYOND_ENGINE
 
 
 def _with_other_meter(plant: Mapping[str, float], other: Channel) -> Mapping[str, float]:

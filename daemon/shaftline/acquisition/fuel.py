@@ -18,6 +18,8 @@ NO_RETURN = "no return flow"
 BEYOND_RATING = "a flow that no engine of this rating burns"
 MOST_OF_RATED = 4
 """Times the rough rated consumption: 800 g/kWh at full power, well over that of a small gas turbine."""
+MOST_CIRCULATED = 20
+"""Times the same. A booster pump circulates a few times what the engine burns."""
 SMOOTHING_S = 5
 LONGEST_REVERSAL_S = 60
 """The longest time for which a filter flush or a mixing tank can make the return exceed the supply."""
@@ -42,6 +44,8 @@ class Consumption:
         shaft.missing |= {name: why for name, why in meters.missing.items() if name in FUEL_STATES}
         supply = _mass_kg_h("fuel_supply", meters, by_volume, grade)
         returned = _mass_kg_h("fuel_return", meters, by_volume, grade)
+        if isinstance(returned, float) and self._outruns_supply(returned, supply):
+            returned = BEYOND_RATING
         if isinstance(returned, str):
             shaft.missing["fuel_return_kg_h"] = returned
         elif returned is not None:
@@ -50,13 +54,17 @@ class Consumption:
         if isinstance(supply, str):
             shaft.missing["fuel_kg_h"] = supply
         elif isinstance(returned, str):
-            shaft.missing["fuel_kg_h"] = NO_RETURN
+            shaft.missing["fuel_kg_h"] = returned if returned == BEYOND_RATING else NO_RETURN
         elif supply is not None and abs(supply - (returned or 0)) > MOST_OF_RATED * self._rated_kg_h:
             shaft.missing["fuel_kg_h"] = BEYOND_RATING
         elif supply is not None and self._is_reversed(supply, returned or 0, now):
             shaft.missing["fuel_kg_h"] = REVERSED
         elif supply is not None:
             shaft.values["fuel_kg_h"] = supply - (returned or 0)
+
+    def _outruns_supply(self, returned: float, supply: float | str | None) -> bool:
+        supplied = supply if isinstance(supply, float) else 0
+        return returned - supplied > MOST_CIRCULATED * self._rated_kg_h
 
     def _is_reversed(self, supply: float, returned: float, now: float) -> bool:
         weight = 1 - math.exp(-abs(now - self._smoothed_at) / SMOOTHING_S)

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from shaftline.acquisition.assembler import BEYOND_ENGINE
 from shaftline.acquisition.channel import NO_READING, OUT_OF_RANGE, STALE, STUCK
+from shaftline.acquisition.fuel import BEYOND_RATING
 from shaftline.acquisition.reduction import derating
 from shaftline.alarms.coverage import OVERLOAD, Gap, consequence, gaps
 from shaftline.frame import Frame
@@ -114,7 +116,7 @@ def _missing(lacking: Sequence[Gap], healths: Sequence[Health], limits: Alarms) 
             gap.reason in (STALE, NO_READING) and gap.devices <= lost
         )
         text = f"{gap.subject} is missing ({gap.reason}).{consequence([gap])}"
-        if gap.reason == OUT_OF_RANGE:
+        if gap.reason in (OUT_OF_RANGE, BEYOND_ENGINE, BEYOND_RATING):
             text += " Check the sensor, and its field's address, type, word order, scale and unit."
         yield Cause(f"{MISSING}:{gap.key}", not excused, text, _severity([gap]), limits.instrument_s)
 

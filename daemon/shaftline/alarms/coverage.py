@@ -6,6 +6,7 @@ from typing import NamedTuple
 from shaftline.acquisition.channel import OUT_OF_RANGE
 from shaftline.acquisition.derive import OPPOSED
 from shaftline.acquisition.fuel import FUEL_STATES, NO_RETURN
+from shaftline.acquisition.stuck import rated_fuel_kg_h
 from shaftline.frame import Frame, Section
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.root import Settings
@@ -14,6 +15,8 @@ from shaftline.settings.signals import SHAFT_SIGNALS, SHIP_SIGNALS, Signal
 from shaftline_drivers.scaling import EMPTY
 
 OVERLOAD = "overload"
+WORKING_SHARE = 0.25
+"""Of rated torque or consumption: more than idling or a drifted zero gives."""
 _FUEL, _ISO = ("fuel totals", "SFOC"), ("values at ISO conditions",)
 _NEEDED_FOR = {
     "pitch_pct": ("advice",),
@@ -29,7 +32,11 @@ _NEEDED_FOR = {
     "water_temperature_c": ("sea temperature",),
     **dict.fromkeys(("heading_deg", "course_deg", "rate_of_turn_deg_min", "rudder_deg"), ("turns",)),
     **dict.fromkeys(("latitude_deg", "longitude_deg"), ("position",)),
+    "trim_m": ("changes of trim",),
     **dict.fromkeys(("wind_speed_m_s", "wind_angle_deg"), ("wind",)),
+    **dict.fromkeys(("true_wind_m_s", "true_wind_direction_deg"), ("the true wind",)),
+    **dict.fromkeys(("wave_height_m", "wave_period_s", "wave_direction_deg"), ("waves",)),
+    **dict.fromkeys(("swell_height_m", "swell_period_s", "swell_direction_deg"), ("swell",)),
     **dict.fromkeys(
         ("air_temperature_c", "air_pressure_kpa", "air_humidity_pct", "coolant_temperature_c"), _ISO
     ),
@@ -72,6 +79,18 @@ def gaps(frame: Frame, settings: Settings) -> Iterator[Gap]:
                 unwatched = _NEEDED_FOR.get(name) or _lost_with_power(section, shaft, settings)
                 label = FUEL_STATES.get(name) or QUANTITIES[name].label
                 yield Gap(f"{shaft.name}.{name}", label + where, reason, devices, unwatched)
+
+
+def works_unseen(frame: Frame, settings: Settings) -> bool:
+    """Whether torque or fuel shows an engine at work, on a ship that has no speed and has lost its rpm."""
+    if "stw_knots" in frame.ship.values or "sog_knots" in frame.ship.values:
+        return False
+    return any(
+        abs(section.values.get("torque_knm", 0)) > WORKING_SHARE * shaft.rated_torque_knm
+        or section.values.get("fuel_kg_h", 0) > WORKING_SHARE * rated_fuel_kg_h(shaft)
+        for shaft in settings.shafts
+        if (section := frame.shafts.get(shaft.name)) and "engine_rpm" in section.missing
+    )
 
 
 def consequence(found: Iterable[Gap]) -> str:

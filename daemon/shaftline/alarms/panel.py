@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from shaftline.alarms.causes import INSTRUMENT, MISSING, REMINDERS, Cause, causes
+from shaftline.alarms.coverage import works_unseen
 from shaftline.alarms.cross_checks import CrossChecks
 from shaftline.alarms.listing import AlarmList, find_alarm, list_alarms, standing
 from shaftline.alarms.reminders import cap_reached, due_reminders
@@ -147,6 +148,8 @@ class AlarmPanel:
         return self._sailed_s >= CAST_OFF_S
 
     def _sailing(self, frame: Frame) -> tuple[bool, bool]:
+        if works_unseen(frame, self._settings):
+            return True, False
         return sailing(
             frame.ship.values, {name: own.values for name, own in frame.shafts.items()}, self._settings
         )

@@ -7,6 +7,7 @@ unit or a factor of two, and not a meter that is some per cent out.
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from shaftline.acquisition.zeroing import MOST_DRIFT
 from shaftline.settings.shaft import Shaft
 
 SFOC, TORQUE, ZERO = "sfoc", "torque", "torque-zero"
@@ -64,6 +65,8 @@ def shaft_doubts(
         yield Judgement(TORQUE, torque, torque and _cause_of_torque(shaft, sfoc))
     if (zero := _zero(shaft, values, way)) is not None:
         cause = "The gauge's zero has drifted, or its shunt is on: run `shaftline calibrate zero`."
+        if abs(values["torque_knm"]) > MOST_DRIFT * shaft.rated_torque_knm:
+            cause += " If the shaft does turn, the tachometer has failed."
         yield Judgement(ZERO, zero, zero and cause)
 
 

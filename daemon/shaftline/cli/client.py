@@ -36,6 +36,8 @@ class DaemonClient:
             request.add_header("Authorization", f"Bearer {read_secret(web.token_file)}")
         try:
             with self._opener().open(request, timeout=TIMEOUT_S) as reply:
+                if reply.status != 204 and reply.headers.get_content_type() != "application/json":
+                    raise ValueError("not JSON")
                 return json.loads(reply.read() or "null")
         except urllib.error.HTTPError as refusal:
             failure = InputError if refusal.code < 500 else ShaftlineError

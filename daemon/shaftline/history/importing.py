@@ -159,13 +159,14 @@ def _completer(settings: Settings, setup: Setup) -> Callable[[Frame], None]:
     def complete(frame: Frame) -> None:
         complete_ship(frame.ship)
         for name, shaft in frame.shafts.items():
-            labels = dict(shaft.labels)
+            labels, given = dict(shaft.labels), set(shaft.values)
             if "torque_knm" in shaft.values or "bridge_mv_v" not in shaft.values:
                 labels.setdefault("calibration", "imported")  # No calibration of ours produced this torque.
             derivations(labels.get("fuel_grade", setup.grade_name))[name].complete(shaft, frame.ship)
             shaft.labels |= labels
             for quantity, value in list(shaft.values.items()):
-                if (known := QUANTITIES.get(quantity)) and not known.low <= value <= known.high:
+                known = None if quantity in given else QUANTITIES.get(quantity)
+                if known and not known.low <= value <= known.high:
                     del shaft.values[quantity]
                     shaft.missing[quantity] = OUT_OF_RANGE
 

@@ -16,6 +16,7 @@ from shaftline.settings.signals import SOUNDINGS
 from shaftline.settings.storage import Influx, Output, Storage
 from shaftline.settings.trial import Accuracy, TrialSettings
 from shaftline.settings.web import Web
+from shaftline.text import spelt_as
 from shaftline_drivers.device import Device
 
 
@@ -134,8 +135,10 @@ class Settings(StrictModel):
         """The shaft of that name, or the first."""
         if not self.shafts:
             raise InputError("the configuration has no [[shaft]] table")
+        names = [shaft.name for shaft in self.shafts]
+        wanted = name if name is None or name in names else spelt_as(name, names)
         for shaft in self.shafts:
-            if name in (None, shaft.name):
+            if wanted in (None, shaft.name):
                 return shaft
         known = ", ".join(f'"{shaft.name}"' for shaft in self.shafts)
         raise NotFoundError(f'there is no shaft "{name}"; the configuration has {known}')

@@ -1,9 +1,10 @@
 """Frames from the rows of a user's table."""
 
+import math
 import pickle
 import sqlite3
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from datetime import date
 from itertools import groupby, zip_longest
@@ -40,6 +41,8 @@ ALWAYS_ZERO = "always 0, so not measured"
 MOST_KNOTS = QUANTITIES["sog_knots"].high
 
 _AMBIENT = ("air_temperature_c", "air_pressure_kpa", "air_humidity_pct", "water_temperature_c")
+MOST_NOISE_KG_H = 90
+"""A net flow further below zero is a code for no value, such as -99."""
 _WRAPPED = {
     "wind_angle_deg": (-180, 0, 360),
     "rudder_deg": (270, 360.001, -360),
@@ -215,7 +218,7 @@ class FrameTable:
             section.labels |= row.labels.get(owner, {})
             for name, value in values.items():
                 if name not in section.values:
-                    self._set(section, name, value, row)
+                    self._set(section, name, value, row, _is_noise_at_rest(name, values))
             for name in () if self._is_export else self._expected[owner]:
                 if name not in values:
                     yield section, name, row.reasons.get((owner, name), EMPTY), row.line
@@ -227,11 +230,11 @@ class FrameTable:
     def _may_follow(self, owner: Owner, name: str) -> bool:
         return not self._is_export and name in self._expected[owner]
 
-    def _set(self, section: Section, name: str, value: float, row: RowValues) -> None:
+    def _set(self, section: Section, name: str, value: float, row: RowValues, is_noise: bool = False) -> None:
         if (wrap := _WRAPPED.get(name)) and wrap[0] <= value < wrap[1]:
             value = round(value + wrap[2], 9)
         if known := QUANTITIES.get(name):
-            is_possible = known.low <= value <= known.high
+            is_possible = is_noise or known.low <= value <= known.high
         else:
             is_possible = name not in DISTANCES or 0 <= value <= MOST_KNOTS * max(row.period_h or 0, 24)
         if name in self._always_zero:
@@ -248,6 +251,13 @@ class FrameTable:
             section.missing[name] = reason
             self.missing[name, reason] += 1
             self.first_lines.setdefault((name, reason), line)
+
+
+def _is_noise_at_rest(name: str, values: Mapping[str, float]) -> bool:
+    """A stopped engine's net flow swings about 0. With its negative half dropped, it would burn fuel."""
+    if name != "fuel_kg_h" or not -MOST_NOISE_KG_H < values[name] < 0:
+        return False
+    return abs(values.get("engine_rpm", values.get("shaft_rpm", math.inf))) < 1
 
 
 def import_grids(paths: Sequence[Path], options: TableOptions, notes: list[str]) -> list[Grid]:
