@@ -106,3 +106,11 @@ RATIOS = {
     "sfoc_iso_g_kwh": ("fuel_iso_kg_h", "engine_power_iso_kw"),
 }
 """Fuel over power. Over shafts or over time these are a ratio of means, never a mean of ratios."""
+
+FUEL_STATES = {
+    "fuel_supply_temperature_c": "Fuel supply temperature",
+    "fuel_return_temperature_c": "Fuel return temperature",
+    "fuel_supply_density_kg_m3": "Fuel supply density",
+    "fuel_return_density_kg_m3": "Fuel return density",
+}
+"""A frame does not keep their values, but says when one is missing."""

@@ -4,15 +4,9 @@ import math
 
 from shaftline.frame import Section
 from shaftline.physics.fuel import TABLE_54B_RANGE_KG_M3, volume_correction
+from shaftline.quantities import FUEL_STATES
 from shaftline.settings.fuel import Grade
 
-FUEL_STATES = {
-    "fuel_supply_temperature_c": "Fuel supply temperature",
-    "fuel_return_temperature_c": "Fuel return temperature",
-    "fuel_supply_density_kg_m3": "Fuel supply density",
-    "fuel_return_density_kg_m3": "Fuel return density",
-}
-"""A frame does not keep their values, but says when one is missing."""
 REVERSED = "more fuel returns than is supplied"
 NO_RETURN = "no return flow"
 BEYOND_RATING = "a flow that no engine of this rating burns"

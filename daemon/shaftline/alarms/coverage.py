@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from shaftline.acquisition.channel import OUT_OF_RANGE
 from shaftline.acquisition.derive import OPPOSED
-from shaftline.acquisition.fuel import FUEL_STATES, NO_RETURN
+from shaftline.acquisition.fuel import NO_RETURN
 from shaftline.acquisition.stuck import rated_fuel_kg_h
 from shaftline.frame import Frame, Section
-from shaftline.quantities import QUANTITIES
+from shaftline.quantities import FUEL_STATES, QUANTITIES
 from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.signals import SHAFT_SIGNALS, SHIP_SIGNALS, Signal

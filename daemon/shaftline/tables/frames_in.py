@@ -12,7 +12,7 @@ from pathlib import Path
 
 from shaftline.errors import ShaftlineError
 from shaftline.frame import Frame, Section
-from shaftline.quantities import GENERATOR, PERIOD, QUANTITIES, WEATHER
+from shaftline.quantities import FUEL_STATES, GENERATOR, PERIOD, QUANTITIES, WEATHER
 from shaftline.settings.root import Settings
 from shaftline.tables.cells import Grid, quoted
 from shaftline.tables.header import Doubt, column_option
@@ -224,7 +224,9 @@ class FrameTable:
                     yield section, name, row.reasons.get((owner, name), EMPTY), row.line
         for (owner, name), reason in row.reasons.items():
             section = frame.ship if owner is None else frame.shafts[owner]
-            if name in QUANTITIES and name not in section.values and not self._may_follow(owner, name):
+            if name in FUEL_STATES:
+                section.missing[name] = reason
+            elif name in QUANTITIES and name not in section.values and not self._may_follow(owner, name):
                 self._set_missing(section, name, reason, row.line)
 
     def _may_follow(self, owner: Owner, name: str) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from shaftline.physics.fuel import TABLE_54B_RANGE_KG_M3, volume_correction
-from shaftline.quantities import ADDITIVE, CONSUMERS, PERIOD, QUANTITIES
+from shaftline.quantities import ADDITIVE, CONSUMERS, FUEL_STATES, PERIOD, QUANTITIES
 from shaftline.settings.fuel import Grade
 from shaftline.settings.root import Settings
 from shaftline.tables.cells import is_empty, printable, quoted
@@ -190,7 +190,7 @@ class RowSorter:
             labels["fuel_grade"] = self._settings.fuel.spelling(labels["fuel_grade"])
         result.labels = {shaft: dict(labels) for shaft in shafts}
         for name, reason in parse_reasons(printable(row.texts.get("missing", ""))).items():
-            for owner in shafts if Meaning(name).is_of_shaft else [None]:
+            for owner in shafts if name in FUEL_STATES or Meaning(name).is_of_shaft else [None]:
                 result.reasons[owner, name] = reason
 
     def _add_fuel(self, result: RowValues, row: Row, shafts: Sequence[str]) -> None:
