@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from shaftline.frame import Frame, Section
-from shaftline.quantities import QUANTITIES
+from shaftline.quantities import FUEL_STATES, QUANTITIES
 from shaftline.storage.journal import Journal
 from shaftline.times import iso
 
@@ -13,6 +13,7 @@ _ALWAYS_EXPORTED = {
     *("engine_power_kw", "fuel_kg_h", "sfoc_g_kwh", "stw_knots", "sog_knots", "air_temperature_c"),
     *("air_pressure_kpa", "engine_iso_rpm", "engine_power_iso_kw", "fuel_iso_kg_h", "sfoc_iso_g_kwh"),
 }
+_MAY_BE_MISSING = {*QUANTITIES, *FUEL_STATES}
 
 FlatRow = dict[str, str | float | bool | dict[str, str]]
 
@@ -48,4 +49,4 @@ def _cell(value: str | float | bool | dict[str, str] | None) -> str | float | No
 def parse_reasons(cell: str) -> dict[str, str]:
     """The `missing` cell of an export, read back."""
     entries = (entry.partition(": ") for entry in cell.split(" | "))
-    return {name: reason[:200] for name, _, reason in entries if name in QUANTITIES and reason}
+    return {name: reason[:200] for name, _, reason in entries if name in _MAY_BE_MISSING and reason}
