@@ -1,6 +1,6 @@
 """The quantities of a frame. Their names are the same in JSON, CSV and InfluxDB."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 
 class Quantity(NamedTuple):
@@ -61,6 +61,9 @@ SHIP_QUANTITIES = {
     "moisture_ratio": Quantity("Water in dry air", "kg/kg", 4, 0, 1),
     "water_temperature_c": Quantity("Sea temperature", "°C", 1, -5, 45),
     "coolant_temperature_c": Quantity("Charge air coolant", "°C", 1, -5, 100),
+    "auxiliary_fuel_kg_h": Quantity("Auxiliary engines' fuel", "kg/h", 1, -50, 40_000),
+    "boiler_fuel_kg_h": Quantity("Boilers' fuel", "kg/h", 1, -50, 40_000),
+    "other_fuel_kg_h": Quantity("Other consumers' fuel", "kg/h", 1, -50, 40_000),
 }
 
 QUANTITIES = SHAFT_QUANTITIES | SHIP_QUANTITIES
@@ -78,8 +81,16 @@ WEATHER = (
 PERIOD = "period_h"
 """A frame with this value among the ship's is a report: it holds for that many hours up to its time."""
 LONGEST_PERIOD_H = 31 * 24
-CONSUMERS = ("auxiliary", "boiler", "other")
-"""What burns fuel beside the main engines. A report has their amounts as `auxiliary_burnt_kg.GRADE`."""
+Consumer = Literal["auxiliary", "boiler", "other"]
+CONSUMERS: tuple[Consumer, ...] = get_args(Consumer)
+"""What burns fuel beside the main engines. Blocks have their amounts as `auxiliary_burnt_kg.GRADE`."""
+CONSUMER_FLOWS = tuple(f"{consumer}_fuel_kg_h" for consumer in CONSUMERS)
+CONSUMER_NAMES = {
+    "main": "Main engines",
+    "auxiliary": "Auxiliary engines",
+    "boiler": "Boilers",
+    "other": "Other consumers",
+}
 
 ANGLES = frozenset(
     {"heading_deg", "course_deg", "wind_angle_deg", "longitude_deg"}

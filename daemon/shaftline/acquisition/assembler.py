@@ -14,6 +14,7 @@ from shaftline.acquisition.channel import STUCK, Channel, Source
 from shaftline.acquisition.derive import Derivation, complete_ship
 from shaftline.acquisition.fuel import Consumption
 from shaftline.acquisition.gnss_time import TIME_FIELDS, Receiver
+from shaftline.acquisition.other_consumers import add_consumers
 from shaftline.acquisition.setup import Setup
 from shaftline.acquisition.sounding import transducer_depth_m
 from shaftline.acquisition.stuck import OTHER_METER, SHOULD_MOVE, StuckWatch, rated_fuel_kg_h
@@ -102,7 +103,7 @@ class Assembler:
 
     def use(self, setup: Setup) -> None:
         """Make later frames with another calibration or fuel."""
-        self._derivations = setup.derivations()
+        self._derivations, self._grade = setup.derivations(), setup.grade_name
         self._carried = {
             name: _carried(group, self._derivations[name]) for name, group in self._shafts.items()
         }
@@ -126,6 +127,7 @@ class Assembler:
         """The frame of all that was fed since the last one."""
         ship = self._ship.close(elapsed_s, next(iter(self._plants.values()), {}))
         self._add_transducer_depth(ship, elapsed_s)
+        add_consumers(ship, self._ship.channels, self._settings.fuel, self._grade)
         complete_ship(ship)
         shafts = {
             name: self._shaft_section(group, self._derivations[name], elapsed_s, ship)

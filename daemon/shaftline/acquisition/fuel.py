@@ -36,8 +36,8 @@ class Consumption:
     def add(self, shaft: Section, meters: Section, by_volume: set[str], grade: Grade, now: float) -> None:
         """`meters` holds the fuel channels' values, and `by_volume` names the flows that are volumes."""
         shaft.missing |= {name: why for name, why in meters.missing.items() if name in FUEL_STATES}
-        supply = _mass_kg_h("fuel_supply", meters, by_volume, grade)
-        returned = _mass_kg_h("fuel_return", meters, by_volume, grade)
+        supply = mass_kg_h("fuel_supply", meters, by_volume, grade)
+        returned = mass_kg_h("fuel_return", meters, by_volume, grade)
         if isinstance(returned, float) and self._outruns_supply(returned, supply):
             returned = BEYOND_RATING
         if isinstance(returned, str):
@@ -69,7 +69,7 @@ class Consumption:
         return now - self._forward_at > LONGEST_REVERSAL_S
 
 
-def _mass_kg_h(line: str, meters: Section, by_volume: set[str], grade: Grade) -> float | str | None:
+def mass_kg_h(line: str, meters: Section, by_volume: set[str], grade: Grade) -> float | str | None:
     """The flow, or the reason why it is missing, or None where the line has no meter."""
     name = f"{line}_flow"
     if name not in meters.values:

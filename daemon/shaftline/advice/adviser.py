@@ -96,7 +96,7 @@ class Adviser:
             self._recorded_s = frame.elapsed_s
             advice, basis = self._live()
             self._outlet.record(*advice.records(frame.time))
-            self._checker.offered(basis and Offer.of(advice, basis.characteristic))
+            self._checker.offered(Offer.of(advice, basis.characteristic) if basis else None)
 
     def live(self) -> LiveAdvice:
         return self._live()[0]

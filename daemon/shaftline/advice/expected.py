@@ -47,7 +47,7 @@ class ExpectedValue(Result):
     """`expected` with its interval, as it is shown."""
 
 
-class Expectation(Result):
+class ExpectedNow(Result):
     """Means of the last ten minutes, or why there are none."""
 
     reason: str | None = None
@@ -67,13 +67,13 @@ class Expectation(Result):
 
 def expectation(
     model: LearntModel, settings: Settings, frames: Sequence[Frame], draught_m: float | None
-) -> Expectation:
+) -> ExpectedNow:
     """From the frames of the last `AVERAGED_S`. `draught_m` stands in where they have none."""
     plants = [frame.plant() for frame in frames]
     try:
         means = _means(settings, frames, plants)
     except NoAdviceError as refusal:
-        return Expectation(reason=str(refusal))
+        return ExpectedNow(reason=str(refusal))
     load = generator_load(settings.shafts, None, frames)
     given = {DRAUGHT: draught_m or math.nan} | _conditions(plants)
     given |= {SPEED: means[SPEED], "time": frames[-1].time}
@@ -86,8 +86,8 @@ def expectation(
             u95 = math.hypot(found[name].day_u95[0], NORMAL_95 * PER_RPM[name] * log_u * expected)
             values[name] = _compared(name, means.get(name), expected, u95)
     if not values:
-        return Expectation(reason=f"Nothing is expected here: {found.reasons[0]}.")
-    return Expectation(stw_knots=means[SPEED], shaft_power_kw=values.get(POWER), fuel_kg_h=values.get(FUEL))
+        return ExpectedNow(reason=f"Nothing is expected here: {found.reasons[0]}.")
+    return ExpectedNow(stw_knots=means[SPEED], shaft_power_kw=values.get(POWER), fuel_kg_h=values.get(FUEL))
 
 
 def _means(

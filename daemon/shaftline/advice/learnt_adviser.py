@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from shaftline.advice.best_setting import Optimiser
-from shaftline.advice.expected import AVERAGED_S, Expectation, expectation
+from shaftline.advice.expected import AVERAGED_S, ExpectedNow, expectation
 from shaftline.errors import InputError
 from shaftline.frame import Frame
 from shaftline.performance.learnt import LearntModel
@@ -23,7 +23,7 @@ class LearntAdviser:
         self._window: deque[Frame] = deque(maxlen=AVERAGED_S // KEPT_EVERY_S + 1)
         self._model: LearntModel | None = None
         self._logged_draught_m: float | None = None
-        self._expected: Expectation | None = None
+        self._expected: ExpectedNow | None = None
 
     def use(self, model: LearntModel | None, logged_draught_m: float | None) -> None:
         self._model, self._logged_draught_m, self._expected = model, logged_draught_m, None
@@ -37,9 +37,9 @@ class LearntAdviser:
                 self._window.append(frame)
                 self._expected = None
 
-    def expected(self) -> Expectation:
+    def expected(self) -> ExpectedNow:
         if not (model := self._model):
-            return Expectation(reason=NOT_LEARNT)
+            return ExpectedNow(reason=NOT_LEARNT)
         if not (found := self._expected):
             self._expected = found = expectation(
                 model, self._settings, self._frames(), self._logged_draught_m

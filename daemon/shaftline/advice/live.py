@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from shaftline.advice.best_setting import CombinatorCurve
-from shaftline.advice.expected import Expectation
+from shaftline.advice.expected import ExpectedNow
 from shaftline.advice.load_diagram import EnginePoint, LoadDiagram
 from shaftline.advice.load_up.guide import LoadUpProgress
 from shaftline.advice.saving import SavingAdvice
@@ -24,7 +24,7 @@ class LiveAdvice(SavingAdvice):
     """What the saving is read from, in words: that trial, or her own sailing."""
     taken: TakenSaving | None
     """While the levers stay at a setting that was advised."""
-    expected: Expectation
+    expected: ExpectedNow
     """The power and fuel that she usually needs for this speed, beside those measured."""
     working_points: dict[str, EnginePoint | None]
     """By shaft. Null unless the engine is known to turn."""

@@ -90,7 +90,22 @@ class _Check:
         self.before, self.offer, self.key = before, offer, iso(time)
         self.after: list[Sample] = []
         self.measuring = True
+        self.found: tuple[float, float] | str | None = None
+        """The saving with half its interval, or why there is none."""
         self.stored_s = -math.inf
+
+    def result(self, time: float, held_s: float) -> TakenSaving:
+        measured = self.found if isinstance(self.found, tuple) else None
+        return TakenSaving(
+            promised_kg_h=self.offer.kg_h,
+            start=time - held_s,
+            held_s=held_s,
+            measuring=self.measuring,
+            kg_h=measured[0] if measured else None,
+            u95_kg_h=measured[1] if measured else None,
+            text=wording.interval(*measured, 1) if measured else None,
+            reason=self.found if isinstance(self.found, str) else None,
+        )
 
 
 class SavingChecker:
@@ -158,30 +173,22 @@ class SavingChecker:
         self._run = self._check = self.latest = None
 
     def _measure(self, check: _Check, sample: Sample, frame: Frame, held_s: float, settling_s: float) -> None:
-        known = self.latest or TakenSaving(promised_kg_h=check.offer.kg_h, start=frame.time, held_s=0)
-        changes: dict[str, object] = {"start": frame.time - held_s, "held_s": held_s}
         was_measuring = check.measuring
         if check.measuring and _turned(check.before[-1], sample):
-            check.measuring = False
-            if known.kg_h is None:
-                changes["reason"] = known.reason or "She turned before it was measured."
+            check.measuring, check.found = False, check.found or "She turned before it was measured."
         elif check.measuring and held_s > settling_s:
             check.after.append(sample)
             check.measuring = len(check.after) * SAMPLE_S < LONGEST_S
             if len(check.after) * SAMPLE_S >= SHORTEST_S:
-                changes |= self._compared(check)
-        self.latest = taken = known.model_copy(update=changes | {"measuring": check.measuring})
+                check.found = self._unlike(check.before, check.after) or measured_saving(
+                    check.before, check.after, check.offer.fuel_per_speed
+                )
+        self.latest = taken = check.result(frame.time, held_s)
         if was_measuring and not check.measuring:
             self._outlet.record(event(frame.time, "advice", taken.sentence()))
         if len(check.after) * SAMPLE_S >= SHORTEST_S and frame.elapsed_s - check.stored_s >= STORE_EVERY_S:
             check.stored_s = frame.elapsed_s
             self._store(check, taken)
-
-    def _compared(self, check: _Check) -> dict[str, object]:
-        if reason := self._unlike(check.before, check.after):
-            return {"reason": reason, "kg_h": None, "u95_kg_h": None, "text": None}
-        kg_h, u95 = measured_saving(check.before, check.after, check.offer.fuel_per_speed)
-        return {"reason": None, "kg_h": kg_h, "u95_kg_h": u95, "text": wording.interval(kg_h, u95, 1)}
 
     def _unlike(self, before: Sequence[Sample], after: Sequence[Sample]) -> str | None:
         for name, what in ((SPEED, "speed"), (FUEL, "fuel flow")):

@@ -8,7 +8,7 @@ from shaftline.acquisition.derive import OPPOSED
 from shaftline.acquisition.fuel import NO_RETURN
 from shaftline.acquisition.stuck import rated_fuel_kg_h
 from shaftline.frame import Frame, Section
-from shaftline.quantities import FUEL_STATES, QUANTITIES
+from shaftline.quantities import CONSUMER_FLOWS, CONSUMERS, FUEL_STATES, QUANTITIES
 from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.signals import SHAFT_SIGNALS, SHIP_SIGNALS, Signal
@@ -24,6 +24,7 @@ _NEEDED_FOR = {
     "fuel_kg_h": _FUEL,
     "fuel_return_kg_h": _FUEL,
     **dict.fromkeys(FUEL_STATES, ("the fuel's density at the meter",)),
+    **dict.fromkeys(CONSUMER_FLOWS, ("fuel by consumer",)),
     "stw_knots": ("speed loss",),
     "sog_knots": ("speed over ground",),
     "ordered_speed_knots": ("the ordered speed",),
@@ -45,6 +46,7 @@ _IN_FRAME_AS = {
     "thrust_bridge_mv_v": "thrust_kn",
     "fuel_supply_flow": "fuel_kg_h",
     "fuel_return_flow": "fuel_return_kg_h",
+    **{f"{each}_fuel_flow": f"{each}_fuel_kg_h" for each in CONSUMERS},
 }
 _NO_BOTTOM = (EMPTY, OUT_OF_RANGE)
 """An echo sounder in deep water sends no depth, or 0."""

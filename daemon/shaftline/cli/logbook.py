@@ -5,7 +5,15 @@ from typing import Annotated
 import typer
 
 from shaftline.cli.common import ConfigOption, JsonOption, console, print_json, print_table
-from shaftline.history.logbook import EntryKind, Logbook, LogbookEntries, NewEntry, add_entry, remove_entry
+from shaftline.history.logbook import (
+    EntryKind,
+    FuelConsumer,
+    Logbook,
+    LogbookEntries,
+    NewEntry,
+    add_entry,
+    remove_entry,
+)
 from shaftline.settings.load import load_settings
 from shaftline.storage.ship_journal import journal_if_any, open_journal
 from shaftline.storage.timeline import present_time
@@ -48,11 +56,16 @@ def add(
     swell_height_m: Annotated[float | None, typer.Option(help="Significant height of the swell.")] = None,
     swell_period_s: Annotated[float | None, typer.Option(help="Its period.")] = None,
     swell_direction_deg: Annotated[float | None, typer.Option(help="Where it comes from.")] = None,
+    fuel_t: Annotated[float | None, typer.Option(help="For fuel: burnt in the period up to then.")] = None,
+    consumer: Annotated[FuelConsumer | None, typer.Option(help="What burnt it.")] = None,
+    grade: Annotated[str | None, typer.Option(help="Its grade, such as MGO.")] = None,
+    period_h: Annotated[float | None, typer.Option(help="Its period. By default 24.")] = None,
+    distance_nm: Annotated[float | None, typer.Option(help="With the main engines': over ground.")] = None,
     zone: Annotated[str | None, typer.Option(help="Ship's time, such as +02:00 or Europe/Warsaw.")] = None,
     note: Annotated[str, typer.Option(help="Anything else worth keeping.")] = "",
     as_json: JsonOption = False,
 ) -> None:
-    """Record a voyage, a draught, the weather, a docking, a cleaning or another event."""
+    """Record a voyage, a draught, the weather, a day's fuel, a docking, a cleaning or another event."""
     entry = NewEntry(
         kind=kind,
         time=at or None,
@@ -69,6 +82,11 @@ def add(
         swell_height_m=swell_height_m,
         swell_period_s=swell_period_s,
         swell_direction_deg=swell_direction_deg,
+        fuel_t=fuel_t,
+        consumer=consumer,
+        grade=grade,
+        period_h=period_h,
+        distance_nm=distance_nm,
         zone=zone,
         note=note,
     )

@@ -51,6 +51,7 @@ COMMANDS = {
         "trend": "Show speed loss and engine wear over time.",
         "characteristic": "Fit the characteristic to ordinary sailing.",
         "daily": "Write a noon-to-noon report.",
+        "carbon": "Estimate the year's carbon rating.",
         "logbook": "Record voyages, dockings, draught and ship's time.",
         "fuel": "Show or change the fuel grade in use.",
     },

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shaftline.history.sailing import idle_limits, sailing
-from shaftline.quantities import ANGLES, QUANTITIES, RATIOS
+from shaftline.quantities import ANGLES, CONSUMERS, QUANTITIES, RATIOS
 from shaftline.settings.root import Settings
 from shaftline.stats.arrays import Floats
 from shaftline.storage.columns import Columns, SectionColumns
@@ -110,6 +110,12 @@ def average_frames(frames: Columns, seconds: Floats, settings: Settings) -> Colu
             miles = pieces.total(np.abs(frames.ship.values[speed][pieces.frame]) * sailed) / 3600
             ship[distance] = np.where(np.isnan(ship[speed]), np.nan, miles)
 
+    for consumer in CONSUMERS:
+        if (flow := frames.ship.values.get(f"{consumer}_fuel_kg_h")) is not None:
+            ship[f"{consumer}_metered_s"] = pieces.total(pieces.seconds * ~np.isnan(flow[pieces.frame]))
+            burnt = _burnt(pieces, flow, frames.ship.labels.get(f"{consumer}_fuel_grade"), settings)
+            ship |= {f"{consumer}_{name}": kg for name, kg in burnt.items()}
+
     blocks = Columns(pieces.starts, SectionColumns(ship))
     for (name, own), means in zip(frames.shafts.items(), shafts, strict=True):
         blocks.fitted[name] = pieces.total(frames.fitted[name][pieces.frame]) > 0
@@ -167,10 +173,20 @@ def _totals(
         "power_unknown_s": pieces.total(pieces.seconds * (working & np.isnan(power))),
         "fuel_unknown_s": pieces.total(pieces.seconds * (working & np.isnan(fuel))),
     }
-    grades = shaft.labels.get("fuel_grade", np.full(len(unknown), "", object))[pieces.frame]
-    grades = np.where(grades == "", settings.fuel.grade, grades)
+    return totals | _burnt(
+        pieces, shaft.values.get("fuel_kg_h", unknown), shaft.labels.get("fuel_grade"), settings
+    )
+
+
+def _burnt(
+    pieces: _Pieces, flow_kg_h: Floats, labels: NDArray[np.object_] | None, settings: Settings
+) -> dict[str, Floats]:
+    """By grade. The flow and its grades are by frame."""
+    flow = flow_kg_h[pieces.frame]
+    grades = np.full(len(flow), "", object) if labels is None else labels[pieces.frame]
+    grades, totals = np.where(grades == "", settings.fuel.grade, grades), {}
     for grade in sorted(set(grades)):
-        metered = (grades == grade) & ~np.isnan(fuel)
-        burnt = pieces.total(hours * fuel * metered)
+        metered = (grades == grade) & ~np.isnan(flow)
+        burnt = pieces.total(pieces.seconds / 3600 * flow * metered)
         totals[BURNT + grade] = np.where(pieces.total(metered) > 0, burnt, np.nan)
     return totals

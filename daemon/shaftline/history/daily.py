@@ -18,9 +18,9 @@ from shaftline.history.blocks import (
     recorded_period,
     reports_note,
 )
+from shaftline.history.daily_consumers import DaysConsumers, daily_consumers
 from shaftline.history.daily_results import (
     BlockSeries,
-    ConsumerFuel,
     DailyReport,
     DetailedDailyReport,
     FuelBurnt,
@@ -58,9 +58,7 @@ def daily_reports(
     days = days_between(first, last, logbook.zones) if first <= last else []
     if not days:
         return []
-    blocks, alarms = _blocks(journal, days[0].start, days[-1].end), load_alarms(journal)
-    savings = taken_savings(journal)
-    return [_report(day, _within(blocks, day), alarms, savings, logbook, ended, settings) for day in days]
+    return _reports(journal, settings, logbook, days, _blocks(journal, days[0].start, days[-1].end), ended)
 
 
 def latest_reports(journal: Journal, settings: Settings, days: int, end: float | None) -> list[DailyReport]:
@@ -78,7 +76,7 @@ def daily_report(journal: Journal, settings: Settings, name: str) -> DetailedDai
         key: [None if value != value else value for value in _column(blocks, key).tolist()]
         for key in BlockSeries.model_fields
     }
-    report = _report(day, blocks, load_alarms(journal), taken_savings(journal), logbook, ended, settings)
+    (report,) = _reports(journal, settings, logbook, [day], blocks, ended)
     return DetailedDailyReport(**dict(report), blocks=BlockSeries.model_validate(series))
 
 
@@ -141,9 +139,28 @@ def _sum(parts: Sequence[float | None]) -> float | None:
     return sum(known) if parts and len(known) == len(parts) else None
 
 
+def _reports(
+    journal: Journal,
+    settings: Settings,
+    logbook: Logbook,
+    days: Sequence[ShipDay],
+    blocks: BlockArrays,
+    ended: float,
+) -> list[DailyReport]:
+    alarms, savings = load_alarms(journal), taken_savings(journal)
+    consumers = [DaysConsumers()] * len(days)
+    if logbook.entries("fuel") or any(f"_{BURNT}" in name for name in blocks):
+        consumers = daily_consumers(journal, settings, logbook, days, ended)
+    return [
+        _report(day, _within(blocks, day), others, alarms, savings, logbook, ended, settings)
+        for day, others in zip(days, consumers, strict=True)
+    ]
+
+
 def _report(
     day: ShipDay,
     blocks: BlockArrays,
+    others: DaysConsumers,
     alarms: Sequence[Alarm],
     savings: Sequence[TakenSaving],
     logbook: Logbook,
@@ -159,13 +176,8 @@ def _report(
     if not covered_s:
         blocks = {name: values[:0] for name, values in blocks.items()}
     shafts, fuel = _shafts(blocks, notes), _fuel(blocks, settings, notes)
-    others = [
-        ConsumerFuel(consumer=consumer, **dict(grade))
-        for consumer in CONSUMERS
-        for grade in _fuel(blocks, settings, notes, f"{consumer}_{BURNT}")
-    ]
     auxiliary_t, boiler_t, other_t = (
-        _sum([each.fuel_t for each in others if each.consumer == consumer]) for consumer in CONSUMERS
+        _sum([each.fuel_t for each in others.fuel if each.consumer == consumer]) for consumer in CONSUMERS
     )
     fixes = np.flatnonzero(np.isfinite(_column(blocks, "latitude_deg") + _column(blocks, "longitude_deg")))
     running = [shaft.running_h for shaft in shafts if shaft.running_h is not None]
@@ -195,11 +207,11 @@ def _report(
         auxiliary_fuel_t=auxiliary_t,
         boiler_fuel_t=boiler_t,
         other_fuel_t=other_t,
-        other_consumers=others,
+        other_consumers=list(others.fuel),
         saved=saved_fuel(savings, day.start, day.end),
         means={name: mean for name in MEANS if (mean := _mean(blocks, name)) is not None},
         alarms=[alarm for alarm in alarms if day.start <= alarm.began_at < day.end],
-        notes=list(dict.fromkeys(notes)),
+        notes=list(dict.fromkeys([*notes, *others.notes])),
     )
 
 
@@ -251,11 +263,11 @@ def _shafts(blocks: BlockArrays, notes: list[str]) -> list[ShaftDay]:
     return shafts
 
 
-def _fuel(blocks: BlockArrays, settings: Settings, notes: list[str], prefix: str = BURNT) -> list[FuelBurnt]:
+def _fuel(blocks: BlockArrays, settings: Settings, notes: list[str]) -> list[FuelBurnt]:
     burnt_t: dict[str, float] = {}
-    for key in sorted(key for key in blocks if key.startswith(prefix)):
+    for key in sorted(key for key in blocks if key.startswith(BURNT)):
         if (fuel_t := _total(blocks, key, 1000)) is not None:
-            grade = spelt_as(settings.fuel.spelling(key.removeprefix(prefix)), burnt_t)
+            grade = spelt_as(settings.fuel.spelling(key.removeprefix(BURNT)), burnt_t)
             burnt_t[grade] = burnt_t.get(grade, 0) + fuel_t
     grades = []
     for grade, fuel_t in burnt_t.items():

@@ -25,7 +25,7 @@ class FuelBurnt(Result):
 
 
 class ConsumerFuel(FuelBurnt):
-    """What was reported as burnt of one grade outside the main engines."""
+    """What was burnt of one grade outside the main engines."""
 
     consumer: str
     """`auxiliary` for the generators' engines, `boiler`, or `other`."""
@@ -71,7 +71,7 @@ class DailyReport(Result):
     shafts: list[ShaftDay]
     fuel: list[FuelBurnt]
     auxiliary_fuel_t: float | None
-    """Of the generators' engines, from reports. These three are not in `fuel_t` or `co2_t`."""
+    """Of the generators' engines. These three are not in `fuel_t` or `co2_t`."""
     boiler_fuel_t: float | None
     other_fuel_t: float | None
     other_consumers: list[ConsumerFuel]

@@ -17,7 +17,6 @@ from shaftline.history.import_log import (
 )
 from shaftline.history.periods import LONGEST_REPORT_S, is_report
 from shaftline.history.ship_time import DAY_S
-from shaftline.history.upkeep import CLOSED_DAY
 from shaftline.history.validity import column
 from shaftline.history.weights import frame_seconds
 from shaftline.records import event
@@ -26,6 +25,7 @@ from shaftline.settings.root import Settings
 from shaftline.storage.backlog import BLOCK_MAKER
 from shaftline.storage.erasures import erase
 from shaftline.storage.journal import Journal
+from shaftline.storage.restamp import CLOSED_DAY
 
 BLOCK_MS = 1000 * BLOCK_S
 DAILY_RESULTS = ("daily_report", "service_trend")

@@ -19,12 +19,12 @@ from shaftline.history.import_log import PastImport, next_number, save_import, s
 from shaftline.history.import_undo import remove_import
 from shaftline.history.logbook import Logbook
 from shaftline.history.ship_time import Zones, local_time
-from shaftline.history.upkeep import CLOSED_DAY
 from shaftline.quantities import QUANTITIES
 from shaftline.settings.fuel import Grade
 from shaftline.settings.root import Settings
 from shaftline.storage.bulk_import import ImportHooks
 from shaftline.storage.journal import Journal
+from shaftline.storage.restamp import CLOSED_DAY
 from shaftline.storage.ship_journal import journal_if_any, open_journal
 from shaftline.tables.frames_in import OUT_OF_RANGE, FrameTable
 from shaftline.tables.import_summary import ImportPreview, ImportSummary

@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, ModelWrapValidatorHandler, ValidationError, field_validator, model_validator
 
-from shaftline.errors import InputError, NotFoundError
+from shaftline.errors import ConflictError, InputError, NotFoundError
 from shaftline.history.ship_time import Zones, local_time, parse_zone
-from shaftline.quantities import QUANTITIES, WEATHER
+from shaftline.quantities import CONSUMER_NAMES, LONGEST_PERIOD_H, QUANTITIES, WEATHER
 from shaftline.records import event
 from shaftline.results import Result
 from shaftline.settings.base import Name, NonNegative, Number, Positive, StrictModel
@@ -32,13 +32,16 @@ EntryKind = Literal[
     "log-calibration",
     "propeller-polish",
     "weather",
+    "fuel",
 ]
+FuelConsumer = Literal["main", "auxiliary", "boiler", "other"]
 DETAILS = {
     "voyage": ("name", "route", "ordered_speed_knots"),
     "order": ("ordered_speed_knots",),
     "draught": ("draught_m", "trim_m"),
     "time-zone": ("zone",),
     "weather": WEATHER,
+    "fuel": ("fuel_t", "consumer", "grade", "period_h", "distance_nm"),
 }
 """The details that each kind of entry may have. The first of them is required; for weather, any one."""
 WEATHER_HOLDS_S = 6 * 3600
@@ -73,11 +76,19 @@ class _Details(StrictModel):
     swell_height_m: Height | None = None
     swell_period_s: WavePeriod | None = None
     swell_direction_deg: Direction | None = None
+    fuel_t: Annotated[NonNegative, Field(le=20_000)] | None = None
+    """What one consumer burnt of one grade in the period up to this time. It stands in for any meter."""
+    consumer: FuelConsumer | None = None
+    grade: Name | None = None
+    period_h: Annotated[Positive, Field(le=LONGEST_PERIOD_H)] | None = None
+    """By default 24."""
+    distance_nm: Annotated[NonNegative, Field(le=30_000)] | None = None
+    """Over ground in that period. It goes with the main engines' fuel."""
     zone: Name | None = None
     """The ship's time zone, such as `+02:00` or `Europe/Warsaw`."""
     note: str = Field("", max_length=1000)
 
-    @field_validator("name", "route", "note", mode="before")
+    @field_validator("name", "route", "grade", "note", mode="before")
     @classmethod
     def _mend(cls, given: object) -> object:
         return mended(given) if isinstance(given, str) else given
@@ -93,15 +104,33 @@ class _Details(StrictModel):
             raise ValueError(f'an entry of kind "{self.kind}" needs {allowed[0]}')
         if stray := [name for name in given if name not in allowed]:
             raise ValueError(f'an entry of kind "{self.kind}" has no {stray[0]}')
+        if self.kind == "fuel":
+            self._check_fuel()
         if self.zone:
             parse_zone(self.zone)
         return self
+
+    def _check_fuel(self) -> None:
+        hours = self.period_h or 24
+        if not (self.consumer and self.grade):
+            raise ValueError('an entry of kind "fuel" needs consumer and grade')
+        if self.distance_nm is not None and self.consumer != "main":
+            raise ValueError("distance_nm goes with the main engines' fuel")
+        if 1000 * (self.fuel_t or 0) / hours > QUANTITIES["fuel_kg_h"].high:
+            raise ValueError(f"no ship burns {self.fuel_t:g} t in {hours:g} h; is it in kg?")
+        if (self.distance_nm or 0) / hours > QUANTITIES["sog_knots"].high:
+            raise ValueError(f"no ship sails {self.distance_nm:g} nm in {hours:g} h")
 
 
 class Entry(_Details):
     """An entry as the journal stores it."""
 
     time: Annotated[float, Field(ge=0, le=YEAR_2200)]
+
+    @property
+    def began(self) -> float:
+        """The start of the period of an entry of fuel."""
+        return self.time - 3600 * (self.period_h or 24)
 
     @property
     def text(self) -> str:
@@ -111,6 +140,10 @@ class Entry(_Details):
             self.ordered_speed_knots and f"{self.ordered_speed_knots:g} knots",
             self.draught_m and f"{self.draught_m:g} m",
             *(_worded(name, getattr(self, name)) for name in ("trim_m", *WEATHER)),
+            self.consumer
+            and f"{CONSUMER_NAMES[self.consumer].lower()} burnt {self.fuel_t:g} t of {self.grade} "
+            f"in {self.period_h or 24:g} h",
+            self.distance_nm and f"{self.distance_nm:g} nm",
             self.zone,
             self.note,
         )
@@ -164,6 +197,11 @@ class ListedEntry(Result):
     swell_height_m: Annotated[float | None, LEFT_OUT_IF_NONE]
     swell_period_s: Annotated[float | None, LEFT_OUT_IF_NONE]
     swell_direction_deg: Annotated[float | None, LEFT_OUT_IF_NONE]
+    fuel_t: Annotated[float | None, LEFT_OUT_IF_NONE]
+    consumer: Annotated[FuelConsumer | None, LEFT_OUT_IF_NONE]
+    grade: Annotated[str | None, LEFT_OUT_IF_NONE]
+    period_h: Annotated[float | None, LEFT_OUT_IF_NONE]
+    distance_nm: Annotated[float | None, LEFT_OUT_IF_NONE]
     zone: Annotated[str | None, LEFT_OUT_IF_EMPTY]
     note: Annotated[str, LEFT_OUT_IF_EMPTY]
     text: str
@@ -213,10 +251,25 @@ def _refusal(error: ValidationError) -> InputError:
 def add_entry(journal: Journal, entry: Entry) -> ListedEntry:
     body = entry.model_dump(exclude_defaults=True)
     with journal.transaction():
+        if entry.kind == "fuel":
+            _refuse_twice_entered(entry, Logbook(journal))
         number = max(map(int, journal.document_keys(DOCUMENT)), default=0) + 1
         noted = event(entry.time, "logbook", entry.text, entry=entry.kind)
         journal.document(DOCUMENT, str(number), body, [noted])
     return _listed(number, entry)
+
+
+def _refuse_twice_entered(entry: Entry, logbook: "Logbook") -> None:
+    """A small overlap is a day that the ship's clock has shortened."""
+    for number, other in logbook.numbered("fuel"):
+        shared_s = min(entry.time, other.time) - max(entry.began, other.began)
+        if other.consumer == entry.consumer and 4 * shared_s > min(
+            own.time - own.began for own in (entry, other)
+        ):
+            same_grade = name_key(other.grade or "") == name_key(entry.grade or "")
+            if same_grade or (entry.distance_nm and other.distance_nm):
+                what = "this fuel" if same_grade else "the distance"
+                raise ConflictError(f"entry {number} has {what} for that time already; strike it out first")
 
 
 def remove_entry(journal: Journal, number: int) -> RemovedEntry:
@@ -264,6 +317,9 @@ class Logbook:
     def entries(self, *kinds: EntryKind) -> list[Entry]:
         """In order of time."""
         return [entry for _, entry in self._numbered if entry.kind in kinds]
+
+    def numbered(self, kind: EntryKind) -> list[tuple[int, Entry]]:
+        return [(number, entry) for number, entry in self._numbered if entry.kind == kind]
 
     def times(self, *kinds: EntryKind) -> list[float]:
         return [entry.time for entry in self.entries(*kinds)]

@@ -9,6 +9,8 @@ from itertools import pairwise, product, zip_longest
 import numpy as np
 
 from shaftline.errors import InputError
+from shaftline.history.carbon.rating import carbon_rating
+from shaftline.history.carbon.results import CarbonRating
 from shaftline.history.characteristic import ServiceCharacteristic, service_characteristic
 from shaftline.history.daily_results import DailyReport
 from shaftline.history.experience import learn_from_journal
@@ -55,6 +57,9 @@ def publish(journal: Journal, settings: Settings, reports: Iterable[DailyReport]
         save_model(journal, learn_from_journal(journal, settings))
     with suppress(InputError):
         _record_changes(journal, _characteristic(service_characteristic(journal, settings), noon))
+    if settings.carbon:
+        with suppress(InputError):
+            _record_changes(journal, _carbon(carbon_rating(journal, settings, now=noon), noon))
 
 
 def publish_route(journal: Journal, name: str, parameters: ServiceParameters, now: float) -> None:
@@ -64,12 +69,13 @@ def publish_route(journal: Journal, name: str, parameters: ServiceParameters, no
 
 def daily_figures(report: DailyReport) -> dict[str, FieldValue]:
     """A report as one row."""
+    has_others = report.reported_h or report.other_consumers
     several_shafts = report.shafts if len(report.shafts) > 1 else []
     return {
         **{name: getattr(report, name) for name in DAILY_TOTALS},
         **{f"fuel_t.{grade.grade}": grade.fuel_t for grade in report.fuel},
         **{f"running_h.{shaft.name}": shaft.running_h for shaft in several_shafts},
-        **{f"{each}_fuel_t": getattr(report, f"{each}_fuel_t") for each in CONSUMERS if report.reported_h},
+        **{f"{each}_fuel_t": getattr(report, f"{each}_fuel_t") for each in CONSUMERS if has_others},
         **({"reported_h": report.reported_h} if report.reported_h else {}),
         **{f"saved_{name}": own for name, own in report.saved or () if name != "text"},
         **report.means,
@@ -114,6 +120,17 @@ def _record_changes(journal: Journal, records: Iterable[Record], step: float = 0
 
 def _daily(report: DailyReport) -> Record:
     return _record("daily_report", report.end, {"day": report.day}, daily_figures(report))
+
+
+def _carbon(result: CarbonRating, noon: float) -> Iterator[Record]:
+    fields = result.model_dump(include={"verdict", "attained", "required", "rating", "co2_t", "distance_nm"})
+    fields |= {f"end_of_{name}": end for name, end in zip("abcd", result.boundaries, strict=False)}
+    fields |= {"is_lower_bound": result.is_lower_bound, "missing": " ".join(result.missing)}
+    if result.forecast:
+        fields |= {"forecast": result.forecast.cii, "forecast_u95": result.forecast.u95}
+    for each in result.fuel:
+        fields[f"{each.consumer}_fuel_t"] = fields.get(f"{each.consumer}_fuel_t", 0) + each.fuel_t
+    yield _record("carbon_rating", noon, {"year": str(result.year)}, fields)
 
 
 def _parameters(

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from shaftline.history.alarm_log import Alarm
 from shaftline.history.daily_results import DailyReport
+from shaftline.quantities import CONSUMER_NAMES
 from shaftline.reports.document import Bullets, Headlines, Part, ReportTable, Text
 from shaftline.reports.result_tables import named
 from shaftline.times import duration
@@ -51,10 +52,15 @@ def total_tables(report: DailyReport) -> list[ReportTable]:
     fuel = [(own.grade, fixed(own.fuel_t, 3), fixed(own.co2_t, 3)) for own in report.fuel]
     if len(fuel) > 1:
         fuel.append(("All", fixed(report.fuel_t, 3), fixed(report.co2_t, 3)))
+    others = [
+        (f"{CONSUMER_NAMES[own.consumer]}, {own.grade}", fixed(own.fuel_t, 3), fixed(own.co2_t, 3))
+        for own in report.other_consumers
+    ]
     tables = [
         ReportTable("Passage", ["Quantity", "Value"], passage),
         ReportTable("Engines", ["Shaft", "Running, h", "Energy, kWh"], engines),
         ReportTable("Fuel", ["Grade", "Burnt, t", "CO₂, t"], fuel),
+        ReportTable("Other consumers", ["Consumer", "Burnt, t", "CO₂, t"], others),
         ReportTable(
             "Means under way",
             ["Quantity", "Mean"],

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from shaftline.physics.fuel import CO2_T_PER_T
+from shaftline.quantities import Consumer
 from shaftline.settings.base import Name, NonNegative, Number, StrictModel
 from shaftline.text import spelt_as
 
@@ -27,6 +28,8 @@ class Fuel(Grade):
 
     grade: Name = "unnamed"
     """Its name in frames and daily reports."""
+    consumer_grades: dict[Consumer, Name] = Field(default_factory=dict)
+    """What metered consumers burn, such as `{ auxiliary = "MGO" }`. By default the main engines' grade."""
     grades: dict[Name, Grade] = Field(default_factory=dict)
 
     @model_validator(mode="after")

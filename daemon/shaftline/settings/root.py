@@ -1,12 +1,15 @@
 """The whole configuration file."""
 
 from collections.abc import Iterable
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from shaftline.errors import InputError, NotFoundError
+from shaftline.physics.carbon_intensity import BY_GROSS_TONNAGE, ShipType
+from shaftline.quantities import CONSUMERS
 from shaftline.settings.base import Name, Number, Positive, Sources, StrictModel
+from shaftline.settings.carbon import Carbon
 from shaftline.settings.fuel import Fuel
 from shaftline.settings.load_up import LoadUp
 from shaftline.settings.model import Hull, Propeller
@@ -31,6 +34,19 @@ class Ship(StrictModel):
     """For the least depth of a valid trial or block."""
     draught_m: Positive | None = None
     """The usual mean draught, used where none is measured or recorded."""
+    type: ShipType | None = None
+    """As the IMO's carbon rating divides ships."""
+    imo_number: Annotated[int, Field(ge=1_000_000, le=9_999_999)] | None = None
+    """For printed records."""
+    deadweight_t: Positive | None = None
+    """At the summer load line."""
+    gross_tonnage: Positive | None = None
+    """The capacity of ro-ro, vehicle and passenger ships in the carbon rating."""
+
+    @property
+    def capacity(self) -> float | None:
+        """As the carbon rating takes it."""
+        return self.gross_tonnage if self.type in BY_GROSS_TONNAGE else self.deadweight_t
 
 
 class Acquisition(StrictModel):
@@ -105,6 +121,18 @@ class Channels(StrictModel):
     """Sea temperature."""
     coolant_temperature: Sources = ()
     """Charge air coolant, which the reduction of a cooled or two-stroke diesel needs."""
+    auxiliary_fuel: Sources = ()
+    """Fuel flow to all auxiliary engines together, as mass or volume."""
+    auxiliary_fuel_return: Sources = ()
+    """What returns of it."""
+    boiler_fuel: Sources = ()
+    """Fuel flow to the boilers."""
+    boiler_fuel_return: Sources = ()
+    """What returns of it."""
+    other_fuel: Sources = ()
+    """Fuel flow to other consumers, such as an incinerator or an inert gas generator."""
+    other_fuel_return: Sources = ()
+    """What returns of it."""
 
 
 class Settings(StrictModel):
@@ -123,7 +151,22 @@ class Settings(StrictModel):
     load_up: LoadUp = LoadUp()
     alarms: Alarms = Alarms()
     service: Service = Service()
+    carbon: Carbon | None = None
     databases: tuple[Influx, ...] = Field((), alias="influxdb")
+
+    @model_validator(mode="after")
+    def _carbon_has_its_particulars(self) -> Self:
+        if self.carbon and not (self.ship.type and self.ship.capacity):
+            size = "gross_tonnage" if self.ship.type in BY_GROSS_TONNAGE else "deadweight_t"
+            raise ValueError(f"[carbon] needs type and {size} under [ship]")
+        return self
+
+    @model_validator(mode="after")
+    def _consumers_meters_are_whole(self) -> Self:
+        for line in (f"{consumer}_fuel" for consumer in CONSUMERS):
+            if getattr(self.channels, f"{line}_return") and not getattr(self.channels, line):
+                raise ValueError(f"channels: {line}_return needs {line}")
+        return self
 
     @property
     def outputs(self) -> list[Output]:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from shaftline.quantities import QUANTITIES
+from shaftline.quantities import CONSUMERS, QUANTITIES
 
 MASS_FLOW, VOLUME_FLOW = "kg/h", "m3/h"
 
@@ -57,6 +57,11 @@ SHIP_SIGNALS = {
     "air_humidity": _signal("air_humidity_pct", "%"),
     "water_temperature": _signal("water_temperature_c", "°C"),
     "coolant_temperature": _signal("coolant_temperature_c", "°C"),
+    **{
+        line: _meter(line)[line]
+        for consumer in CONSUMERS
+        for line in (f"{consumer}_fuel", f"{consumer}_fuel_return")
+    },
 }
 
 SOUNDINGS = {"DPT.depth": "DPT.offset", "DBT.depth": None, "DBK.depth": None}

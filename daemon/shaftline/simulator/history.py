@@ -35,7 +35,8 @@ def seed_history(journal: Journal, settings: Settings, design: Design, story: St
 
     pc_off, meter_lost = _outages(dice, len(times), 40), _outages(dice, len(times), 4) & (truth["rpm"] > 0)
     ship = _navigation(truth, dice)
-    frames = Columns(times, SectionColumns(ship))
+    others = _other_consumers(truth["rpm"] > 0, design, dice) if settings.carbon else {}
+    frames = Columns(times, SectionColumns(ship | others))
     for shaft in settings.shafts:
         frames.shafts[shaft.name] = _plant(truth, meter_lost, design, settings, dice)
         frames.fitted[shaft.name] = np.ones(len(times), bool)
@@ -78,6 +79,15 @@ def _navigation(truth: dict[str, Floats], dice: np.random.Generator) -> dict[str
         "true_wind_m_s": truth["true_wind_m_s"] * dice.normal(1, 0.03, count),
         "water_temperature_c": np.full(count, air.sea_c),
     } | {name: np.full(count, value) for name, value in _air().items()}
+
+
+def _other_consumers(sailing: Mask, design: Design, dice: np.random.Generator) -> dict[str, Floats]:
+    """The generators make about 5 % of the main engine's rating. At sea the exhaust gas raises the steam."""
+    hotel_kg_h = 0.05 * design.rated_kw * 0.22
+    return {
+        "auxiliary_fuel_kg_h": hotel_kg_h * np.where(sailing, 1, 1.3) * dice.normal(1, 0.05, len(sailing)),
+        "boiler_fuel_kg_h": hotel_kg_h * np.where(sailing, 0, 0.5) * dice.normal(1, 0.1, len(sailing)),
+    }
 
 
 def _air() -> dict[str, float]:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
-from shaftline.quantities import QUANTITIES
+from shaftline.quantities import CONSUMER_FLOWS, QUANTITIES
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ _SPELLINGS = {"torque_u_knm": ("torque uncertainty",)}
 
 
 def quantity_columns(*names: str, required: Collection[str] = ()) -> list[Column]:
-    """Columns for the named quantities of a frame, or for all of them."""
+    """Columns for the named quantities of a frame, or for all but the other consumers' fuel."""
     return [
         Column(
             name,
@@ -41,4 +41,5 @@ def quantity_columns(*names: str, required: Collection[str] = ()) -> list[Column
             required=name in required,
         )
         for name in names or QUANTITIES
+        if name not in CONSUMER_FLOWS
     ]

@@ -86,6 +86,9 @@ class RowValues:
                     self.reasons[owner, "fuel_iso_kg_h"] = self.reasons[owner, "sfoc_iso_g_kwh"] = (
                         "several grades"
                     )
+            elif not self.period_h:
+                values[f"{consumer}_{FUEL}"] = total
+                self.labels.setdefault(owner, {}).setdefault(f"{consumer}_fuel_grade", most)
             if self.period_h and min(grades.values()) >= 0 and total / hours <= QUANTITIES[FUEL].high:
                 prefix = "" if consumer == MAIN else f"{consumer}_"
                 used = {grade: kg for grade, kg in grades.items() if kg} or {most: 0}

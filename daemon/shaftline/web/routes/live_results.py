@@ -53,6 +53,8 @@ class ShipDescription(Result):
     controllable_pitch: bool
     has_model: bool
     """The configuration has `[hull]` and `[propeller]`."""
+    has_carbon_rating: bool
+    """It has `[carbon]`."""
     lever_tolerance: LeverTolerance
     shafts: list[ShaftRating]
     quantities: dict[str, QuantityDisplay]
@@ -66,6 +68,7 @@ class ShipDescription(Result):
             version=__version__,
             controllable_pitch=any(shaft.channels.pitch for shaft in settings.shafts),
             has_model=bool(settings.hull and settings.propeller),
+            has_carbon_rating=bool(settings.carbon),
             lever_tolerance=LeverTolerance(
                 engine_rpm=rpm_tolerance(settings.trial) if settings.trial.rpm else None,
                 pitch_pct=settings.trial.pitch_tolerance_pct,

@@ -5,6 +5,8 @@ from typing import Annotated, Concatenate, Literal
 
 from fastapi import APIRouter, Query, Response
 
+from shaftline.history.carbon.rating import carbon_rating
+from shaftline.history.carbon.results import CarbonRating
 from shaftline.history.characteristic import ServiceCharacteristic, service_characteristic
 from shaftline.history.cleaning import prices_of
 from shaftline.history.daily import daily_report, latest_reports
@@ -16,6 +18,7 @@ from shaftline.history.trend import Trend
 from shaftline.history.trend import trend as hull_and_engine_trend
 from shaftline.reports.daily_jobs import render_day
 from shaftline.runtime.worker import P, R, run_in_worker
+from shaftline.settings.carbon import KeptRating
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
 from shaftline.storage.ship_journal import open_journal
@@ -57,6 +60,11 @@ def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
         """Speed loss, the log's drift and the change of SFOC. `trial` names the reference."""
         prices = prices_of(settings, cleaning_price, fuel_price_per_t)
         return ask(hull_and_engine_trend, utc(), trial, prices)
+
+    @routes.get("/carbon")
+    def carbon(year: int | None = None, wanted_rating: KeptRating | None = None) -> CarbonRating:
+        """The year's CII, its forecast, and fuel by consumer. By default of the latest year."""
+        return ask(carbon_rating, year, wanted_rating)
 
     @routes.get("/characteristic")
     def characteristic(

@@ -172,17 +172,20 @@ export function upright(x, { label, look = "ink thin dashed", tag } = {}) {
 }
 
 /**
- * A horizontal line.
+ * A horizontal line, with a tag below its right end.
  * @param {number} y
- * @param {Style} [style]
+ * @param {Style & { tag?: string }} [style]
  * @returns {Mark}
  */
-export function level(y, { label, look = "ink thin dashed" } = {}) {
+export function level(y, { label, look = "ink thin dashed", tag } = {}) {
   return {
     label,
     extent: [[null, y]],
     sample: svg("path.line", { class: look, d: "M0 7H28" }),
-    draw: (plot) => svg("path.line", { class: look, d: `M${plot.left} ${plot.y(y)}H${plot.right}` }),
+    draw: (plot) => [
+      svg("path.line", { class: look, d: `M${plot.left} ${plot.y(y)}H${plot.right}` }),
+      tag && svg("text.tag.ink.end", { x: plot.right - 5, y: plot.y(y) + 14 }, tag),
+    ],
   };
 }
 

@@ -13,6 +13,7 @@ import { figure, figures, intervalFigure } from "../../parts/readouts.js";
 import { load } from "../../parts/slots.js";
 import { numberColumn, table, textColumn } from "../../parts/tables.js";
 import { alarmTable } from "../alarms.js";
+import { CONSUMERS } from "./carbon.js";
 
 /** @import { Visit } from "../../core/router.js" */
 /** @import { Column } from "../../parts/tables.js" */
@@ -50,6 +51,10 @@ function dayCard(report) {
       figure("Running", number(report.running_h, 1), "h"),
       figure("Energy", number(report.energy_kwh), "kWh"),
       figure("Fuel", number(report.fuel_t, 2), "t", grades),
+      CONSUMERS.map(([name, title]) => {
+        const tonnes = name !== "main" && report[`${name}_fuel_t`];
+        return typeof tonnes === "number" && figure(title, number(tonnes, 2), "t");
+      }),
       report.saved && intervalFigure("Saved by advice", report.saved.text, "t", `Measured, over ${number(report.saved.hours, 1)} h`),
       figure("CO₂", number(report.co2_t, 2), "t"),
       figure("Recorded", number(report.coverage_pct, 1), "%"),

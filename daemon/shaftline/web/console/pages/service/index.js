@@ -1,6 +1,8 @@
 // Service: how the ship is really run, and how she changes.
 
+import { ship } from "../../core/ship.js";
 import { pageOfViews } from "../../parts/views.js";
+import { carbonView } from "./carbon.js";
 import { characteristicView } from "./characteristic.js";
 import { dailyView } from "./daily.js";
 import { logbookView } from "./logbook.js";
@@ -14,5 +16,6 @@ export const servicePage = pageOfViews("service", {
   route: { title: "Route", open: routeView },
   characteristic: { title: "Characteristic", open: characteristicView },
   daily: { title: "Daily report", open: dailyView },
+  carbon: { title: "Carbon rating", open: carbonView, isOffered: () => ship.has_carbon_rating },
   logbook: { title: "Logbook", open: logbookView },
 });

@@ -4,11 +4,12 @@ import { get, post, remove } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { moment } from "../../core/format.js";
 import { keysOf } from "../../core/objects.js";
-import { button, field, fields, numberField } from "../../parts/controls.js";
+import { button, choice, field, fields, numberField } from "../../parts/controls.js";
 import { confirmThen } from "../../parts/dialogs.js";
 import { aside, buttons, card, empty } from "../../parts/layout.js";
 import { load, slot } from "../../parts/slots.js";
 import { numberColumn, table, textColumn } from "../../parts/tables.js";
+import { CONSUMERS } from "./carbon.js";
 
 /** @import { Attributes, Child } from "../../core/dom.js" */
 /** @import { FormValues } from "../../parts/forms.js" */
@@ -39,6 +40,16 @@ const KINDS = {
   arrival: ["Arrival"],
   draught: ["Draught", () => [numberField("draught_m", "Mean draught, m", required), numberField("trim_m", "Trim by the stern, m")]],
   weather: ["Weather", () => keysOf(WEATHER).map((name) => numberField(name, WEATHER[name]))],
+  fuel: [
+    "Fuel burnt",
+    () => [
+      choice("consumer", "By", CONSUMERS),
+      numberField("fuel_t", "Tonnes", { ...required, min: 0 }),
+      field("grade", "Grade", { ...required, placeholder: "MGO" }),
+      numberField("period_h", "In the hours up to then", { value: 24 }),
+      numberField("distance_nm", "For the main engines: miles over ground"),
+    ],
+  ],
   "time-zone": ["Ship's time", () => [field("zone", "Zone", { ...required, placeholder: "+02:00" })]],
   cleaning: ["Cleaning"],
   "propeller-polish": ["Propeller polish"],
@@ -91,7 +102,9 @@ const entryOf = (kind, values) => ({
   name: values.text("name") || null,
   route: values.text("route") || null,
   zone: values.text("zone") || null,
-  ...values.numbers("ordered_speed_knots", "draught_m", "trim_m", ...keysOf(WEATHER)),
+  ...values.numbers("ordered_speed_knots", "draught_m", "trim_m", "fuel_t", "period_h", "distance_nm", ...keysOf(WEATHER)),
+  consumer: values.option("consumer", CONSUMERS),
+  grade: values.text("grade") || null,
   time: values.time("time"),
   note: values.text("note"),
 });
