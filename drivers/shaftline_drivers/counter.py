@@ -1,6 +1,7 @@
 """The rate of a pulse counter or a totaliser, which may wrap, be reset, glitch or be refreshed seldom."""
 
 from collections import deque
+from itertools import pairwise
 from typing import NamedTuple
 
 STARTING, RESET, LEAPT = "counter is starting", "counter was reset", "counter leapt"
@@ -13,6 +14,8 @@ OVERDUE = 2.2
 """A rate holds for this many intervals between changes, so that one refresh may be missed."""
 LEAST_INTERVALS = 3
 """A poll sees a change up to one period late. Several intervals dilute that error."""
+WANDER = 2
+"""The counts by which a net total at rest may step back. Without those steps it would only ever gain."""
 
 
 class _Total(NamedTuple):
@@ -35,18 +38,34 @@ class _Run:
         self._changes: deque[_Total] = deque(maxlen=100_000)
         """The polls at which the count had changed, since it last stood still."""
         self._trickling = False
+        self._before: tuple[float, float, float] | None = None
+        """The count, the stamp and the time of the last change, as they were before the last poll."""
 
     @property
     def is_moving(self) -> bool:
         return len(self._changes) > 1
 
+    def wanders_to(self, count: float) -> bool:
+        if not 0 < self.count - count <= min(WANDER, self.count / 100):
+            return False
+        advances = all(early.counts < late.counts for early, late in pairwise(self._changes))
+        return not (advances and len(self._changes) > 2 * LEAST_INTERVALS)
+
+    def drop_overshoot(self, count: float) -> None:
+        """Forgets the last poll if this count, which lies between that and the one before, shows it wrong."""
+        if self._before and self._before[0] <= count < self.count:
+            (self.count, self.stamp, self._changed), self._before = self._before, None
+            self._polls.pop()
+            self._changes.pop()
+
     def expected(self, stamp: float) -> float:
         """The step that the recent rate would give by now."""
         recent = self._changes if self.is_moving else self._polls
-        return _slope(recent[0], recent[-1]) * (stamp - self._changed)
+        return abs(_slope(recent[0], recent[-1])) * (stamp - self._changed)
 
     def add(self, stamp: float, count: float, step: float) -> None:
         polls, changes = self._polls, self._changes
+        self._before = (self.count, self.stamp, self._changed) if step > 0 else None
         total = _Total(stamp, polls[-1].counts + step)
         polls.append(total)
         while stamp - polls[1].stamp >= self._window_s:
@@ -98,6 +117,8 @@ class Counter:
         """The rate, or the reason why there is none."""
         count = count % self._wrap if self._wrap else count
         run, broken = self._recent(self._run, stamp), self._recent(self._broken, stamp)
+        if run and not self._wanders(run, count):
+            run.drop_overshoot(count)
         if broken and run and abs(count - broken.count) < abs(count - run.count):
             step = self._step(broken, stamp, count)
             if step is not None and step <= 3 * broken.expected(stamp) + 2:
@@ -111,6 +132,9 @@ class Counter:
             return STARTING
         return RESET if count < run.count else LEAPT
 
+    def _wanders(self, run: _Run, count: float) -> bool:
+        return bool(self._patience_s) and run.wanders_to(count)
+
     def _recent(self, run: _Run | None, stamp: float) -> _Run | None:
         """Over a long gap the counter may have wrapped or been reset unseen."""
         return run if run and 0 <= stamp - run.stamp <= max(3 * self._window_s, 60) else None
@@ -118,7 +142,7 @@ class Counter:
     def _step(self, run: _Run, stamp: float, count: float) -> float | None:
         """None where the count cannot belong to this series."""
         step, expected = count - run.count, run.expected(stamp)
-        if step < 0:
+        if step < 0 and not self._wanders(run, count):
             # A wrap carries on at about the recent rate. A reset would look like a leap.
             return step + self._wrap if self._wrap and step + self._wrap <= 3 * expected + 2 else None
         # A meter that is booting shows 0, and then its total.

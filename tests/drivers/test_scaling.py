@@ -1,3 +1,6 @@
+import random
+from itertools import accumulate
+
 import pytest
 
 from shaftline_drivers.fields import ScaledField
@@ -92,3 +95,18 @@ def test_a_trickle_on_a_coarse_total_adds_up():
     found = flows(lambda second: 15_000 + second // 100, 2050)
     assert None not in found[250:]
     assert sum(found[250:]) / 3600 == pytest.approx(0.18)
+
+
+def test_a_total_that_is_a_little_high_for_one_poll_costs_only_that_poll():
+    found = flows(lambda second: 15_000 + 10 * second + 150 * (second == 30), 60)
+    assert found[10:30] + found[31:] == [pytest.approx(360)] * 49
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_net_total_that_wanders_at_rest_burns_nothing(seed):
+    """Its forward steps alone come to 67 kg."""
+    steps = random.Random(seed).choices((-1, 0, 1), k=20_000)
+    totals = list(accumulate(steps, initial=10**6))
+    found = [flow for flow in flows(totals.__getitem__, len(totals)) if flow is not None]
+    assert len(found) > 15_000
+    assert sum(found) / 3600 == pytest.approx(0.01 * sum(steps), abs=1.5)
