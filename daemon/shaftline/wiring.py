@@ -22,6 +22,7 @@ from shaftline.alarms.panel import AlarmPanel
 from shaftline.errors import ShaftlineError
 from shaftline.frame import Frame
 from shaftline.history.logged_draught import logged_draught_m
+from shaftline.history.mend import move_recorded
 from shaftline.history.upkeep import BlockJob, NoonJob
 from shaftline.maintenance.calibration_guide import CalibrationGuide
 from shaftline.performance.store import stored_model
@@ -34,7 +35,7 @@ from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
 from shaftline.storage.journal_file import JournalError
 from shaftline.storage.recorder import Recorder
-from shaftline.storage.restamp import Move, moved_time, restamp
+from shaftline.storage.restamp import Move, moved_time
 from shaftline.storage.retention import apply_retention
 from shaftline.storage.ship_journal import open_journal
 from shaftline.storage.timeline import TIMELINE, JournalTimeline, Past, read_past
@@ -166,7 +167,7 @@ class Wiring:
         )
         digest = hashlib.sha256(repr(stated).encode()).hexdigest()[:12]
         self.recorder.document("settings", digest, stated)
-        self.say("daemon", f"Shaftline {__version__} started", settings=digest)
+        self.say("daemon", f"Shaftline {__version__} started", settings=digest, keeps_time=True)
 
     def record_stop(self) -> None:
         self.say("daemon", "Shaftline stopped")
@@ -174,12 +175,12 @@ class Wiring:
     def clock_stepped(self, seconds: float) -> None:
         way = "forward" if seconds > 0 else "back"
         text = f"The PC's clock stepped {way} by {duration(abs(seconds))}"
-        self.say("clock", text, "warning", step_s=seconds, time_ran_on=True)
+        self.say("clock", text, "warning", step_s=seconds)
         self.on_clock_change()
 
     def time_corrected(self, moves: Sequence[Move], timeline: JournalTimeline) -> None:
         if moves:
-            self.recorder.amend(partial(restamp, moves=moves, now=self.time.utc()))
+            self.recorder.amend(partial(move_recorded, moves=moves, now=self.time.utc()))
             for name, part in (("trial", self.trials), ("alarms", self._alarms)):
                 self.supervisor.guard(name, partial(part.restamp, partial(moved_time, moves)))
             self.on_clock_change()

@@ -2,7 +2,8 @@
 
 from contextlib import contextmanager
 
-from shaftline import Rehearsal
+import shaftline
+from tests.support import free_port
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
 YEAR = 365 * DAY
@@ -20,6 +21,9 @@ directory = "data"
 
 [acquisition]
 frame_hz = {frame_hz}
+
+[web]
+listen = "127.0.0.1:{web_port}"
 
 [trial]
 rpm = [700, 900]
@@ -65,7 +69,7 @@ class Bridge:
     def boot(self, off_s=120, error_s=None):
         self.true += off_s if self.sailed else 0
         self.error_s = self.error_s if error_s is None else error_s
-        with Rehearsal(self.config) as self.ship:
+        with shaftline.Rehearsal(self.config) as self.ship:
             yield self.ship
 
     def sail(self, seconds, error_s=None):
@@ -88,6 +92,8 @@ class Bridge:
         return [each["text"] for each in standing if each["key"] == "clock:clock" and each["active"]]
 
 
-def write_config(folder, frame_hz=1, port=10110):
-    (path := folder / "ship.toml").write_text(CONFIG.format(frame_hz=frame_hz, port=port))
+def write_config(folder, frame_hz=1):
+    (path := folder / "ship.toml").write_text(
+        CONFIG.format(frame_hz=frame_hz, port=free_port(), web_port=free_port())
+    )
     return path

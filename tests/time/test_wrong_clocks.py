@@ -1,14 +1,19 @@
 """The daemon's own code under a PC's clock that steps, or starts wrong. The truth is the ship's own count."""
 
+import json
 import random
+import time
 from itertools import pairwise
 
 import pytest
 
+from shaftline.history import blocks
 from shaftline.history.blocks import up_to_date
 from shaftline.history.daily import daily_report, daily_reports
 from shaftline.settings.load import load_settings
 from shaftline.times import iso, parse_time
+from shaftline_drivers.nmea.decoder import NmeaDecoder
+from tests.support import shaftline, shared_data
 from tests.support.clocks import DAY, FUEL_KG_H, HOUR, MINUTE, MORNING, YEAR, Bridge, write_config
 
 FLAT = -240 * DAY
@@ -78,8 +83,6 @@ def test_a_step_back_loses_no_fuel(tmp_path, frame_hz):
 
 
 def test_blocks_are_made_once_in_ten_minutes_after_a_step_back(tmp_path, monkeypatch):
-    from shaftline.history import blocks
-
     bridge, averaged, average = Bridge(write_config(tmp_path, 10), 10), [], blocks.average_frames
     monkeypatch.setattr(blocks, "average_frames", lambda *a: averaged.append(len(a[0])) or average(*a))
     with bridge.boot():
@@ -245,6 +248,52 @@ def test_the_day_is_closed_by_true_time_alone(bridge):
     assert report.tags["day"] == "2026-05-29"
     assert report.fields["under_way_h"] * HOUR == pytest.approx(170)
     assert {path.stem for path in bridge.config.parent.glob("data/reports/*")} == {"daily-2026-05-29"}
+
+
+@pytest.mark.parametrize(("pc_error_s", "alarmed"), [(0, False), (120, True)])
+def test_a_real_receiver_that_says_1994_still_checks_the_clock(bridge, pc_error_s, alarmed):
+    """The log is of 2014, which no working clock shows now, so both times are made twelve years later."""
+    decoder, by_second, later_s = NmeaDecoder(), {}, 12 * YEAR
+    for line in shared_data("nmea/nbp1406_PCOD.log").read_text().splitlines()[:500]:
+        stamp, sentence = line.split(" ", 1)
+        for each in decoder.feed(0, f"{sentence}\r\n".encode()):
+            if each.field.endswith(".time"):
+                sent = by_second.setdefault(int(parse_time(stamp)), {})
+                sent[f"nav.{each.field}"] = (each.value + later_s, each.unit)
+    with bridge.boot() as ship:
+        for second in range(min(by_second), max(by_second)):
+            ship.feed(second + later_s + pc_error_s, by_second.get(second, {}))
+        assert bool(bridge.clock_alarms()) == alarmed
+        state = ship.get("/api/clock")
+    assert state["gnss_error_s"] == pytest.approx(pc_error_s, abs=1.5)
+    assert alarmed or "rolled over" in state["detail"]
+
+
+def test_imported_rows_neither_judge_the_clock_nor_move_with_it(bridge, tmp_path):
+    imported = [MORNING + 30.5, MORNING + 5 * DAY]
+    (table := tmp_path / "rows.csv").write_text(
+        "time,sog_knots\n" + "".join(f"{iso(t)},9\n" for t in imported)
+    )
+    shaftline("import", table, "--config", bridge.config)
+    bridge.true = MORNING + HOUR
+    with bridge.boot(error_s=-HOUR):
+        bridge.sail(40)
+        assert not bridge.clock_alarms()
+        bridge.sail(70, 0)
+    assert stamps(bridge) == sorted([*imported, *bridge.sailed])
+
+
+def test_check_fails_on_a_clock_behind_the_journal_with_the_daemon_stopped(bridge):
+    bridge.true = round(time.time()) + 240 * DAY
+    with bridge.boot():
+        bridge.sail(5)
+    checked = json.loads(
+        shaftline("check", "--config", bridge.config, "--seconds", 1, "--json", status=1).stdout
+    )
+    (row,) = [row for row in checked["checks"] if row["kind"] == "clock"]
+    assert not row["ok"]
+    assert "240 days behind the journal" in row["detail"]
+    assert "240 days behind" in shaftline("clock", "show", "--config", bridge.config, status=1).stdout
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -5,10 +5,8 @@ from itertools import pairwise
 
 from shaftline.acquisition.gnss_time import without_rollover
 from shaftline.storage.restamp import Move
-from shaftline.storage.timeline import EARLIEST, LEAP_S, TOLERANCE_S, Stretch
+from shaftline.storage.timeline import DRIFT, EARLIEST, LEAP_S, TOLERANCE_S, Stretch
 
-DRIFT = 200e-6
-"""A PC's crystal errs by less. An error within this share of a stretch's length came about gradually."""
 REMEMBERED = 50
 TRAILING_S = 2
 """Records may be stamped this long after a stretch's last frame."""

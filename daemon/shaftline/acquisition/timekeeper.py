@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from shaftline.acquisition.gnss_time import FRESH_S, Receiver
-from shaftline.acquisition.stretches import DRIFT, apply_shifts, recorded_s, shifts_of, still_open
+from shaftline.acquisition.stretches import apply_shifts, recorded_s, shifts_of, still_open
 from shaftline.records import Health
 from shaftline.runtime.boot import Boot
 from shaftline.storage.restamp import Move
-from shaftline.storage.timeline import EARLIEST, LEAP_S, TOLERANCE_S, JournalTimeline, Past, Stretch
+from shaftline.storage.timeline import DRIFT, EARLIEST, LEAP_S, TOLERANCE_S, JournalTimeline, Past, Stretch
 from shaftline.times import duration, iso
 
 CLOCK_STEP_S = 0.25
@@ -61,7 +61,7 @@ class Timekeeper:
         """The journal's time when the PC's clock left it."""
         self._former_offset_s = math.inf
         """The offset before the last correction that rested on the PC's clock alone."""
-        self._accepted = self._slewing = False
+        self._accepted = self._accepted_in_vain = self._slewing = False
         self._saved = JournalTimeline()
 
     def begin(self, past: Past) -> None:
@@ -157,13 +157,15 @@ class Timekeeper:
                 return f"{found} and {_against(gnss_error_s)} GNSS time; set it, and check its battery"
             if receiver:
                 return f"{found}, and GNSS time agrees with it; if this lasts, run `shaftline clock mend`"
+            if self._accepted_in_vain:
+                return f"{found}, which has no room to move back; run `shaftline clock mend`"
             return f"{found}; set it and check its battery, or if it is right run `shaftline clock accept`"
         if receiver and abs(gnss_error_s) > TOLERANCE_S:
             return f"{shown}, {_against(gnss_error_s)} GNSS time; set it, or else check {receiver.name}"
-        if self._strays:
+        if self._strays and self._strays[1] > pc:
             return (
                 f"the journal has frames up to {iso(self._strays[1])}, ahead of the PC's clock; "
-                "stop the daemon and run `shaftline clock mend`"
+                "run `shaftline clock mend`"
             )
         return None
 
@@ -176,7 +178,7 @@ class Timekeeper:
                 return
         if was_with_pc:
             self._parted_at = now + self._offset_s - self._period_s / 2
-        self._stepped_at, self._slewing = now, False
+        self._stepped_at, self._slewing, self._accepted_in_vain = now, False, False
         if self._listener:
             self._listener.clock_stepped(step_s)
 
@@ -209,6 +211,7 @@ class Timekeeper:
             (with_pc or not with_journal) and now - self._stepped_at >= self._probation_s(now, with_pc)
         ):
             self._follow_pc(now, proven=accepted or with_pc, accepted=accepted)
+            self._accepted_in_vain |= accepted and abs(self.pc_error_s) > TOLERANCE_S
 
     def _probation_s(self, now: float, with_gnss: bool) -> float:
         """For how long the PC's clock must run steadily before it is believed against the journal's time."""

@@ -18,6 +18,7 @@ COMMANDS = {
         "run": "Run the daemon.",
         "install": "Write the systemd, udev and Grafana files.",
         "rollback": "Undo the last upgrade.",
+        "clock": "Check the PC's clock, or mend the times that it spoilt.",
         "backup": "Copy the journal and configuration, also while the daemon runs.",
         "restore": "Put a backup in the journal's place.",
     },

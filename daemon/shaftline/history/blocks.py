@@ -1,5 +1,6 @@
 """Keeps the journal's blocks in step with its frames, whether those are live, imported or replayed."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -31,6 +32,7 @@ from shaftline.storage.journal_file import JournalBusyError, JournalError
 from shaftline.storage.packing import Layout, Packed, SectionLayout, milliseconds
 from shaftline.storage.restamp import restampings
 from shaftline.storage.ship_journal import open_journal
+from shaftline.storage.timeline import LEAP_S, read_past
 
 # One pass takes this much, which bounds the daemon's memory and the time for which the journal is locked.
 PASS_FRAMES, PASS_S = 8000, 20 * DAY_S
@@ -83,8 +85,18 @@ def recorded_period(journal: Journal) -> tuple[float, float]:
     if not (stored := journal.block_range()):
         raise NotFoundError("nothing is recorded yet; run the daemon, or import or replay some data")
     first = journal.block_columns(stored[0], stored[0] + 0.0015)
-    last = journal.block_columns(stored[1], stored[1] + 0.0015)
+    last_time = _before_strays(journal, stored[1])
+    last = journal.block_columns(last_time, last_time + 0.0015)
     return float(start_times(first)[0]), float((start_times(last) + span_s(last))[-1])
+
+
+def _before_strays(journal: Journal, last_time: float) -> float:
+    """The last block's time, without those that a clock far ahead left in a journal not mended yet."""
+    if last_time > (pc := time.time()) + LEAP_S and (strays := read_past(journal, pc).strays):
+        before_ms = milliseconds(block_start(strays[0])) - 1
+        for row in journal.tables.read("blocks", -FOR_EVER_MS, before_ms, 1, newest_first=True):
+            return row.time_ms / 1000
+    return last_time
 
 
 def recorded_spells(journal: Journal) -> list[tuple[float, float]]:

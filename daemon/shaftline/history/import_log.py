@@ -79,6 +79,16 @@ def read_times(journal: Journal, number: int) -> Iterator[Times]:
             yield np.cumsum(np.frombuffer(zlib.decompress(base64.b64decode(body["steps"])), "<i8"))
 
 
+def imported_times(journal: Journal, start: float, end: float) -> Times:
+    """Those of every standing import from `start` to `end`, both included."""
+    found = [np.empty(0, np.int64)]
+    for each in list_imports(journal).imports:
+        if each.undone_at is None and each.start <= end and each.end >= start:
+            chunks = read_times(journal, each.number)
+            found += [times[(times >= 1000 * start) & (times <= 1000 * end)] for times in chunks]
+    return np.unique(np.concatenate(found))
+
+
 def forget_times(journal: Journal, number: int) -> None:
     for key in _time_keys(journal, number):
         journal.remove_document(TIMES, key)

@@ -1,6 +1,5 @@
 """Takes an import back: its frames, their blocks, the results made of them, and the databases' copies."""
 
-import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -26,6 +25,7 @@ from shaftline.storage.backlog import BLOCK_MAKER
 from shaftline.storage.erasures import erase
 from shaftline.storage.journal import Journal
 from shaftline.storage.restamp import CLOSED_DAY
+from shaftline.storage.timeline import present_time
 
 BLOCK_MS = 1000 * BLOCK_S
 DAILY_RESULTS = ("daily_report", "service_trend")
@@ -54,7 +54,7 @@ def remove_import(
     journal: Journal, settings: Settings, number: int, successor: int | None = None
 ) -> UndoneImport:
     """The caller holds a transaction, and updates the blocks after it."""
-    entry, now = standing_import(journal, number), time.time()
+    entry, now = standing_import(journal, number), present_time(journal)
     lone_s = 1 / settings.acquisition.frame_hz
     chunks = list(_own_times(journal, number, entry.start, entry.end))
     doomed = {

@@ -1,6 +1,5 @@
 """Previews and imports a table, for the command and the console alike."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime
@@ -26,6 +25,7 @@ from shaftline.storage.bulk_import import ImportHooks
 from shaftline.storage.journal import Journal
 from shaftline.storage.restamp import CLOSED_DAY
 from shaftline.storage.ship_journal import journal_if_any, open_journal
+from shaftline.storage.timeline import present_time
 from shaftline.tables.frames_in import OUT_OF_RANGE, FrameTable
 from shaftline.tables.import_summary import ImportPreview, ImportSummary
 from shaftline.tables.mapping import save_mapping
@@ -101,7 +101,7 @@ def import_table(
             readings = ImportPreview.of(source, start, end).readings
             entry = PastImport(
                 number=numbers[0],
-                imported_at=time.time(),
+                imported_at=present_time(journal),
                 files=[mended(path.absolute().name) for path in paths],
                 frames=count,
                 reports=source.reports,

@@ -17,7 +17,7 @@ from shaftline.times import duration, iso, parse_time
 RESTAMPINGS = ("time", "restampings")
 CLOSED_DAY = ("monitoring", "closed-day")
 BLOCK_MS, DAY_MS = 600_000, 86_400_000
-PARKED_MS = 10**15
+PARKED_MS = 10**14
 """Frames wait beyond every real time while they move, so that ranges may overlap or swap."""
 STEP_ROWS = 10_000
 
@@ -44,6 +44,8 @@ class Move(NamedTuple):
     """Only these frames, where two clocks have stamped the same times."""
     record_ids: tuple[int, int] = (0, FOR_EVER_MS)
     """Likewise, only the records with ids in this range."""
+    spared_ms: Sequence[int] = ()
+    """Frames in the range that no clock stamped: they were imported."""
 
     @property
     def told(self) -> str:
@@ -90,16 +92,17 @@ def restamp(
 
     `new_time_in` takes a document's kind and key. By default a time moves with the range that holds it.
     """
+    new_time_in = new_time_in or (lambda kind, key: partial(moved_time, moves))
     with journal.transaction():
+        _move_blocks(journal, moves)
         for move in moves:
-            _move_blocks(journal, move)
-            drop_results(journal, move.first, move.last, now)
+            _drop_results(journal, move.first, move.last, now)
         _move_frames(journal, moves)
-        _move_records(journal, moves)
-        _move_documents(journal, new_time_in or (lambda kind, key: partial(moved_time, moves)))
+        _move_records(journal, moves, new_time_in)
+        _move_documents(journal, new_time_in)
 
 
-def drop_results(journal: Journal, first: float, last: float, now: float) -> None:
+def _drop_results(journal: Journal, first: float, last: float, now: float) -> None:
     """Delete what the noon job made of the frames in a range, and have it publish again."""
     # A clock that was ahead has also closed days that are not over yet.
     from_ms = milliseconds(min(first, now))
@@ -114,14 +117,6 @@ def drop_results(journal: Journal, first: float, last: float, now: float) -> Non
             erase(journal, "records", from_ms, last_ms, [name])
     journal.remove_document(*CLOSED_DAY)
     journal.document(*RESTAMPINGS, {"count": restampings(journal) + 1})
-
-
-def drop_blocks(journal: Journal, first_ms: int, last_ms: int) -> None:
-    """Delete the blocks that touch a range. They are made again from the frames that stay there."""
-    first_ms, last_ms = first_ms - first_ms % BLOCK_MS, last_ms - last_ms % BLOCK_MS + BLOCK_MS - 1
-    if journal.file.change("DELETE FROM blocks WHERE time_ms BETWEEN ? AND ?", first_ms, last_ms):
-        erase(journal, "blocks", first_ms, last_ms)
-    journal.backlog.announce_again("frames", first_ms, last_ms)
 
 
 def _remove_report_files(journal: Journal, tags: str) -> None:
@@ -142,32 +137,43 @@ def _measurements(journal: Journal) -> list[str]:
     return names[1:]
 
 
-def _move_blocks(journal: Journal, move: Move) -> None:
-    """A block whose frames have expired cannot be made again, so it moves by whole blocks."""
-    first_ms, last_ms = milliseconds(move.first), milliseconds(move.last)
-    outlived = journal.file.query(
-        """SELECT * FROM blocks WHERE time_ms BETWEEN ?1 AND ?2 AND NOT EXISTS
-        (SELECT 1 FROM frames WHERE time_ms BETWEEN blocks.time_ms - ?3 AND blocks.time_ms + ?3 - 1)""",
-        *(first_ms, last_ms, BLOCK_MS),
-    )
-    drop_blocks(journal, first_ms, last_ms)
-    by_ms = round(milliseconds(move.by_s) / BLOCK_MS) * BLOCK_MS
-    for time_ms, layout, data in outlived:
-        if journal.file.change(
-            "INSERT OR IGNORE INTO blocks VALUES (?, ?, ?)", time_ms + by_ms, layout, data
-        ):
-            journal.backlog.announce("blocks", time_ms + by_ms, time_ms + by_ms, 1)
+def _move_blocks(journal: Journal, moves: Sequence[Move]) -> None:
+    """Blocks are dropped, to be made again. One whose frames have expired moves by whole blocks instead."""
+    file, outlived, emptied = journal.file, [], []
+    for move in moves:
+        first_ms, last_ms = milliseconds(move.first) // BLOCK_MS * BLOCK_MS, milliseconds(move.last)
+        # The blocks of imported reports lie off the ten minutes.
+        touched = f"blocks WHERE time_ms BETWEEN {first_ms} AND {last_ms} AND time_ms % {BLOCK_MS} = 0"
+        frames = (
+            f"SELECT 1 FROM frames WHERE time_ms BETWEEN blocks.time_ms AND blocks.time_ms + {BLOCK_MS - 1}"
+        )
+        dropped = file.change(f"DELETE FROM {touched} AND EXISTS ({frames})")
+        by_ms = round(milliseconds(move.by_s) / BLOCK_MS) * BLOCK_MS
+        if by_ms and move.frames_ms is None and not move.spared_ms:
+            outlived += [
+                (time_ms + by_ms, *rest) for time_ms, *rest in file.query(f"SELECT * FROM {touched}")
+            ]
+            dropped += file.change(f"DELETE FROM {touched}")
+        if dropped:
+            emptied.append((first_ms, last_ms))
+        journal.backlog.announce_again("frames", first_ms, last_ms // BLOCK_MS * BLOCK_MS + BLOCK_MS - 1)
+    for first_ms, last_ms in emptied:
+        erase(journal, "blocks", first_ms, last_ms)
+    for row in outlived:
+        if file.change("INSERT OR IGNORE INTO blocks VALUES (?, ?, ?)", *row):
+            journal.backlog.announce("blocks", row[0], row[0], 1)
 
 
 def _move_frames(journal: Journal, moves: Sequence[Move]) -> None:
     file, parked = journal.file, []
     for number, move in enumerate(moves, 1):
         aside_ms = number * PARKED_MS
+        sql = "UPDATE frames SET time_ms = ? WHERE time_ms = ?"
         if move.frames_ms is None:
             _shift(journal, milliseconds(move.first), milliseconds(move.last), aside_ms)
+            file.change_many(sql, ((time_ms, time_ms + aside_ms) for time_ms in move.spared_ms))
         else:
-            sql = f"UPDATE frames SET time_ms = time_ms + {aside_ms} WHERE time_ms = ?"
-            file.change_many(sql, ((time_ms,) for time_ms in move.frames_ms))
+            file.change_many(sql, ((time_ms + aside_ms, time_ms) for time_ms in move.frames_ms))
         extent = "SELECT min(time_ms), max(time_ms) FROM frames WHERE time_ms > ?"
         first_ms, last_ms = file.query(extent, aside_ms - PARKED_MS // 2)[0]
         if first_ms is not None:
@@ -197,10 +203,14 @@ def _shift(journal: Journal, first_ms: int, last_ms: int, by_ms: int) -> int:
     return journal.backlog.count("frames", first_ms, last_ms)
 
 
-def _move_records(journal: Journal, moves: Sequence[Move]) -> None:
+def _move_records(
+    journal: Journal, moves: Sequence[Move], new_time_in: Callable[[str, str], NewTime]
+) -> None:
     """Each is stored anew, so that every database gets it again."""
     names = [name for name in _measurements(journal) if not _is_result(name)]
-    rows = "records WHERE measurement = ? AND time_ms BETWEEN ? AND ? AND id BETWEEN ? AND ?"
+    rows = "records WHERE measurement = ? AND time_ms BETWEEN ? AND ? AND "
+    # A trial's results are stored long after the times that they bear, and move as the trial's do.
+    rows += "(id BETWEEN ? AND ? OR json_extract(tags, '$.trial') NOT NULL)"
     moved, emptied = [], []
     for move in moves:
         first_ms, last_ms, held = milliseconds(move.first), milliseconds(move.last), []
@@ -210,7 +220,9 @@ def _move_records(journal: Journal, moves: Sequence[Move]) -> None:
                 journal.file.change(f"DELETE FROM {rows}", *chosen)
                 held.append(name)
             for number, _, time_ms, tags, fields in found:
-                moved.append((number, RecordRow(name, time_ms + milliseconds(move.by_s), tags, fields)))
+                trial, time = json.loads(tags).get("trial"), time_ms / 1000
+                time = new_time_in("trial", trial)(time) if trial else time + move.by_s
+                moved.append((number, RecordRow(name, milliseconds(time), tags, fields)))
         if held:
             emptied.append((first_ms, last_ms, held))
     for first_ms, last_ms, held in emptied:

@@ -21,7 +21,12 @@ TOLERANCE_S = 30
 """Clocks this close agree. A receiver that lacks the leap seconds is 18 s out."""
 LEAP_S = 30 * 86_400
 """A clock that goes on within this of the journal's end is borne out by the journal."""
+DRIFT = 200e-6
+"""A PC's crystal errs by less. An error within this share of the time run came about gradually."""
 FEW_FRAMES = 600
+UNLOGGED_S = 330
+"""A daemon records its health every five minutes, so its frames go on no longer than this after that."""
+DAEMON_EVENTS = """measurement = 'event' AND json_extract(tags, '$.kind') IN ('daemon', 'clock')"""
 
 
 class Stretch(BaseModel):
@@ -71,11 +76,10 @@ class Past(NamedTuple):
 
 def read_past(journal: Journal, pc: float) -> Past:
     timeline = JournalTimeline.model_validate(journal.read_document(*TIMELINE) or {})
-    if not (recorded := journal.frame_range()):
+    if (end := _last_recorded(journal, timeline)) is None:
         return Past()
-    end = recorded[1]
     if end > pc >= EARLIEST and all(stretch.start <= pc for stretch in timeline.stretches):
-        # Release 0.1 stamped frames by any clock, and an imported table may be misdated.
+        # Release 0.1 stamped frames by any clock.
         pc_ms = milliseconds(pc)
         before = journal.tables.read("frames", -FOR_EVER_MS, pc_ms, 1, newest_first=True)
         beyond = journal.tables.read("frames", pc_ms + 1, FOR_EVER_MS, 1, newest_first=False)
@@ -84,6 +88,18 @@ def read_past(journal: Journal, pc: float) -> Past:
             if first - pc > TOLERANCE_S and _are_strays(journal, first, first - pc):
                 return Past(timeline, last, (first, end))
     return Past(timeline, end)
+
+
+def _last_recorded(journal: Journal, timeline: JournalTimeline) -> float | None:
+    """The last frame that a daemon made. An imported table may be misdated, and says nothing of the clock."""
+    latest = "SELECT time_ms FROM records WHERE {} ORDER BY time_ms DESC LIMIT 1"
+    signs_ms = [journal.file.value(latest.format(rows)) for rows in ("measurement = 'health'", DAEMON_EVENTS)]
+    signs_ms += [milliseconds(stretch.start) for stretch in timeline.stretches]
+    if not (known_ms := [time_ms for time_ms in signs_ms if time_ms is not None]):
+        return None
+    sql = "SELECT max(time_ms) / 1000.0 FROM frames WHERE time_ms <= ?"
+    found: float | None = journal.file.value(sql, max(known_ms) + 1000 * UNLOGGED_S)
+    return found
 
 
 def _are_strays(journal: Journal, first: float, ahead_s: float) -> bool:

@@ -20,20 +20,24 @@ class ClockState(Result):
     """The PC's clock less GNSS time, where any is heard."""
 
 
+def clock_state(timekeeper: Timekeeper) -> ClockState:
+    health = timekeeper.health()
+    return ClockState(
+        ok=health.ok,
+        detail=health.detail,
+        time=iso(timekeeper.utc()),
+        error_s=health.figures["error_s"],
+        gnss_error_s=health.figures.get("gnss_error_s"),
+    )
+
+
 def router(timekeeper: Timekeeper) -> APIRouter:
     routes = APIRouter(prefix="/api/clock", tags=["live"])
 
     @routes.get("")
     def state() -> ClockState:
         """Whether the PC's clock can be right."""
-        health = timekeeper.health()
-        return ClockState(
-            ok=health.ok,
-            detail=health.detail,
-            time=iso(timekeeper.utc()),
-            error_s=health.figures["error_s"],
-            gnss_error_s=health.figures.get("gnss_error_s"),
-        )
+        return clock_state(timekeeper)
 
     @routes.post("/accept")
     def accept() -> ClockState:
