@@ -25,6 +25,9 @@ OPTIONS = [
     TableOptions(columns=("x=fuel_kg_h:t/h", "y=time"), encoding="cp1252"),
 ]
 SEEDS = [
+    b"Date,,Main engine,,Lat,\n,Hrs (hh.mm),HFO,load,deg,minutes\n2024-03-14,23.30,36,65,12,30\n,0,0,0,,\n",
+    b"Year,Month,Day,Hour,Minute,rpm\n2024,3,14,0,0,70\n2024,3,14,0,10,700\n",
+    b"time,tag,value,unit\n1711377000,STW,12,kn\n1711377001,ME1 rpm,70,\n1711377009,STW,Bad,kn\n",
     b"Date,Steam,RPM,M/E HFO cons,D/G MGO,Wind,Obs dist,Lat\n14/03/2024,23:30,70,36,2,4-5,288,51-47.3N\n"
     b"14/03/2024,0,0,0,1,NE 3,0,\n",
     b'[{"time": 1711377000, "wind": {"speed": 4}, "period_h": 2, "fuel_t": 1}, {"time": "2024-03-26"}]',

@@ -40,6 +40,11 @@ def test_one_log_in_many_shapes(ship, text):
     assert (ship.values("stw_knots"), ship.values("engine_rpm")) == ([12.5, None], [70, 71])
 
 
+def test_json_under_a_comment_is_not_taken_for_csv(ship):
+    with pytest.raises(InputError, match="JSON cannot have comments"):
+        ship.add("// Exported log\n" + json.dumps(ROWS, indent=1))
+
+
 def test_an_hour_of_the_day_is_not_a_period(ship):
     assert ship.add("Date,Hour,STW\n13/03/2024,0,12\n13/03/2024,1,12\n13/03/2024,2,12\n").reports == 0
     assert [frame.time - START for frame in ship.frames()] == [0, 3600, 7200]

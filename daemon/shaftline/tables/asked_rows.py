@@ -13,6 +13,7 @@ from shaftline.settings.shaft import Shaft
 from shaftline.tables.import_columns import DISTANCES
 from shaftline.tables.import_headers import ImportHeaders
 from shaftline.tables.import_units import holds_reports, read_as_instants, read_as_reports
+from shaftline.tables.misleading_columns import count_fuel_once
 from shaftline.tables.options import TableOptions
 from shaftline.tables.reader import UserTable, file_grids
 from shaftline.tables.row_values import RowSorter, RowValues
@@ -44,6 +45,7 @@ def read_asked(path: Path, options: TableOptions, settings: Settings) -> tuple[l
     is_dated = all("time" in row.numbers for row in table.head())
     has_reports = holds_reports(table, headers, options.period_h) if is_dated else PERIOD in table.names
     (read_as_reports if has_reports else read_as_instants)(table, headers)
+    count_fuel_once(table, headers)
     sorter = RowSorter(table, headers, settings, settings.fuel.grade)
     rows = (sorter.sort(row._replace(numbers={"time": math.nan} | row.numbers)) for row in table)
     return [_asked(row, has_reports, settings) for row in rows], table

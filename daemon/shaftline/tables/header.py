@@ -128,6 +128,11 @@ class Vocabulary:
             raise InputError(f"--column {quoted(choice)}: {quoted(unit)} is not a unit of {column.name}")
         return key(header), (column, unit)
 
+    def is_chosen(self, header: str) -> bool:
+        return (
+            bool(self.chosen) and len(header) <= _MAX_HEADER_CHARACTERS and bool(self._chosen_names(header))
+        )
+
     def is_dismissed(self, header: str) -> bool:
         return any(self.chosen.get(key(name), True) is None for name in self._chosen_names(header))
 

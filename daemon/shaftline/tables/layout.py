@@ -126,7 +126,7 @@ def _candidates(place: str, grid: Grid, vocabulary: Vocabulary) -> Iterator[Tabl
         matches = [
             match
             for index, header in enumerate(headers)
-            if vocabulary.chosen or not looks_like_number(header)
+            if not _is_data(header) or vocabulary.is_chosen(header)
             if (match := vocabulary.match(index, header))
         ]
         return TableLayout(grid, line, texts[last], headers, matches)
@@ -136,6 +136,12 @@ def _candidates(place: str, grid: Grid, vocabulary: Vocabulary) -> Iterator[Tabl
     for last, (upper, lower) in enumerate(pairwise(texts), 1):
         if _are_grouped(upper, lower):
             yield layout(last, _joined_headers(upper, lower))
+
+
+def _is_data(text: str) -> bool:
+    """A number, a date, or a row of them that was cut at the wrong separator. Matching these is slow."""
+    digits = sum(map(str.isdigit, text))
+    return looks_like_number(text) or digits > max(sum(map(str.isalpha, text)), 5)
 
 
 def _are_grouped(upper: list[str], lower: list[str]) -> bool:

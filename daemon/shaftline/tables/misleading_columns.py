@@ -25,7 +25,7 @@ def _leave_out(table: UserTable, headers: ImportHeaders, match: Match, why: str)
 
 def leave_out_running_totals(table: UserTable, headers: ImportHeaders) -> None:
     """A distance that grows from report to report, and is far more than speed and hours give."""
-    rows = sorted((row.numbers for row in table.survey()), key=lambda row: row["time"])
+    rows = sorted((row.numbers for row in table.survey()), key=lambda row: row.get("time", 0))
     for match in table.matches:
         name = match.column.name
         if name in DISTANCES and match.certainty < Certainty.NAME:

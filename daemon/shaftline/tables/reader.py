@@ -261,7 +261,8 @@ class UserTable:
 
     def _is_unused_row(self, cells: Sequence[Cell]) -> bool:
         """A form's spare rows have no date, and their formulas show 0."""
-        return any(is_empty(cells[index]) for index in self._dates) and all(
+        times = (m.index for m in self._matches if m.column.required and m.column.kind == "time")
+        return any(is_empty(cells[index]) for index in times) and all(
             is_empty(cells[index]) or not as_text(cells[index]).strip("0.,:") for index in self._readers
         )
 

@@ -1,6 +1,7 @@
 """Tables in JSON, JSON Lines and Parquet. Their rows are numbered from 1, and the header is line 0."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
@@ -15,6 +16,7 @@ MAX_JSON_BYTES = 100 * 2**20
 """A JSON document is read whole. JSON Lines are streamed, and have no such limit."""
 MAX_JSON_LINE_BYTES = 2**20
 _PARQUET_ROWS = 4096
+_WRAPPED_JSON = re.compile(r'(?:(?:```|//|/\*|#).*\n)+[\s\[]*\{\s*"')
 
 _Fields = Mapping[str, object]
 Records = Callable[[], Iterable[tuple[int, _Fields]]]
@@ -27,7 +29,10 @@ def structured_grid(path: Path) -> Grid | None:
     if start.startswith(b"PAR1"):
         return _grid(path, partial(_parquet_records, path))
     encoding = json.detect_encoding(start)
-    opening = "".join(start.decode(encoding, "ignore").split())[:2]
+    text = start.decode(encoding, "ignore")
+    if _WRAPPED_JSON.match(text):
+        raise InputError(f"{path}: line 1: JSON cannot have comments or a ``` fence; take them out")
+    opening = "".join(text.split())[:2]
     if opening not in ('{"', "{}", "[{", "[[", "[]"):
         return None
     if _is_json_lines(path, encoding):
