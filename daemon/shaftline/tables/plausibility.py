@@ -42,9 +42,9 @@ class SampledRows:
         self._rows = rows
 
     def of(self, owner: Owner, name: str) -> Floats:
-        """The size of each value; NaN where it is absent or 0."""
+        """The size of each value; NaN where it is absent, 0, or too far out to calculate with."""
         values = np.abs([row.values.get(owner, {}).get(name, np.nan) for row in self._rows])
-        return np.where(values > 0, values, np.nan)
+        return np.where((values > 1e-15) & (values < 1e15), values, np.nan)
 
     @property
     def hours(self) -> Floats:
