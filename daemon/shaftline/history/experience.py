@@ -8,10 +8,10 @@ import numpy as np
 from shaftline.history.benchmarks import trial_benchmarks
 from shaftline.history.blocks import read_blocks, reports_note
 from shaftline.history.logbook import Logbook
-from shaftline.history.service_rows import GROUND_SPEED, REPORT, SPAN, service_rows
+from shaftline.history.service_rows import GROUND_SPEED, SPAN, service_rows
 from shaftline.performance.learning import FORMS, learn
 from shaftline.performance.learnt import LearntModel
-from shaftline.performance.observations import SPEED, Experience, ShipFacts, Situations, Work, WorkKind
+from shaftline.performance.observations import REPORT, SPEED, Experience, ShipFacts, Situations, Work, WorkKind
 from shaftline.performance.terms import Form
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal

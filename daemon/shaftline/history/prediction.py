@@ -20,6 +20,7 @@ from shaftline.performance.observations import (
     FUEL,
     PITCH,
     POWER,
+    REPORT,
     RPM,
     SPEED,
     WATER,
@@ -125,6 +126,7 @@ def _columns(asked: Sequence[AskedRow], gathered: GatheredExperience) -> tuple[S
     names = dict.fromkeys(name for row in asked for name in row.values)
     given = Situations(
         {"time": [math.nan if row.time is None else row.time - 1800 * row.period_h for row in asked]}
+        | {REPORT: [row.period_h > 0 for row in asked], "hours": [row.period_h for row in asked]}
         | {name: [row.get(name, math.nan) for row in values] for name in names}
     )
     stands_alone = not any(given.has(name).any() for name in DRIVES)

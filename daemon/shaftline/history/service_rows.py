@@ -17,6 +17,7 @@ from shaftline.performance.observations import (
     FUEL,
     PITCH,
     POWER,
+    REPORT,
     RPM,
     SPEED,
     TRIM,
@@ -29,7 +30,7 @@ from shaftline.settings.root import Settings
 from shaftline.stats.arrays import Floats, Mask, floats
 from shaftline.storage.columns import Columns, SectionColumns
 
-GROUND_SPEED, REPORT, SPAN = "sog_knots", "report", "span_s"
+GROUND_SPEED, SPAN = "sog_knots", "span_s"
 OF_PLANT = (SPEED, GROUND_SPEED, RPM, PITCH, POWER, ENGINE_POWER, FUEL)
 OF_SHIP = ("wind_speed_m_s", "wind_angle_deg", "heading_deg", WATER, DEPTH)
 LONGEST_ROW_S = 6 * 3600

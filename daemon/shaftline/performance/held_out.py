@@ -6,7 +6,7 @@ import numpy as np
 
 from shaftline.performance.learning import learn
 from shaftline.performance.learnt import Predicted
-from shaftline.performance.observations import DAY_S, FUEL, POWER, SPEED, Experience, Situations
+from shaftline.performance.observations import DAY_S, FUEL, POWER, REPORT, SPEED, Experience, Situations
 from shaftline.performance.terms import Form
 from shaftline.results import Result
 from shaftline.stats.arrays import Floats
@@ -45,7 +45,7 @@ def held_out(experience: Experience, forms: Iterable[Form], given: Collection[st
         return None
     start = float(days[-count] * DAY_S)
     recent = service.rows(service["time"] >= start)
-    asked = Situations({name: recent[name] for name in ("time", *given)})
+    asked = Situations({name: recent[name] for name in ("time", "hours", REPORT, *given)})
     found = learn(experience.until(start), forms).predict(asked)
     errors = {name: _error(recent, recent[name], found[name]) for name in (SPEED, POWER, FUEL)}
     known = {name: error for name, error in errors.items() if error}

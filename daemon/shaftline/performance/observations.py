@@ -26,6 +26,8 @@ TRUE_DIRECTIONS = {WIND: "true_wind_direction_deg", WAVES: "wave_direction_deg",
 DRAUGHT, TRIM, WATER, DEPTH = "draught_m", "trim_m", "water_temperature_c", "depth_m"
 CALM = "calm"
 """A column that is 1 for calm, deep water of 15 °C with no wind or swell."""
+REPORT = "report"
+"""A column that is 1 for a row that someone reported, as at noon."""
 WEATHER = (WIND, WAVES, SWELL)
 CONDITIONS = (*WEATHER, *AHEAD.values(), DRAUGHT, TRIM, WATER, DEPTH)
 DAY_S = 86_400

@@ -33,8 +33,8 @@ from shaftline.stats.state_regression import (
 # Priors, by judgement, as shares of the speed at equal power.
 USUAL_SPREADS = Spreads(noise=0.01, day=0.01, spell=0.006, drift=0.01)
 SPREADS_LOG_SD = Spreads(noise=1.5, day=1.2, spell=0.8, drift=0.5)
-RATE_SD = 0.06
-"""Of fouling, in a year."""
+RATE_SD, GAIN_RATE_SD = 0.06, 0.006
+"""In a year. Fouling can be fast, but only an instrument's drift makes a ship seem to gain by herself."""
 STEP_SD = {"docking": 0.05, "cleaning": 0.03, "propeller-polish": 0.012}
 STEP_SD_PER_YEAR = 0.02
 """A work is expected to undo the steady fouling since the last one, give or take these."""
@@ -190,6 +190,7 @@ class _Fitter:
         self._served, self._pace = rows[CALM] != 1, form.pace(rows, usual)
         self._scatter_terms = np.column_stack([np.ones(len(rows)), shape.scatter_terms])
         self._roles = np.array([term.role for term in terms])
+        self._rate = [term.name for term in terms].index(RATE)
         self._sd = floats([term.sd for term in terms])
         self._usual = Spreads(*(form.unit * floats(USUAL_SPREADS)))
 
@@ -207,6 +208,10 @@ class _Fitter:
                 few = self._for_search(data, coefficients)
                 spreads = likeliest_spreads(few, spreads, self._usual, SPREADS_LOG_SD, steps)
             posterior = StatePosterior(data, spreads)
+            if posterior.coefficients[self._rate] * self._form.worsens_by < 0:
+                prior_sd = data.prior_sd.copy()
+                prior_sd[self._rate] = GAIN_RATE_SD * self._form.unit
+                posterior = StatePosterior(replace(data, prior_sd=prior_sd), spreads)
             coefficients, states = posterior.coefficients, posterior.states()[self._line.node]
             lasting = self._values - self._matrix @ coefficients - states[:, DRIFT]
             errors = lasting - states[:, SPELL]
@@ -247,7 +252,7 @@ class _Fitter:
         centre, typical = terms.mean(axis=0), max(float(np.median(size)), least)
         logs = np.log(np.clip(size, 0.2 * typical, 10 * typical))
         # Neighbouring rows are alike, so the ridge is as strong as if each day were one row.
-        ridge = len(size) / len(self._line.days) * np.diag([0.5, 0.1, 0.1, 4])
+        ridge = len(size) / len(self._line.days) * np.diag([0.5, 0.1, 0.1, 4, 1])
         away = terms - centre
         coefficients[1:] = 1.3 * np.linalg.solve(away.T @ away + ridge, away.T @ (logs - logs.mean()))
         coefficients[0] = -centre @ coefficients[1:]

@@ -21,6 +21,7 @@ from shaftline.performance.observations import (
     FUEL,
     PITCH,
     POWER,
+    REPORT,
     RPM,
     SPEED,
     SWELL,
@@ -78,6 +79,12 @@ class Form(NamedTuple):
         )
 
     @property
+    def worsens_by(self) -> int:
+        """The sign of the target's change as hull, propeller and engine age."""
+        order = (SPEED, RPM, POWER, FUEL)
+        return 1 if order.index(self.target) > order.index(self.drive) else -1
+
+    @property
     def unit(self) -> float:
         """The size of its changes, over that of the speed's at equal power."""
         return max(abs(self.per_resistance) / SPEED_PER_RESISTANCE, 0.35 * PER_RPM[self.target])
@@ -111,7 +118,7 @@ class Term(NamedTuple):
 class Design:
     terms: list[Term]
     scatter_terms: Floats
-    """What the size of a row's scatter may depend on: pace, its square, weather, and an unknown wind."""
+    """What the size of a row's scatter may depend on: pace, weather, an unknown wind, a short report."""
 
     @property
     def matrix(self) -> Floats:
@@ -130,7 +137,9 @@ def design(form: Form, rows: Situations, usual: UsualState, paces: tuple[float, 
         for term in (*_loading(rows, usual, inside), *weather)
     ]
     no_wind = ~rows.has(WIND) & (rows[CALM] != 1)
-    return Design(terms, np.column_stack([inside, inside**2, burden, no_wind]))
+    # A report of a few hours is from a day of arriving or leaving, so its means are not of steady sailing.
+    short = np.where(rows[REPORT] > 0, np.clip(1 - np.nan_to_num(rows["hours"], nan=24) / 24, 0, 1), 0)
+    return Design(terms, np.column_stack([inside, inside**2, burden, no_wind, short]))
 
 
 def _shape(form: Form, rows: Situations, usual: UsualState, pace: Floats, x: Floats) -> list[Term]:
