@@ -115,8 +115,9 @@ class _TrendReader:
 
     def _costed(self, loss: TrendValue) -> CostedChange:
         """With P ∝ Vⁿ, a loss L accounts for the fraction 1 − (1 − L)ⁿ of the fuel for propulsion."""
-        kept, exponent = max(1 - loss.value / 100, 0), self._history.speed_exponent()
-        shares = 1 - kept**exponent, exponent * kept ** (exponent - 1) * loss.u95 / 100
+        at_sea, u95 = (each / 100 / self._history.sea_factor for each in loss)
+        kept, exponent = max(1 - at_sea, 0), self._history.speed_exponent()
+        shares = 1 - kept**exponent, exponent * kept ** (exponent - 1) * u95
         return with_cost(loss, self._fuel_t_day, *shares)
 
     def _parts(self, loss: PercentChange) -> LossParts | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from shaftline.performance.learning import usual_state
 from shaftline.performance.observations import (
+    CALM,
     DAY_S,
     FUEL,
     PITCH,
@@ -20,7 +21,7 @@ from shaftline.performance.observations import (
     Work,
 )
 from shaftline.performance.relation_fit import RATE, FittedRelation, fit_relation
-from shaftline.performance.terms import SPEED_PER_RESISTANCE, Form
+from shaftline.performance.terms import SPEED_PER_RESISTANCE, Form, design
 from shaftline.performance.usual import UsualState
 from shaftline.stats.arrays import Floats, Mask, floats
 from shaftline.stats.distributions import student_t95
@@ -35,6 +36,8 @@ RPM_SCALE_U = 0.12
 """Of the factor from a loss at equal rpm to one at equal power, as a share of it."""
 WEAR_U_PER_YEAR = 0.003
 """From fuel, an engine's wear passes for fouling: about 1 % of fuel a year, which is 0.3 % of speed."""
+MOST_SEA = 0.25
+"""ln of the greatest `HullHistory.sea_factor` that is believed."""
 FEWEST_DAYS = 5
 
 
@@ -54,20 +57,23 @@ class HullHistory:
     reference: Benchmark | None
     """What a loss is measured from. If None, it is the ship herself at `reference_node`."""
     reference_node: int
+    sea_factor: float
+    """Her usual resistance over that in calm water. Fouling is a smaller share of it, and so costs less speed."""
 
     @classmethod
     def of(
         cls, fit: FittedRelation, usual: UsualState, works: Sequence[Work], reference: Benchmark | None
     ) -> Self:
+        sea_factor = _sea_factor(fit, usual)
         if reference and any(term.name == reference.name for term in fit.terms):
             node = fit.timeline.node[fit.terms[fit.place(reference.name)].values > 0][0]
-            return cls(fit, usual, works, reference, int(node))
+            return cls(fit, usual, works, reference, int(node), sea_factor)
         sailed = np.unique(fit.timeline.node[fit.in_service])
         after = (
             sailed[fit.node_times[sailed] >= work.time] for work in works[::-1] if work.kind == "docking"
         )
         first = next((nodes for nodes in after if len(nodes) >= FEWEST_DAYS), sailed)[0]
-        return cls(fit, usual, works, None, int(first))
+        return cls(fit, usual, works, None, int(first), sea_factor)
 
     @property
     def source(self) -> str:
@@ -89,8 +95,9 @@ class HullHistory:
 
     @property
     def scale(self) -> float:
-        """From ln of speed in the relation to ln of speed at equal power."""
-        return SPEED_PER_RESISTANCE / -self.fit.form.per_resistance if self.source == RPM else 1
+        """From ln of speed in the relation to ln of speed at equal power in calm water."""
+        of_source = SPEED_PER_RESISTANCE / -self.fit.form.per_resistance if self.source == RPM else 1
+        return of_source * self.sea_factor
 
     def at(self, nodes: Sequence[int]) -> Floats:
         """A row of weights for each of these nodes."""
@@ -201,6 +208,18 @@ def hull_history(experience: Experience, reference: Benchmark | None = None) -> 
     if not form or not (fit := fit_relation(form, experience, usual)):
         return None
     return HullHistory.of(fit, usual, experience.works, reference)
+
+
+def _sea_factor(fit: FittedRelation, usual: UsualState) -> float:
+    if not fit.form.per_resistance or not fit.in_service.any():
+        return 1
+    in_calm = design(fit.form, fit.rows.replaced({CALM: 1}), usual, fit.paces).terms
+    effect = sum(
+        coefficient * (term.values - calm.values)
+        for coefficient, term, calm in zip(fit.coefficients, fit.terms, in_calm, strict=False)
+    )
+    usually = np.median(floats(effect)[fit.in_service]) / fit.form.per_resistance
+    return float(np.exp(np.clip(usually, 0, MOST_SEA)))
 
 
 def _best_form(experience: Experience, usual: UsualState) -> Form | None:

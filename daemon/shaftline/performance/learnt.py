@@ -15,6 +15,7 @@ from shaftline.performance.observations import (
     POWER,
     RPM,
     SPEED,
+    WIND,
     ShipFacts,
     Situations,
     Work,
@@ -138,9 +139,12 @@ class LearntModel(Result):
     def _answer(self, relation: Relation, rows: Situations) -> Predicted:
         form, scale_u = relation.form, self.facts.scale_u
         found = relation.evaluate(rows, self.usual, self.works, self.end)
-        value = self.usual.medians[form.target] * np.exp(found.value)
+        habit = np.where(rows[WIND] > 0, found.habit, 0)
+        value = self.usual.medians[form.target] * np.exp(found.value + habit)
         scales = np.hypot(scale_u.get(form.target, 0), form.slope * scale_u.get(form.drive, 0))
-        return Predicted(value, value * NORMAL_95 * np.hypot(found.u, scales), value * found.day_u95)
+        # She may be sailed otherwise, so the interval reaches back to the physical curve.
+        u95 = np.hypot(NORMAL_95 * np.hypot(found.u, scales), habit)
+        return Predicted(value, value * u95, value * found.day_u95)
 
     def _reasons(
         self, rows: Situations, found: dict[str, Predicted], refusals: list[str]

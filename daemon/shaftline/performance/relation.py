@@ -5,7 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from shaftline.performance.observations import DAY_S, YEAR_S, Situations, Work
+from shaftline.performance.habits import Habits
+from shaftline.performance.observations import DAY_S, FUEL, YEAR_S, Situations, Work
 from shaftline.performance.relation_fit import (
     RATE,
     FittedRelation,
@@ -23,8 +24,12 @@ MISFIT = 0.002
 """The error of the model's form inside the range sailed, as a share of speed, by judgement."""
 MISFIT_PER_PACE = 0.15
 """Its growth beyond that range."""
-AMPLE_DAYS = 60
-"""From this many days on, their own 95th percentile sets the interval of a day's mean."""
+BUNKER_DRIFT = 0.02
+"""How far a year's bunkers move the fuel needed, as they differ in calorific value."""
+AMPLE_DAYS, DAYS_WITHIN = 60, 0.96
+"""From so many days on, this share of them sets a day's interval. New days lie wider than those learnt from."""
+LOADED_SHARE = 0.4
+"""Of a usual day's variance. The rest lasts for weeks, and does not grow with the day's own weather."""
 PAST_EVERY_DAYS = 7
 
 
@@ -38,6 +43,8 @@ class LogPrediction(NamedTuple):
     """The standard uncertainty of the true value, without the instruments' scales."""
     day_u95: Floats
     """Half the 95 % interval of a day's measured mean, as a share of the value."""
+    habit: Floats
+    """See `Habits`. It is not in `value`."""
 
 
 class Relation(Result):
@@ -63,6 +70,7 @@ class Relation(Result):
     scatter_coefficients: list[float]
     day_scatter95: float
     """95 in 100 days lie within this share of the model, at a loading of 1."""
+    habits: Habits
 
     @classmethod
     def of(cls, fit: FittedRelation) -> Self:
@@ -74,6 +82,7 @@ class Relation(Result):
         times, states = fit.node_times, fit.states()
         jumps = fit.timeline.jump_variance > 0
         shown = (np.arange(len(times)) % PAST_EVERY_DAYS == 0) | jumps | np.append(jumps[1:], True)
+        of_fuel = PER_RPM[fit.form.target] / PER_RPM[FUEL] * (FUEL in fit.form)
         return cls(
             form=fit.form,
             paces=fit.paces,
@@ -85,9 +94,10 @@ class Relation(Result):
             days=len(np.unique(fit.rows["time"][fit.in_service] // DAY_S)),
             past_times=times[shown].tolist(),
             past_states=(states - states[-1])[shown].tolist(),
-            drift_sd=fit.posterior.spreads.drift,
+            drift_sd=np.hypot(fit.posterior.spreads.drift, BUNKER_DRIFT * of_fuel),
             scatter_coefficients=fit.scatter_coefficients.tolist(),
             day_scatter95=_day_scatter95(fit),
+            habits=Habits.of(fit),
         )
 
     def evaluate(
@@ -116,18 +126,21 @@ class Relation(Result):
             + (by_then - by_end)
             + (PER_RPM[self.form.target] * np.hypot(MISFIT, MISFIT_PER_PACE * beyond)) ** 2
         )
-        scatter = self.day_scatter95 * row_loading(shape.scatter_terms, floats(self.scatter_coefficients))
-        return LogPrediction(
-            value, sensitivities, np.sqrt(variance), np.hypot(scatter, NORMAL_95 * np.sqrt(variance))
-        )
+        loading = row_loading(shape.scatter_terms, floats(self.scatter_coefficients))
+        day_u95 = np.hypot(self.day_scatter95 * _day_size(loading), NORMAL_95 * np.sqrt(variance))
+        return LogPrediction(value, sensitivities, np.sqrt(variance), day_u95, self.habits.at(shape.places))
+
+
+def _day_size(loading: Floats) -> Floats:
+    return np.sqrt(1 + LOADED_SHARE * (loading**2 - 1))
 
 
 def _day_scatter95(fit: FittedRelation) -> float:
     """From the days themselves, as real days have heavy tails; with few, at least that of the spreads."""
     spreads, served = fit.posterior.spreads, fit.by_node(floats(fit.in_service)) > 0.5
-    days = np.abs(np.expm1(fit.by_node(fit.errors)) / fit.by_node(fit.loading))[served]
+    days = np.abs(np.expm1(fit.by_node(fit.errors)) / fit.by_node(_day_size(fit.loading)))[served]
     if len(days) >= AMPLE_DAYS:
-        return float(np.quantile(days, 0.95))
+        return float(np.quantile(days, DAYS_WITHIN))
     rows_a_day = len(fit.rows) / len(served)
     sd = float(np.sqrt(spreads.noise**2 / rows_a_day + spreads.day**2 + spreads.spell**2))
     return sd * student_t95(max(len(days) / 2, 4))

@@ -36,7 +36,7 @@ SPREADS_LOG_SD = Spreads(noise=1.5, day=1.2, spell=0.8, drift=0.5)
 RATE_SD, GAIN_RATE_SD = 0.06, 0.006
 """In a year. Fouling can be fast, but only an instrument's drift makes a ship seem to gain by herself."""
 STEP_SD = {"docking": 0.05, "cleaning": 0.03, "propeller-polish": 0.012}
-STEP_SD_PER_YEAR = 0.02
+STEP_SD_PER_YEAR = 0.01
 """A work is expected to undo the steady fouling since the last one, give or take these."""
 UNTIED_SD = 0.15
 """Of the level of a trial against later service. It is wide: the hull may have changed by any amount."""
@@ -67,9 +67,9 @@ class FittedRelation:
     loading: Floats
     errors: Floats
     """Each row less the terms and the state."""
-    weights: Floats
-    """From 1, down to 0 for an outlier."""
     is_bad: Mask
+    places: Floats
+    """See `Design.places`."""
 
     @property
     def coefficients(self) -> Floats:
@@ -190,6 +190,7 @@ class _Fitter:
         self._served, self._pace = rows[CALM] != 1, form.pace(rows, usual)
         self._scatter_terms = np.column_stack([np.ones(len(rows)), shape.scatter_terms])
         self._roles = np.array([term.role for term in terms])
+        self._places = shape.places
         self._rate = [term.name for term in terms].index(RATE)
         self._sd = floats([term.sd for term in terms])
         self._usual = Spreads(*(form.unit * floats(USUAL_SPREADS)))
@@ -226,8 +227,8 @@ class _Fitter:
             scatter_coefficients,
             loading,
             lasting,
-            1 / (1 + _excess_variance(z)),
             is_bad,
+            self._places,
         )
 
     def _from_running_median(self) -> Floats:

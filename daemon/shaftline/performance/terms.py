@@ -18,7 +18,9 @@ from shaftline.performance.observations import (
     CALM,
     DEPTH,
     DRAUGHT,
+    EASTING,
     FUEL,
+    NORTHING,
     PITCH,
     POWER,
     REPORT,
@@ -119,6 +121,8 @@ class Design:
     terms: list[Term]
     scatter_terms: Floats
     """What the size of a row's scatter may depend on: pace, weather, an unknown wind, a short report."""
+    places: Floats
+    """Each row's pace, draught, weather and slip, as logarithms."""
 
     @property
     def matrix(self) -> Floats:
@@ -139,7 +143,9 @@ def design(form: Form, rows: Situations, usual: UsualState, paces: tuple[float, 
     no_wind = ~rows.has(WIND) & (rows[CALM] != 1)
     # A report of a few hours is from a day of arriving or leaving, so its means are not of steady sailing.
     short = np.where(rows[REPORT] > 0, np.clip(1 - np.nan_to_num(rows["hours"], nan=24) / 24, 0, 1), 0)
-    return Design(terms, np.column_stack([inside, inside**2, burden, no_wind, short]))
+    values = {term.name: term.values for term in terms}
+    places = np.column_stack([pace, values["draught"], burden, values.get("slip", np.zeros(len(rows)))])
+    return Design(terms, np.column_stack([inside, inside**2, burden, no_wind, short]), places)
 
 
 def _shape(form: Form, rows: Situations, usual: UsualState, pace: Floats, x: Floats) -> list[Term]:
@@ -229,6 +235,7 @@ def _weather(rows: Situations, usual: UsualState, x: Floats) -> tuple[list[Term]
         ),
         Term("wind unknown", role, floats(~wind_known), 0, 0.03),
         *_water(rows, usual, ship_m_s),
+        *_prevailing_swell(rows, usual, np.minimum(per_m2 * damping, 0.1)),
         *_seasons(rows, usual, np.minimum(per_m2 * damping, 0.1)),
     ]
     return terms, np.log1p(added)
@@ -284,6 +291,18 @@ def _water(rows: Situations, usual: UsualState, ship_m_s: Floats) -> list[Term]:
     return [
         Term("water temperature", "condition", 0.7 * (now / reference - 1) + density - 1, 1, 0.7),
         Term("depth", "condition", np.log1p(shallow), 1, 0.5),
+    ]
+
+
+def _prevailing_swell(rows: Situations, usual: UsualState, per_m2: Floats) -> list[Term]:
+    """Swell keeps to one side on most trades, so where none is measured, her heading tells of it."""
+    size = per_m2 * ((rows[CALM] != 1) & (usual.swell_m2 is None))
+    angle = 2 * np.pi * rows["time"] / YEAR_S
+    through_year = {"": (1, 1), " cos": (np.cos(angle), 0.5), " sin": (np.sin(angle), 0.5)}
+    return [
+        Term(way + season, "condition", size * np.nan_to_num(rows[way] * swing), 0, sd * UNMEASURED_SWELL_SD_M2)
+        for way in (NORTHING, EASTING)
+        for season, (swing, sd) in through_year.items()
     ]
 
 

@@ -1,0 +1,53 @@
+"""What the physical terms leave unexplained in the way that she is usually sailed.
+
+A ship that always runs at full power when laden makes a low laden speed only in a bad sea, so her fuel at
+that speed is more than her calm-water curve says. That helps to predict a day at sea. It is no property of the
+hull, so it stays out of the trend, of advice and of calm-water answers.
+"""
+
+from typing import Self
+
+import numpy as np
+
+from shaftline.performance.relation_fit import FittedRelation
+from shaftline.results import Result
+from shaftline.stats.arrays import Floats, floats
+
+REACH = floats([0.15, 0.2, 0.15, 0.15])
+"""Over how much pace, draught, weather and slip a habit holds, each as a logarithm."""
+CENTRES, FEWEST_DAYS = 48, 30
+SIZE = 0.8
+"""Of a habit before any data, as a share of the days' scatter."""
+
+
+class Habits(Result):
+    """A robust kernel ridge regression of a relation's errors on `Design.places`."""
+
+    centres: list[list[float]]
+    weights: list[float]
+
+    @classmethod
+    def of(cls, fit: FittedRelation) -> Self:
+        served = fit.in_service
+        if (days := len(np.unique(fit.timeline.node[served]))) < FEWEST_DAYS:
+            return cls(centres=[], weights=[])
+        places, errors, loading = fit.places[served], fit.errors[served], fit.loading[served]
+        centres = places[np.linspace(0, len(places) - 1, CENTRES).astype(int)]
+        basis, hours = _kernel(places, centres), fit.rows["hours"][served]
+        # The rows of one day err together, so each day counts as one.
+        shares = np.minimum(hours / np.median(hours), 1) * days / len(hours) / loading**2
+        ridge = (_kernel(centres, centres) + 1e-3 * np.eye(CENTRES)) / SIZE**2
+        scatter, weights = 1.4826 * np.median(np.abs(errors)) * loading + 1e-6, np.zeros(CENTRES)
+        for _ in range(3):
+            weighted = basis.T * shares / (1 + ((errors - basis @ weights) / (2 * scatter)) ** 2)
+            weights = np.linalg.solve(weighted @ basis + ridge, weighted @ errors)
+        return cls(centres=centres.tolist(), weights=weights.tolist())
+
+    def at(self, places: Floats) -> Floats:
+        """What to add to ln of the target. It fades to nothing away from where she has sailed."""
+        return _kernel(places, floats(self.centres).reshape(-1, len(REACH))) @ floats(self.weights)
+
+
+def _kernel(places: Floats, centres: Floats) -> Floats:
+    squares = sum(((places[:, [axis]] - centres[:, axis]) / reach) ** 2 for axis, reach in enumerate(REACH))
+    return floats(np.exp(-squares / 2))
