@@ -103,7 +103,7 @@ def test_a_spike_leaves_the_steady_mean_but_not_the_plain_one(build):
     [
         ({"shaft_rpm": 197.1}, {"shaft_rpm": 202.9}, "valid"),
         ({"shaft_rpm": 196.9}, {"shaft_rpm": 203.1}, "rpm unsteady"),
-        ({"stw_knots": 9.4}, {"stw_knots": 10.6}, "speed unsteady"),
+        ({"stw_knots": 9.4}, {"stw_knots": 10.6}, "valid"),  # A swell of 20 s.
         ({"rudder_deg": -3.1}, {"rudder_deg": 3.1}, "rudder unsteady"),
         ({"rudder_deg": -2}, {"rudder_deg": 2}, "valid"),
         ({"rudder_deg": -5.5}, None, "rudder"),
@@ -122,6 +122,11 @@ def test_a_block_names_its_reason(build, even, odd, reason):
     [block] = build([frame(10 * index, **(odd if odd and index % 2 else even)) for index in range(60)])
     assert block.ship.labels["reason"] == reason
     assert block.ship.values["valid"] == (reason == "valid")
+
+
+def test_a_speed_that_swings_over_minutes_is_unsteady(build):
+    [block] = build([frame(10 * index, stw_knots=(9.4, 10.6)[index // 6 % 2]) for index in range(60)])
+    assert block.ship.labels["reason"] == "speed unsteady"
 
 
 def test_ten_minute_rows_are_unsteady_beside_a_change(build):

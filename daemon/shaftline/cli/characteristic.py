@@ -19,20 +19,21 @@ def command(
     config: ConfigOption,
     days: DaysOption = None,
     draught_m: Annotated[
-        float | None, typer.Option(min=0.1, max=35, help="By default the commonest of those days.")
+        float | None, typer.Option(min=0.1, max=35, help="What it is for. By default her latest.")
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Fit a trial's surfaces to 60 days of calm, steady sailing, or name the settings that it lacks."""
+    """Fit a trial's surfaces to 60 days of steady sailing, or name the settings that it lacks."""
     settings = load_settings(config)
     with up_to_date(settings) as journal:
         result = service_characteristic(journal, settings, days, draught_m)
     if as_json:
         print_json(result)
         return
-    draught = f" near {result.draught_m:g} m of draught" if result.draught_m else ""
+    draught = f" and {result.draught_m:g} m of draught" if result.draught_m else ""
     print_heading(
-        f"{result.blocks:,} valid blocks{draught}, since {moment(result.start)}\n", result.simulated
+        f"For calm water{draught}, from {result.blocks:,} valid blocks since {moment(result.start)[:10]}\n",
+        result.simulated,
     )
     if points := result.points:
         levers = [name for name in ("engine_rpm", "pitch_pct") if name in points[0].means]

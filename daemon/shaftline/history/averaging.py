@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from shaftline.history.sailing import idle_limits, sailing
 from shaftline.quantities import ANGLES, CONSUMERS, QUANTITIES, RATIOS
 from shaftline.settings.root import Settings
-from shaftline.stats.arrays import Floats
+from shaftline.stats.arrays import Floats, floats
 from shaftline.storage.columns import Columns, SectionColumns
 
 BLOCK_S = 600
@@ -28,6 +28,8 @@ STEADY_MEANS = (SCREENED - {"rudder_deg"}) | {
     *("engine_iso_rpm", "engine_power_iso_kw", "fuel_iso_kg_h"),
 }
 FEWEST_FOR_SCATTER = 3
+SURGING, SURGE_S = ("stw_knots", "sog_knots"), 30
+"""A swell swings these every 5 to 20 s in steady sailing, so their deviation is that of longer means."""
 
 Mask = NDArray[np.bool_]
 
@@ -53,6 +55,7 @@ class _Pieces:
         ends = np.minimum((times + seconds)[self.frame], starts + BLOCK_S)
         self.seconds = ends - np.maximum(times[self.frame], starts)
         self.starts, self.block = np.unique(starts, return_inverse=True)
+        self._short_span = np.unique(np.maximum(times[self.frame], starts) // SURGE_S, return_inverse=True)[1]
         self._joined = np.diff(times) <= seconds[:-1] + 1e-4
 
     def total(self, amounts: Floats | Mask) -> Floats:
@@ -74,12 +77,21 @@ class _Pieces:
         deviations = np.abs(values - self.mean(values, weights)[self.block])
         return np.asarray(deviations > allowed[self.block])
 
-    def restlessness(self, by_frame: Floats, weights: Floats) -> Floats:
+    def without_surge(self, values: Floats, weights: Floats) -> Floats:
+        """Each piece's value becomes the mean of its `SURGE_S`."""
+        known = np.where(np.isnan(values), 0, weights)
+        sums, totals = (
+            np.bincount(self._short_span, each) for each in (np.nan_to_num(values) * known, known)
+        )
+        return np.where(known > 0, _share(floats(sums), floats(totals))[self._short_span], values)
+
+    def restlessness(self, by_frame: Floats, weights: Floats, surges: bool) -> Floats:
         """The deviation in a block; where it has too few frames for one, that from their neighbours."""
         change = np.where(self._joined, np.abs(np.diff(by_frame)), np.nan) / math.sqrt(2)
         greater = np.fmax(np.append(change, np.nan), np.append(np.nan, change))
         enough = self.total(weights > 0) >= FEWEST_FOR_SCATTER
-        within = self.deviation(by_frame[self.frame], weights)
+        values = by_frame[self.frame]
+        within = self.deviation(self.without_surge(values, weights) if surges else values, weights)
         return np.where(enough, within, self.mean(greater[self.frame], weights))
 
 
@@ -150,7 +162,7 @@ def _means(pieces: _Pieces, columns: dict[str, Floats], weights: Floats, steady:
         if name in STEADY_MEANS:
             means[STEADY + name] = pieces.mean(values, steady)
         if name in SCREENED - {"shaft_power_kw"}:
-            means[DEVIATION + name] = pieces.restlessness(columns[name], steady)
+            means[DEVIATION + name] = pieces.restlessness(columns[name], steady, name in SURGING)
     return means
 
 

@@ -1,6 +1,8 @@
 """The clean ship in calm water, from trials or a stated curve, as points for the performance model."""
 
 import math
+from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -30,6 +32,8 @@ from shaftline.trial.store import list_trials, load_trial
 
 CURVE = "the configured curve"
 
+Chosen = TypeVar("Chosen")
+
 
 def trial_benchmarks(journal: Journal, settings: Settings, logbook: Logbook) -> list[Benchmark]:
     """The complete trials that have calm-water surfaces, oldest first."""
@@ -50,9 +54,14 @@ def choose_reference(
         return named
     if settings.service.reference_curve:
         return _of_curve(settings, experience.service)
+    return choose_trial([(trial.points["time"][0], trial) for trial in experience.trials], logbook)
+
+
+def choose_trial(by_time: Sequence[tuple[float, Chosen]], logbook: Logbook) -> Chosen | None:
+    """The first since the last docking, or else the last. They are given oldest first."""
     docked = max(logbook.times("docking"), default=0)
-    since = [trial for trial in experience.trials if trial.points["time"][0] >= docked]
-    return next(iter([*since, *reversed(experience.trials)]), None)
+    since = (trial for time, trial in by_time if time >= docked)
+    return next(since, by_time[-1][1] if by_time else None)
 
 
 def trial_draught_m(trial: Trial, settings: Settings, logbook: Logbook) -> float | None:

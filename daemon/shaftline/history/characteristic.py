@@ -1,4 +1,4 @@
-"""Fits a trial's surfaces to ordinary sailing, or names the settings that are missing for a fit."""
+"""A trial's surfaces through the settings sailed, as the learnt model restates them, or what is missing."""
 
 import math
 from collections.abc import Sequence
@@ -9,11 +9,14 @@ import numpy as np
 from shaftline.acquisition.setup import load_setup
 from shaftline.advice.plan_check import check_plan
 from shaftline.errors import InputError
+from shaftline.frame import Frame
+from shaftline.history.benchmarks import trial_draught_m
 from shaftline.history.blocks import BlockArrays, draughts_m, gather, recorded_period
+from shaftline.history.experience import read_experience
 from shaftline.history.generator_load import at_mean_load
 from shaftline.history.logbook import Logbook
-from shaftline.history.reference import admiralty_factor, trial_draught_m
-from shaftline.history.service_points import service_points
+from shaftline.history.restating import RestatedErrors, Restater
+from shaftline.history.service_points import service_points, with_steady_means
 from shaftline.history.ship_time import DAY_S
 from shaftline.history.validity import VALID, judge
 from shaftline.results import Result
@@ -26,14 +29,12 @@ from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.storage.columns import Columns
 from shaftline.storage.journal import Journal
 from shaftline.trial.characteristic import SURFACES, characterise
-from shaftline.trial.common_errors import CommonErrors
 from shaftline.trial.planning import plan_trial
 from shaftline.trial.record import Order, Point
 from shaftline.trial.results import MeasuredPoint
 from shaftline.trial.store import list_trials
 
 USUAL_DAYS = 60
-"""Over a longer time, fouling distorts the surfaces."""
 GREATEST_MAGNIFICATION = 4
 """How much a fit may magnify one point's error. It is less than for a trial, as the weather is not chosen."""
 PROPOSED_MAGNIFICATION = 3
@@ -58,14 +59,14 @@ class MissingSetting(Result):
 
 
 class ServiceCharacteristic(Result):
-    """The surfaces of a trial, fitted to the valid blocks of ordinary sailing."""
+    """The surfaces of a trial, fitted to ordinary sailing as it would be in calm water with today's hull."""
 
     simulated: bool
     start: float
     """The period that was used, in Unix seconds."""
     end: float
     draught_m: float | None
-    """Only blocks within 5 % of this draught were used."""
+    """The draught that the points are restated for."""
     blocks: int
     """How many blocks were used."""
     points: list[ServicePoint]
@@ -89,32 +90,29 @@ class ServiceCharacteristic(Result):
 def service_characteristic(
     journal: Journal, settings: Settings, days: float | None = None, draught_m: float | None = None
 ) -> ServiceCharacteristic:
-    """From the record's last `days`, but not from before a docking or a cleaning."""
+    """From the record's last `days`, at any draught. It is for `draught_m`, or else her latest."""
     logbook, (_, end) = Logbook(journal), recorded_period(journal)
-    start = max(
-        [
-            end - (days or USUAL_DAYS) * DAY_S,
-            *(time for time in logbook.times("docking", "cleaning") if time < end),
-        ]
-    )
-    times, draught_m = _blocks_near_draught(journal, settings, logbook, start, draught_m)
-    blocks = [block for block in journal.blocks(start) if block.time in times]
+    start = end - (days or USUAL_DAYS) * DAY_S
+    blocks = _valid_blocks(journal, settings, logbook, start)
+    restater = Restater(read_experience(journal, settings).experience, settings, draught_m)
+    restater.restate_blocks(blocks)
     pitches = [block.plant()["pitch_pct"] for block in blocks if "pitch_pct" in block.plant()]
     with_pitch = bool(settings.trial.pitch_pct) or (bool(pitches) and np.ptp(pitches) > 2)
 
     points = service_points(blocks, with_pitch, settings)
     sources = ["service"] * len(points)
-    for source, point in _trial_points(journal, settings, logbook, start, draught_m):
+    for source, point in _trial_points(journal, settings, logbook, start, restater):
         if (point.order.pitch_pct is not None) == with_pitch:
             order = point.order.model_copy(update={"number": len(points) + 1})
             points.append(point.model_copy(update={"order": order}))
             sources.append(source)
 
     points, notes = at_mean_load(points, settings.shafts)
+    notes += restater.notes if points else []
     orders, found = [point.order for point in points], None
     sailed = _rows(orders, with_pitch)
     if points:
-        common = CommonErrors(load_setup(journal, settings).shafts, settings.accuracy)
+        common = RestatedErrors(load_setup(journal, settings).shafts, settings.accuracy, restater.relative_u)
         fittable = _worst_magnification(sailed) <= GREATEST_MAGNIFICATION
         found = characterise(points, orders, SURFACES if fittable else (), common)
     surfaces = found.surfaces if found else {}
@@ -123,7 +121,7 @@ def service_characteristic(
         simulated=settings.ship.simulated,
         start=start,
         end=end,
-        draught_m=draught_m,
+        draught_m=restater.draught_m and round(restater.draught_m, 2),
         blocks=len(blocks),
         points=[
             ServicePoint(**dict(point), source=source)
@@ -136,36 +134,23 @@ def service_characteristic(
     )
 
 
-def _blocks_near_draught(
-    journal: Journal, settings: Settings, logbook: Logbook, start: float, draught_m: float | None
-) -> tuple[set[float], float | None]:
-    """The times of the valid blocks near this draught, which by default is their commonest."""
-
+def _valid_blocks(journal: Journal, settings: Settings, logbook: Logbook, start: float) -> list[Frame]:
     def pick(blocks: Columns) -> BlockArrays:
-        draughts = draughts_m(blocks, logbook, settings)
-        return {"draught_m": draughts, "valid": judge(blocks, draughts, settings) == VALID}
+        return {"valid": judge(blocks, draughts_m(blocks, logbook, settings), settings) == VALID}
 
-    if not (blocks := gather(journal, start, None, pick)):
-        return set(), draught_m
-    times, draughts = (blocks[name][blocks["valid"]] for name in ("time", "draught_m"))
-    if draught_m is None and len(known := draughts[np.isfinite(draughts)]):
-        candidates = np.unique(np.round(known, 1)).tolist()
-        usual = max(candidates, key=lambda own: int(np.isfinite(admiralty_factor(known, own)).sum()))
-        draught_m = round(float(np.median(known[np.isfinite(admiralty_factor(known, usual))])), 2)
-    return set(times[np.isfinite(admiralty_factor(draughts, draught_m))].tolist()), draught_m
+    judged = gather(journal, start, None, pick)
+    times = set(judged["time"][judged["valid"]].tolist()) if judged else set()
+    return [with_steady_means(block) for block in journal.blocks(start) if block.time in times]
 
 
 def _trial_points(
-    journal: Journal, settings: Settings, logbook: Logbook, start: float, draught_m: float | None
+    journal: Journal, settings: Settings, logbook: Logbook, start: float, restater: Restater
 ) -> list[tuple[str, Point]]:
-    """A short trial stays on each setting for less than a block, so its points are taken as they are."""
+    """A short trial stays on each setting for less than a block, so its own points are taken."""
     return [
-        (f"trial {trial.id}", point)
+        (f"trial {trial.id}", restater.restated_point(point, trial_draught_m(trial, settings, logbook)))
         for trial in list_trials(journal)
         if (trial.started_at or 0) >= start
-        and np.isfinite(
-            admiralty_factor(floats([trial_draught_m(trial, settings, logbook) or np.nan]), draught_m)[0]
-        )
         for point in trial.points
         if not point.flags
     ]
@@ -185,7 +170,7 @@ def _worst_magnification(rows: Floats, region: Region | None = None) -> float:
 
 def _why_not(sailed: Floats) -> str:
     if not len(sailed):
-        return "No setting was held for half an hour in calm, deep water at this draught."
+        return "No setting was held for half an hour in calm, deep water."
     if _worst_magnification(sailed) <= GREATEST_MAGNIFICATION:
         return "Too few of the settings have a speed, a power or a fuel flow."
     if sailed.shape[1] == 2 and len(sailed) > 3 and _along_one_line(sailed):

@@ -11,7 +11,15 @@ from shaftline.history.logbook import Logbook
 from shaftline.history.service_rows import GROUND_SPEED, SPAN, service_rows
 from shaftline.performance.learning import FORMS, learn
 from shaftline.performance.learnt import LearntModel
-from shaftline.performance.observations import REPORT, SPEED, Experience, ShipFacts, Situations, Work, WorkKind
+from shaftline.performance.observations import (
+    REPORT,
+    SPEED,
+    Experience,
+    ShipFacts,
+    Situations,
+    Work,
+    WorkKind,
+)
 from shaftline.performance.terms import Form
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal

@@ -15,10 +15,10 @@ FEWEST_BLOCKS = 3
 
 
 def service_points(blocks: Iterable[Frame], with_pitch: bool, settings: Settings) -> list[Point]:
-    """From valid blocks. Each setting counts once, so that the usual one cannot outweigh all others."""
+    """From `with_steady_means`. Each setting counts once, so that the usual one cannot outweigh the rest."""
     rpm_class = RPM_CLASS * settings.shaft().engine.rated_rpm
     classes: dict[tuple[int, int], dict[float, list[Frame]]] = {}
-    for block in map(_steady, blocks):
+    for block in blocks:
         plant = block.plant()
         rpm, pitch = plant.get("engine_rpm", 0), plant.get("pitch_pct", 0) if with_pitch else 100
         if rpm > 0 and pitch > 0:
@@ -40,7 +40,7 @@ def service_points(blocks: Iterable[Frame], with_pitch: bool, settings: Settings
     return points
 
 
-def _steady(block: Frame) -> Frame:
+def with_steady_means(block: Frame) -> Frame:
     """Leaves its steady means, with torque and SFOC, under the plain names."""
     for section in (block.ship, *block.shafts.values()):
         section.values = {

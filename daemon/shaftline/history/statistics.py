@@ -18,8 +18,8 @@ from shaftline.history.blocks import (
     reports_note,
     rows_of,
 )
+from shaftline.history.calm_reference import CalmReference, calm_reference
 from shaftline.history.logbook import Logbook
-from shaftline.history.reference import Reference, find_reference
 from shaftline.history.ship_time import DAY_S
 from shaftline.history.validity import column
 from shaftline.performance.service_parameters import ServiceParameters, service_parameters
@@ -194,7 +194,7 @@ def _add_derived(
         calm, calm_name = model.calm_curve(pitch_pct=usual_pitch), "the ship's model"
         notes += [model.accuracy().statement]
 
-    if reference := find_reference(journal, settings, logbook):
+    if reference := calm_reference(journal, settings, logbook):
         efficiency = settings.shaft().transmission_efficiency.value
         needed_kw = reference.power_kw(given["stw_knots"], given["pitch_pct"], draught_m) / efficiency
         if np.isfinite(needed_kw).any():
@@ -205,7 +205,7 @@ def _add_derived(
     return estimated, calm, calm_name
 
 
-def _calm_curve(reference: Reference, pitch_pct: float | None, efficiency: float) -> CalmCurve:
+def _calm_curve(reference: CalmReference, pitch_pct: float | None, efficiency: float) -> CalmCurve:
     knots, shaft_kw = reference.curve(pitch_pct or 0)
     return CalmCurve(knots, shaft_kw / efficiency)
 

@@ -1,8 +1,8 @@
 """What the physical terms leave unexplained in the way that she is usually sailed.
 
 A ship that always runs at full power when laden makes a low laden speed only in a bad sea, so her fuel at
-that speed is more than her calm-water curve says. That helps to predict a day at sea. It is no property of the
-hull, so it stays out of the trend, of advice and of calm-water answers.
+that speed is more than her calm-water curve says. That helps to predict a day at sea. It is no property of
+the hull, so it stays out of the trend, of advice and of calm-water answers.
 """
 
 from typing import Self

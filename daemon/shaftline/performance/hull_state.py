@@ -58,7 +58,7 @@ class HullHistory:
     """What a loss is measured from. If None, it is the ship herself at `reference_node`."""
     reference_node: int
     sea_factor: float
-    """Her usual resistance over that in calm water. Fouling is a smaller share of it, and so costs less speed."""
+    """Her usual resistance over that in calm water. At sea, fouling is a smaller share of the whole."""
 
     @classmethod
     def of(
@@ -211,7 +211,8 @@ def hull_history(experience: Experience, reference: Benchmark | None = None) -> 
 
 
 def _sea_factor(fit: FittedRelation, usual: UsualState) -> float:
-    if not fit.form.per_resistance or not fit.in_service.any():
+    """It is 1 where the record has no wind, as nothing then says how rough her trade is."""
+    if usual.wind_m_s is None or not fit.form.per_resistance or not fit.in_service.any():
         return 1
     in_calm = design(fit.form, fit.rows.replaced({CALM: 1}), usual, fit.paces).terms
     effect = sum(

@@ -27,7 +27,7 @@ MISFIT_PER_PACE = 0.15
 BUNKER_DRIFT = 0.02
 """How far a year's bunkers move the fuel needed, as they differ in calorific value."""
 AMPLE_DAYS, DAYS_WITHIN = 60, 0.96
-"""From so many days on, this share of them sets a day's interval. New days lie wider than those learnt from."""
+"""From so many days on, this share of them sets a day's interval, as new days lie a little wider."""
 LOADED_SHARE = 0.4
 """Of a usual day's variance. The rest lasts for weeks, and does not grow with the day's own weather."""
 PAST_EVERY_DAYS = 7

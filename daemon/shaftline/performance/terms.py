@@ -300,7 +300,9 @@ def _prevailing_swell(rows: Situations, usual: UsualState, per_m2: Floats) -> li
     angle = 2 * np.pi * rows["time"] / YEAR_S
     through_year = {"": (1, 1), " cos": (np.cos(angle), 0.5), " sin": (np.sin(angle), 0.5)}
     return [
-        Term(way + season, "condition", size * np.nan_to_num(rows[way] * swing), 0, sd * UNMEASURED_SWELL_SD_M2)
+        Term(
+            way + season, "condition", size * np.nan_to_num(rows[way] * swing), 0, sd * UNMEASURED_SWELL_SD_M2
+        )
         for way in (NORTHING, EASTING)
         for season, (swing, sd) in through_year.items()
     ]

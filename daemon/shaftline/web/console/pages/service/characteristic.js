@@ -17,7 +17,7 @@ export const characteristicView = () =>
   queryForm({
     content: fields(
       numberField("days", "The last days", { placeholder: "60", min: 1 }),
-      numberField("draught_m", "Near the draught, m", { placeholder: "The commonest" }),
+      numberField("draught_m", "At the draught, m", { placeholder: "Her latest" }),
       submit("Fit"),
     ),
     ask: (values) => get("characteristic", values.numbers("days", "draught_m")),
@@ -27,7 +27,7 @@ export const characteristicView = () =>
 /** @param {Api.ChartedCharacteristic} result */
 function render(result) {
   const { surfaces, display, points, refusal, missing_settings: missing, blocks, draught_m, start } = result;
-  const title = `From ${blocks} calm, steady blocks since ${day(start)}${draught_m ? `, near ${draught_m} m of draught` : ""}`;
+  const title = `In calm water${draught_m ? ` at ${draught_m} m of draught` : ""}, from ${blocks} steady blocks since ${day(start)}`;
   return [
     refusal && notice("caution", h("div.spread", h("p.lead", refusal), missing.length > 0 && shortTrial(missing))),
     points.length + missing.length > 0 && card(title, refusal ? settingsMap(points, missing) : characteristicChart(display, points, "Setting sailed")),

@@ -35,6 +35,7 @@ function render({ hull, cleaning, engines, marks, blocks }) {
       history("Speed loss, %", hull, of("docking", "cleaning"), "speed", "usual"),
       notes(hull.notes),
     ),
+    hull.speed_loss && card("What it is made of, and what each cleaning did", details(hull)),
     hull.since_cleaning && cleaningForm(cleaning),
     card("ISO 19030 indicators", indicators(Object.values(hull.indicators))),
     columns(
@@ -52,18 +53,21 @@ function render({ hull, cleaning, engines, marks, blocks }) {
         history("It reads high by, %", hull.log, of("log-calibration"), "power"),
       ),
     ),
-    card("Ten-minute blocks", facts(Object.entries(blocks).map(([why, amount]) => [capital(why), String(amount)]))),
+    card("Blocks and reports, by the checks of ISO 19030", facts(Object.entries(blocks).map(([why, amount]) => [capital(why), String(amount)]))),
   ];
 }
 
 /**
  * @param {string} label
- * @param {Pick<Api.HullTrend, "days" | "lines">} trend
+ * @param {Pick<Api.HullTrend, "days" | "lines"> & { bad_days?: Api.HullTrend["days"] }} trend
  * @param {Api.TrendMark[]} marks
  * @param {string} look
  * @param {"low" | "usual"} [size]
  */
-function history(label, { days, lines }, marks, look, size = "low") {
+function history(label, { days, lines, bad_days: outweighed = [] }, marks, look, size = "low") {
+  // An outweighed day is drawn at the edge of the others, or one wild value would flatten the chart.
+  const values = days.map(([, value]) => value);
+  const [least, most] = [Math.min(...values), Math.max(...values)];
   return (
     days.length > 0 &&
     chart({
@@ -74,6 +78,8 @@ function history(label, { days, lines }, marks, look, size = "low") {
       marks: [
         level(0, { look: "faint thin" }),
         dots(days, { label: "A day's mean", look: "faint", radius: 2 }),
+        outweighed.length > 0 &&
+          dots(outweighed.map(([time, value]) => [time, Math.min(Math.max(value, least), most)]), { label: "Outweighed, and perhaps off the scale", look: "fuel hollow", radius: 3 }),
         lines.map((places, index) => [
           band(places.map(({ time, value, u95 }) => [time, value - u95, value + u95]), { label: !index && "95 %", look }),
           line(places.map(({ time, value }) => [time, value]), { label: !index && "Trend", look: `${look} bold` }),
@@ -82,6 +88,22 @@ function history(label, { days, lines }, marks, look, size = "low") {
       ],
     })
   );
+}
+
+/** @param {Api.HullTrend} hull */
+function details({ parts, since_cleaning, rate_per_year, effects }) {
+  /** @type {{ title: string, note?: string, change: Api.PercentChange | Api.CostedChange | null }[]} */
+  const rows = [
+    ...(parts ? [{ title: "The hull's part", change: parts.hull }, { title: "The propeller's part", change: parts.propeller }] : []),
+    { title: "Since the last cleaning", change: since_cleaning },
+    { title: "Growth in a year", change: rate_per_year },
+    ...[...effects].reverse(),
+  ];
+  return table("Parts and effects", rows, [
+    textColumn("Negative is a gain", (row) => [row.title, h("small", row.note)]),
+    numberColumn("Speed loss, %", ({ change }) => intervalCell(change?.text)),
+    numberColumn("Tonnes a day", ({ change }) => intervalCell(change && "cost_text" in change ? change.cost_text : null)),
+  ]);
 }
 
 /** @param {Api.HullIndicator[]} rows */
