@@ -13,10 +13,8 @@ from shaftline.performance.observations import (
     DEPTH,
     DRAUGHT,
     DRIVE,
-    EASTING,
     ENGINE_POWER,
     FUEL,
-    NORTHING,
     PITCH,
     POWER,
     REPORT,
@@ -97,8 +95,7 @@ def _merged(rows: Situations) -> Situations:
         )
         return floats(total / np.where(weight > 0, weight, np.nan))
 
-    plain = ("time", REPORT, *OF_PLANT, DRIVE, DRAUGHT, TRIM, WATER, NORTHING, EASTING)
-    merged = {name: mean(rows[name]) for name in plain}
+    merged = {name: mean(rows[name]) for name in ("time", REPORT, *OF_PLANT, DRIVE, DRAUGHT, TRIM, WATER)}
     merged |= {name: np.add.reduceat(rows[name], starts) for name in ("hours", SPAN)}
     # Wind and waves resist as their squares, and shallow water as the inverse square of its depth.
     for name in WEATHER:

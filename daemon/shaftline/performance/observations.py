@@ -24,14 +24,12 @@ AHEAD = {WIND: "wind_ahead", WAVES: "waves_ahead", SWELL: "swell_ahead"}
 """The cosine of the angle off the bow: 1 from ahead, −1 from astern. Unlike an angle, it averages."""
 TRUE_DIRECTIONS = {WIND: "true_wind_direction_deg", WAVES: "wave_direction_deg", SWELL: "swell_direction_deg"}
 DRAUGHT, TRIM, WATER, DEPTH = "draught_m", "trim_m", "water_temperature_c", "depth_m"
-NORTHING, EASTING = "northing", "easting"
-"""The cosine and the sine of her heading."""
 CALM = "calm"
 """A column that is 1 for calm, deep water of 15 °C with no wind or swell."""
 REPORT = "report"
 """A column that is 1 for a row that someone reported, as at noon."""
 WEATHER = (WIND, WAVES, SWELL)
-CONDITIONS = (*WEATHER, *AHEAD.values(), NORTHING, EASTING, DRAUGHT, TRIM, WATER, DEPTH)
+CONDITIONS = (*WEATHER, *AHEAD.values(), DRAUGHT, TRIM, WATER, DEPTH)
 DAY_S = 86_400
 YEAR_S = 365.25 * DAY_S
 
@@ -77,8 +75,6 @@ class Situations:
             AHEAD[name]: np.cos(np.radians(given[direction] - given["heading_deg"]))
             for name, direction in TRUE_DIRECTIONS.items()
         }
-        heading = np.radians(given["heading_deg"])
-        columns |= {NORTHING: np.cos(heading), EASTING: np.sin(heading)}
         ship_m_s = np.where(given.has("sog_knots"), given["sog_knots"], given[SPEED]) * M_S_PER_KNOT
         wind_m_s, off_bow_deg = with_headway(given["wind_speed_m_s"], given["wind_angle_deg"], -ship_m_s)
         felt = np.isfinite(wind_m_s)

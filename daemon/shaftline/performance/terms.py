@@ -18,9 +18,7 @@ from shaftline.performance.observations import (
     CALM,
     DEPTH,
     DRAUGHT,
-    EASTING,
     FUEL,
-    NORTHING,
     PITCH,
     POWER,
     REPORT,
@@ -235,7 +233,6 @@ def _weather(rows: Situations, usual: UsualState, x: Floats) -> tuple[list[Term]
         ),
         Term("wind unknown", role, floats(~wind_known), 0, 0.03),
         *_water(rows, usual, ship_m_s),
-        *_prevailing_swell(rows, usual, np.minimum(per_m2 * damping, 0.1)),
         *_seasons(rows, usual, np.minimum(per_m2 * damping, 0.1)),
     ]
     return terms, np.log1p(added)
@@ -291,20 +288,6 @@ def _water(rows: Situations, usual: UsualState, ship_m_s: Floats) -> list[Term]:
     return [
         Term("water temperature", "condition", 0.7 * (now / reference - 1) + density - 1, 1, 0.7),
         Term("depth", "condition", np.log1p(shallow), 1, 0.5),
-    ]
-
-
-def _prevailing_swell(rows: Situations, usual: UsualState, per_m2: Floats) -> list[Term]:
-    """Swell keeps to one side on most trades, so where none is measured, her heading tells of it."""
-    size = per_m2 * ((rows[CALM] != 1) & (usual.swell_m2 is None))
-    angle = 2 * np.pi * rows["time"] / YEAR_S
-    through_year = {"": (1, 1), " cos": (np.cos(angle), 0.5), " sin": (np.sin(angle), 0.5)}
-    return [
-        Term(
-            way + season, "condition", size * np.nan_to_num(rows[way] * swing), 0, sd * UNMEASURED_SWELL_SD_M2
-        )
-        for way in (NORTHING, EASTING)
-        for season, (swing, sd) in through_year.items()
     ]
 
 
