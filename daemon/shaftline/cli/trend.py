@@ -47,7 +47,8 @@ def command(
     rows = [
         _row("Speed loss now", hull.speed_loss, ""),
         *_details(hull),
-        *(_row(each.title, each.change, each.note) for each in (*hull.effects, *hull.indicators.values())),
+        *(_row(each.title, each.change, each.note) for each in hull.effects),
+        *(_row(each.title, each.change, each.note) for each in hull.indicators.values()),
         *(_row(f"SFOC, {each.shaft}", each.sfoc_change, each.note) for each in result.engines),
     ]
     print_table("With 95 % intervals; positive is worse", ["Indicator", "%", "Tonnes a day", "Note"], rows)

@@ -37,7 +37,7 @@ class CalmReference:
                 rows = (pitches == pitch) & (knots > 0)
                 found[rows] = np.exp(np.interp(np.log(knots[rows]), x, y, left=np.nan, right=np.nan))
         deeper = np.nan_to_num(draught_m / (self.draught_m or np.nan), nan=1)
-        return found * np.where(np.abs(deeper - 1) <= LIKE_DRAUGHT + 1e-9, deeper ** (2 / 3), np.nan)
+        return np.where(np.abs(deeper - 1) <= LIKE_DRAUGHT + 1e-9, found * deeper ** (2 / 3), np.nan)
 
 
 def calm_reference(journal: Journal, settings: Settings, logbook: Logbook) -> CalmReference | None:

@@ -30,6 +30,7 @@ from shaftline.performance.observations import (
 from shaftline.quantities import QUANTITIES
 from shaftline.results import Result
 from shaftline.settings.root import Settings
+from shaftline.stats.arrays import floats
 from shaftline.storage.journal import Journal
 from shaftline.tables.asked_rows import AskedRow, read_asked
 from shaftline.tables.header import column_option
@@ -124,11 +125,9 @@ def _columns(asked: Sequence[AskedRow], gathered: GatheredExperience) -> tuple[S
     """A row with an impossible value is left empty."""
     values = [{} if _impossible(row) else row.values for row in asked]
     names = dict.fromkeys(name for row in asked for name in row.values)
-    given = Situations(
-        {"time": [math.nan if row.time is None else row.time - 1800 * row.period_h for row in asked]}
-        | {REPORT: [row.period_h > 0 for row in asked], "hours": [row.period_h for row in asked]}
-        | {name: [row.get(name, math.nan) for row in values] for name in names}
-    )
+    times, hours = floats([row.time for row in asked]), floats([row.period_h for row in asked])
+    columns = {name: floats([row.get(name) for row in values]) for name in names}
+    given = Situations({**columns, "time": times - 3600 * hours / 2, "hours": hours, REPORT: hours > 0})
     stands_alone = not any(given.has(name).any() for name in DRIVES)
     if not given.has(GROUND_SPEED).any() or not (gathered.is_over_ground or stands_alone):
         return given, []

@@ -20,7 +20,7 @@ from shaftline.performance.observations import (
     Situations,
 )
 from shaftline.performance.relation_fit import FEWEST_DAYS
-from shaftline.performance.terms import Form
+from shaftline.performance.terms import UNMEASURED, Form
 from shaftline.settings.root import Settings
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import Accuracy
@@ -97,9 +97,15 @@ class Restater:
         )
         for relation in model.relations:
             then, now = (model.evaluate(relation, rows) for rows in (sailed, wanted))
-            factors[relation.form.target] = np.exp(np.nan_to_num(now.value - then.value))
-            shared = np.nan_to_num(now.sensitivities - then.sensitivities).mean(axis=0)
-            relative_u[relation.form.target] = float(shared @ floats(relation.covariance) @ shared) ** 0.5
+            moved, swell = (
+                np.nan_to_num(now.sensitivities - then.sensitivities),
+                relation.names.index(UNMEASURED),
+            )
+            # Only what was measured is corrected for. The swell that is assumed goes into the interval.
+            assumed, shared = moved[:, swell] * relation.coefficients[swell], moved.mean(axis=0)
+            factors[relation.form.target] = np.exp(np.nan_to_num(now.value - then.value) - assumed)
+            variance = shared @ floats(relation.covariance) @ shared + assumed.mean() ** 2
+            relative_u[relation.form.target] = float(variance) ** 0.5
         return factors, relative_u
 
     def _apply(

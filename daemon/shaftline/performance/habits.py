@@ -21,7 +21,7 @@ SIZE = 0.8
 
 
 class Habits(Result):
-    """A robust kernel ridge regression of a relation's errors on `Design.places`."""
+    """A robust kernel ridge regression of a relation's errors on `RelationDesign.places`."""
 
     centres: list[list[float]]
     weights: list[float]

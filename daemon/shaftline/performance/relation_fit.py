@@ -17,7 +17,7 @@ from shaftline.performance.observations import (
     Situations,
     Work,
 )
-from shaftline.performance.terms import PER_RPM, Design, Form, Term, design
+from shaftline.performance.terms import PER_RPM, Form, Regressor, RelationDesign, design
 from shaftline.performance.usual import UsualState
 from shaftline.stats.arrays import Floats, Mask, floats
 from shaftline.stats.state_regression import (
@@ -58,18 +58,18 @@ class FittedRelation:
     rows: Situations
     """Those that were used, in order of time."""
     paces: tuple[float, float]
-    terms: list[Term]
+    terms: list[Regressor]
     """The design's, then `RATE`, then one for each benchmark."""
     timeline: Timeline
     posterior: StatePosterior
     scatter_coefficients: Floats
-    """ln of a row's loading is `Design.scatter_terms` times all but the first of these, plus the first."""
+    """ln of a row's loading is `RelationDesign.scatter_terms` times all but the first of these, plus the first."""
     loading: Floats
     errors: Floats
     """Each row less the terms and the state."""
     is_bad: Mask
     places: Floats
-    """See `Design.places`."""
+    """See `RelationDesign.places`."""
 
     @property
     def coefficients(self) -> Floats:
@@ -134,11 +134,11 @@ def fit_relation(form: Form, experience: Experience, usual: UsualState) -> Fitte
     paces = float(min([*ends, *pace[~served]])), float(max([*ends, *pace[~served]]))
     shape, line = design(form, rows, usual, paces), _timeline(rows, experience.works, form.unit)
     ages = ages_years(rows["time"], experience.works, rows["time"][0])
-    terms = [*shape.terms, Term(RATE, "level", ages, 0, RATE_SD * form.unit)]
+    terms = [*shape.terms, Regressor(RATE, "level", ages, 0, RATE_SD * form.unit)]
     for number, benchmark in benchmarks.items():
         own = rows["benchmark"] == number
         sd = UNTIED_SD if served.any() else benchmark.speed_u
-        terms.append(Term(benchmark.name, "level", floats(own), 0, max(sd, LEAST_SCATTER) * form.unit))
+        terms.append(Regressor(benchmark.name, "level", floats(own), 0, max(sd, LEAST_SCATTER) * form.unit))
     return _Fitter(form, rows, usual, shape, terms, line).run(paces)
 
 
@@ -178,8 +178,8 @@ class _Fitter:
         form: Form,
         rows: Situations,
         usual: UsualState,
-        shape: Design,
-        terms: list[Term],
+        shape: RelationDesign,
+        terms: list[Regressor],
         line: Timeline,
     ) -> None:
         self._form, self._rows, self._terms, self._line = form, rows, terms, line

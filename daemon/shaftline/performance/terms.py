@@ -55,6 +55,8 @@ By judgement, it spans a sheltered sea and a winter's ocean.
 SEASON_SD_M2 = 1.5
 """The amplitude of its yearly swing. Calm summers and a winter swell of 2 m make it 2."""
 
+UNMEASURED = "unmeasured swell"
+
 Role = Literal["level", "shape", "condition", "assumed", "season"]
 
 
@@ -106,7 +108,7 @@ class Form(NamedTuple):
         )
 
 
-class Term(NamedTuple):
+class Regressor(NamedTuple):
     name: str
     role: Role
     values: Floats
@@ -115,8 +117,8 @@ class Term(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Design:
-    terms: list[Term]
+class RelationDesign:
+    terms: list[Regressor]
     scatter_terms: Floats
     """What the size of a row's scatter may depend on: pace, weather, an unknown wind, a short report."""
     places: Floats
@@ -127,7 +129,7 @@ class Design:
         return np.column_stack([term.values for term in self.terms])
 
 
-def design(form: Form, rows: Situations, usual: UsualState, paces: tuple[float, float]) -> Design:
+def design(form: Form, rows: Situations, usual: UsualState, paces: tuple[float, float]) -> RelationDesign:
     """Beyond `paces`, the range that was sailed, only the straight line goes on."""
     pace = form.pace(rows, usual)
     inside = np.clip(pace, *paces)
@@ -143,53 +145,53 @@ def design(form: Form, rows: Situations, usual: UsualState, paces: tuple[float, 
     short = np.where(rows[REPORT] > 0, np.clip(1 - np.nan_to_num(rows["hours"], nan=24) / 24, 0, 1), 0)
     values = {term.name: term.values for term in terms}
     places = np.column_stack([pace, values["draught"], burden, values.get("slip", np.zeros(len(rows)))])
-    return Design(terms, np.column_stack([inside, inside**2, burden, no_wind, short]), places)
+    return RelationDesign(terms, np.column_stack([inside, inside**2, burden, no_wind, short]), places)
 
 
-def _shape(form: Form, rows: Situations, usual: UsualState, pace: Floats, x: Floats) -> list[Term]:
+def _shape(form: Form, rows: Situations, usual: UsualState, pace: Floats, x: Floats) -> list[Regressor]:
     size = PER_RPM[form.target]
     # Speed and rpm, or power and fuel, are nearly proportional. Power against either bends with wave-making.
     terms = [
-        Term("level", "level", np.ones(len(rows)), 0, size),
-        Term("pace", "shape", pace, size, 0.15 * size),
-        Term("pace²", "shape", x**2, 0, 0.3 * size),
-        Term("pace³", "shape", x**3, 0, 0.4 * size),
+        Regressor("level", "level", np.ones(len(rows)), 0, size),
+        Regressor("pace", "shape", pace, size, 0.15 * size),
+        Regressor("pace²", "shape", x**2, 0, 0.3 * size),
+        Regressor("pace³", "shape", x**3, 0, 0.4 * size),
     ]
     if usual.pitch_line and (form.drive == RPM or form.also == PITCH):
         off = usual.off_line(rows)
         terms += [
-            Term("pitch", "condition", off, 0, 0.2 * size),
-            Term("pitch²", "condition", off**2, 0, 0.5 * size),
-            Term("pitch·pace", "condition", off * x, 0, 0.5 * size),
-            Term("pitch·pace²", "condition", off * x**2, 0, 0.5 * size),
-            Term("pitch²·pace", "condition", off**2 * x, 0, 0.5 * size),
-            Term("pitch³", "condition", off**3, 0, 0.5 * size),
+            Regressor("pitch", "condition", off, 0, 0.2 * size),
+            Regressor("pitch²", "condition", off**2, 0, 0.5 * size),
+            Regressor("pitch·pace", "condition", off * x, 0, 0.5 * size),
+            Regressor("pitch·pace²", "condition", off * x**2, 0, 0.5 * size),
+            Regressor("pitch²·pace", "condition", off**2 * x, 0, 0.5 * size),
+            Regressor("pitch³", "condition", off**3, 0, 0.5 * size),
         ]
     if form.also == SPEED:
         slip = np.clip(usual.relative(rows, SPEED) - pace, -0.5, 0.3)
         terms += [
-            Term("slip", "condition", slip, PER_RESISTANCE[form.target] / PER_RESISTANCE[SPEED], 0.5),
-            Term("slip²", "condition", slip**2, 0, 0.7),
-            Term("slip·pace", "condition", slip * x, 0, 0.7),
+            Regressor("slip", "condition", slip, PER_RESISTANCE[form.target] / PER_RESISTANCE[SPEED], 0.5),
+            Regressor("slip²", "condition", slip**2, 0, 0.7),
+            Regressor("slip·pace", "condition", slip * x, 0, 0.7),
         ]
     return terms
 
 
-def _loading(rows: Situations, usual: UsualState, x: Floats) -> list[Term]:
+def _loading(rows: Situations, usual: UsualState, x: Floats) -> list[Regressor]:
     """In shares of the resistance. By the Admiralty formula it goes as displacement to the power ⅔."""
     deeper = np.nan_to_num(usual.relative(rows, DRAUGHT))
     trim = np.clip(np.nan_to_num(rows[TRIM] - usual.medians.get(TRIM, np.nan)) / (0.1 * usual.beam_m), -2, 2)
     deeper = np.clip(deeper, -1, 1)
     return [
-        Term("draught", "condition", deeper, 0.6, 0.3),
-        Term("draught²", "condition", deeper**2, 0, 0.4),
-        Term("draught·pace", "condition", deeper * x, 0, 0.5),
-        Term("trim", "condition", trim, 0, 0.05),
-        Term("trim²", "condition", trim**2, 0, 0.03),
+        Regressor("draught", "condition", deeper, 0.6, 0.3),
+        Regressor("draught²", "condition", deeper**2, 0, 0.4),
+        Regressor("draught·pace", "condition", deeper * x, 0, 0.5),
+        Regressor("trim", "condition", trim, 0, 0.05),
+        Regressor("trim²", "condition", trim**2, 0, 0.03),
     ]
 
 
-def _weather(rows: Situations, usual: UsualState, x: Floats) -> tuple[list[Term], Floats]:
+def _weather(rows: Situations, usual: UsualState, x: Floats) -> tuple[list[Regressor], Floats]:
     """The terms in shares of the resistance, and ln(1 + r) of all that is expected of wind and waves."""
     calm = rows[CALM] == 1
     usual_m_s = usual.medians.get(SPEED, 13) * M_S_PER_KNOT
@@ -212,9 +214,9 @@ def _weather(rows: Situations, usual: UsualState, x: Floats) -> tuple[list[Term]
     # Where the wind was never known, these terms are all but constant, and the data cannot size them.
     role: Role = "assumed" if usual.wind_m_s is None else "condition"
     terms = [
-        Term("wind", role, per_pressure * pressure, 1, 0.5),
-        Term("wind sea", role, per_m2 * sea, 0.7, 0.5),
-        Term("wind sea ahead", "condition", per_m2 * sea * ahead, 0.5, 0.5),
+        Regressor("wind", role, per_pressure * pressure, 1, 0.5),
+        Regressor("wind sea", role, per_m2 * sea, 0.7, 0.5),
+        Regressor("wind sea ahead", "condition", per_m2 * sea * ahead, 0.5, 0.5),
         *_measured_seas(rows, usual, sea, per_m2),
     ]
     # The forces add, and the logarithm of their sum grows ever more slowly.
@@ -222,16 +224,16 @@ def _weather(rows: Situations, usual: UsualState, x: Floats) -> tuple[list[Term]
     damping = np.log1p(added) / added
     terms = [term._replace(values=term.values * damping) for term in terms]
     terms += [
-        Term("breeze", role, wind / 10, 0, 0.03),
-        Term("breeze ahead", "condition", wind / 10 * ahead, 0, 0.03),
-        Term(
+        Regressor("breeze", role, wind / 10, 0, 0.03),
+        Regressor("breeze ahead", "condition", wind / 10 * ahead, 0, 0.03),
+        Regressor(
             "breeze abeam",
             "condition",
             (wind / 10) ** 2 * np.nan_to_num(0.5 - rows[AHEAD[WIND]] ** 2),
             0,
             0.05,
         ),
-        Term("wind unknown", role, floats(~wind_known), 0, 0.03),
+        Regressor("wind unknown", role, floats(~wind_known), 0, 0.03),
         *_water(rows, usual, ship_m_s),
         *_seasons(rows, usual, np.minimum(per_m2 * damping, 0.1)),
     ]
@@ -244,7 +246,7 @@ def _wind_pressure(wind_m_s: Floats, ahead: Floats | float, ship_m_s: Floats) ->
     return floats(relative * (wind_m_s * ahead + ship_m_s) - ship_m_s**2)
 
 
-def _measured_seas(rows: Situations, usual: UsualState, wind_sea: Floats, per_m2: Floats) -> list[Term]:
+def _measured_seas(rows: Situations, usual: UsualState, wind_sea: Floats, per_m2: Floats) -> list[Regressor]:
     """Measured waves count by how far they exceed those that usually come with that wind."""
     calm = rows[CALM] == 1
     wave_m2, swell_m2 = (np.where(calm, 0, np.minimum(rows[name], 10) ** 2) for name in (WAVES, SWELL))
@@ -256,12 +258,14 @@ def _measured_seas(rows: Situations, usual: UsualState, wind_sea: Floats, per_m2
     unmeasured = ~calm & (usual.swell_m2 is None) & ~rows.has(SWELL)
     share = 0.5 if usual.waves_m2 else 1
     return [
-        Term("waves", "condition", per_m2 * higher, 0.7, 0.5),
-        Term("waves ahead", "condition", per_m2 * turned, 0.5, 0.5),
-        Term("swell", "condition", per_m2 * swell_m2, 0.7, 0.5),
-        Term("swell ahead", "condition", per_m2 * swell_m2 * np.nan_to_num(rows[AHEAD[SWELL]]), 0.5, 0.5),
-        Term(
-            "unmeasured swell",
+        Regressor("waves", "condition", per_m2 * higher, 0.7, 0.5),
+        Regressor("waves ahead", "condition", per_m2 * turned, 0.5, 0.5),
+        Regressor("swell", "condition", per_m2 * swell_m2, 0.7, 0.5),
+        Regressor(
+            "swell ahead", "condition", per_m2 * swell_m2 * np.nan_to_num(rows[AHEAD[SWELL]]), 0.5, 0.5
+        ),
+        Regressor(
+            UNMEASURED,
             "assumed",
             per_m2 * unmeasured,
             share * UNMEASURED_SWELL_M2,
@@ -270,7 +274,7 @@ def _measured_seas(rows: Situations, usual: UsualState, wind_sea: Floats, per_m2
     ]
 
 
-def _water(rows: Situations, usual: UsualState, ship_m_s: Floats) -> list[Term]:
+def _water(rows: Situations, usual: UsualState, ship_m_s: Floats) -> list[Regressor]:
     """Viscosity by the ITTC-1957 line; depth by Raven's viscous term and Lackenby's wave term."""
     water_c = np.where(rows.has(WATER), rows[WATER], usual.medians.get(WATER, water.REFERENCE_C))
     water_c = np.clip(np.where(rows[CALM] == 1, water.REFERENCE_C, water_c), 0, 35)
@@ -286,19 +290,21 @@ def _water(rows: Situations, usual: UsualState, ship_m_s: Floats) -> list[Term]:
     slower = 1 - np.sqrt(np.tanh(GRAVITY_M_S2 * depth_m / ship_m_s**2))
     shallow = 0.7 * 0.57 * (draught_m / depth_m) ** 1.79 + slower / SPEED_PER_RESISTANCE
     return [
-        Term("water temperature", "condition", 0.7 * (now / reference - 1) + density - 1, 1, 0.7),
-        Term("depth", "condition", np.log1p(shallow), 1, 0.5),
+        Regressor("water temperature", "condition", 0.7 * (now / reference - 1) + density - 1, 1, 0.7),
+        Regressor("depth", "condition", np.log1p(shallow), 1, 0.5),
     ]
 
 
-def _seasons(rows: Situations, usual: UsualState, per_m2: Floats) -> list[Term]:
+def _seasons(rows: Situations, usual: UsualState, per_m2: Floats) -> list[Regressor]:
     """What comes back each year and is in no column: swell, and the water's temperature."""
     of_swell = SEASON_SD_M2 * (1 if usual.swell_m2 is None else 0.3) * (0.6 if usual.waves_m2 else 1)
     of_wind = 0 if usual.wind_m_s else SEASON_SD_M2
     size = np.hypot(per_m2 * np.hypot(of_swell, of_wind), 0.004 if WATER in usual.medians else 0.012)
     angle = 2 * np.pi * np.where(rows[CALM] == 1, np.nan, rows["time"]) / YEAR_S
     return [
-        Term(f"season {wave.__name__} {cycles}", "season", size * np.nan_to_num(wave(cycles * angle)), 0, sd)
+        Regressor(
+            f"season {wave.__name__} {cycles}", "season", size * np.nan_to_num(wave(cycles * angle)), 0, sd
+        )
         for cycles, sd in ((1, 1), (2, 0.35))
         for wave in (np.cos, np.sin)
     ]
