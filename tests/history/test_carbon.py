@@ -197,7 +197,6 @@ def test_the_speed_that_keeps_a_rating_truly_does(tmp_path):
         found = carbon_rating(journal, settings, now=now, wanted="A")
     keeping, limit = found.keeping, found.boundaries[0]
     assert found.forecast.cii > limit, found
-    print(keeping, found.forecast, limit)
     assert keeping.sure_speed_knots < keeping.speed_knots < keeping.present_knots
     assert keeping.after_cleaning.cii < found.forecast.cii
 
