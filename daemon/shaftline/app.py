@@ -14,11 +14,13 @@ from shaftline.acquisition.loop import FrameLoop
 from shaftline.frame import Frame
 from shaftline.outputs.forwarder import Forwarder
 from shaftline.outputs.kinds import destination_for
+from shaftline.outputs.relay import Relay
 from shaftline.records import Health
 from shaftline.runtime.boot import this_boot
 from shaftline.runtime.calendar import Calendar
 from shaftline.runtime.notify import Notifier, status_line
 from shaftline.settings.root import Settings
+from shaftline.settings.storage import Output
 from shaftline.storage.recorder import Recorder
 from shaftline.web.server import WebServer
 from shaftline.wiring import RecurringJob, Wiring
@@ -53,16 +55,7 @@ class Daemon:
                 wiring.assembler, settings.acquisition.frame_hz, clock, self._on_frame, wiring.time.tick
             )
             self._instruments = Instruments(settings, self.loop.sink, clock, settings.acquisition.capture)
-            self._forwarders = [
-                Forwarder(
-                    output,
-                    destination_for(output, ship),
-                    directory,
-                    simulated=ship.simulated,
-                    clock=wiring.time,
-                )
-                for output in settings.outputs
-            ]
+            self._forwarders = [self._sender(output) for output in settings.outputs]
             self._web = WebServer(settings.web, [*wiring.routers(), *more_routes])
             resources.callback(self._web.close)
             self._resources = resources.pop_all()
@@ -90,6 +83,14 @@ class Daemon:
         self._calendar.stop()
         self.wiring.supervisor.stop()
         self._resources.close()
+
+    def _sender(self, output: Output) -> Forwarder | Relay:
+        ship, wiring = self.settings.ship, self.wiring
+        destination = destination_for(output, ship)
+        if output.send == "live":
+            return Relay(output, destination, lambda: wiring.recent.latest)
+        directory = self.settings.storage.directory
+        return Forwarder(output, destination, directory, simulated=ship.simulated, clock=wiring.time)
 
     def _link_health(self) -> list[Health]:
         return [*self._instruments.health(), *(forwarder.health() for forwarder in self._forwarders)]

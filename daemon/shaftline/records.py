@@ -27,7 +27,7 @@ def event(time: float, kind: str, text: str, severity: Severity = "info", **deta
 class Health:
     """How one part of the daemon is doing."""
 
-    kind: Literal["instrument", "database", "journal", "task", "clock"]
+    kind: Literal["instrument", "database", "output", "journal", "task", "clock"]
     name: str
     ok: bool
     detail: str

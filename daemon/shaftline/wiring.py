@@ -232,4 +232,4 @@ class Wiring:
             )
 
 
-_HEALTH_ORDER = {"instrument": 0, "journal": 1, "database": 2, "clock": 3, "task": 4}
+_HEALTH_ORDER = {"instrument": 0, "journal": 1, "database": 2, "output": 2, "clock": 3, "task": 4}

@@ -151,6 +151,8 @@ def _unhealthy(health: Health, under_way: bool, lacking: Sequence[Gap], limits: 
         elif behind_s > limits.database_s / 2:
             text = f'Database "{name}" is {duration(behind_s)} behind: {detail}.'
             yield Cause(key, behind_s > limits.database_s, text, "warning", DAEMON_FAULT_S)
+    elif not health.ok and health.kind == "output":
+        yield Cause(key, True, f'Output "{name}" gets no values: {detail}.', "warning", limits.instrument_s)
     elif not health.ok:
         yield Cause(key, True, f"{name.capitalize()}: {detail}.", "alarm", DAEMON_FAULT_S)
 

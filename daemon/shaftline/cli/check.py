@@ -45,6 +45,7 @@ REMEDIES = {
 }
 USUAL_REMEDIES = {
     "device": "See what is on its link with `shaftline probe`.",
+    "output": "Check its address, and any password or certificate.",
     "database": "Check its url, and that the server runs.",
 }
 # Where a frame shows a channel that it does not hold under its own name.
@@ -96,7 +97,8 @@ def command(
     else:
         clock = own_timekeeper(settings).health()
     rows.append(_part("clock", clock)._replace(name="time"))
-    rows += [_part("database", check_output(output, settings.ship)) for output in settings.outputs]
+    outputs = (check_output(output, settings.ship) for output in settings.outputs)
+    rows += [_part(health.kind, health) for health in outputs]
 
     failures = sum(not row.ok for row in rows)
     if as_json:

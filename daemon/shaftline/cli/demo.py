@@ -28,7 +28,7 @@ from shaftline.settings.load import load_settings
 from shaftline.simulator.berth import Berth
 from shaftline.simulator.fleet import FLEET, launch
 from shaftline.simulator.helm import Helm, HelmChange
-from shaftline.simulator.passage import Passage, write_configuration
+from shaftline.simulator.passage import Passage, values_out_tables, write_configuration
 from shaftline.simulator.seas import SEAS
 from shaftline.simulator.ships import Design
 from shaftline.simulator.vessel import GLANCE_EVERY_S
@@ -64,6 +64,11 @@ def command(
         typer.Option(min=0, max=3650, help="Past service to start with: 500; none with --auto."),
     ] = None,
     influxdb: Annotated[str | None, typer.Option(help="The URL of an InfluxDB 1 server to copy to.")] = None,
+    modbus_port: Annotated[
+        int | None,
+        typer.Option(min=1, max=65_535, help="Serve the values over Modbus TCP on this loopback port."),
+    ] = None,
+    mqtt: Annotated[str | None, typer.Option(help="The URL of an MQTT broker to publish to.")] = None,
     instruments: Annotated[
         bool, typer.Option("--instruments", help="Run only the instruments, to practise commissioning on.")
     ] = False,
@@ -91,6 +96,7 @@ def command(
         history_days=(0 if auto else HISTORY_DAYS) if history_days is None else history_days,
         sea=SEAS[sea],
         seed=seed,
+        more_tables=values_out_tables(modbus_port, mqtt),
     )
     weather = passage.vessel.describe_sea()
     if SEAS[sea].loses_messages:

@@ -1,4 +1,4 @@
-"""What an output must provide. The forwarder does the rest: backlog, batches, retries and health."""
+"""What an output must provide. The forwarder or the relay does the rest: backlog, retries and health."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -28,7 +28,7 @@ class Refusal(NamedTuple):
 
 
 class Destination(Protocol):
-    """A system that gets a copy of the journal, as lines: messages of bytes with no line break.
+    """A system that gets a copy of the journal or the latest frame, as lines: bytes with no line break.
 
     A line may be written twice after a crash, and lines do not arrive in the order of their times.
     One thread makes all the calls. The constructor must not connect.

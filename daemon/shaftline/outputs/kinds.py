@@ -6,12 +6,17 @@ from typing import Any
 
 from shaftline.outputs.destination import Destination
 from shaftline.outputs.influx import InfluxDestination
+from shaftline.outputs.modbus import ModbusDestination
+from shaftline.outputs.mqtt import MqttDestination
 from shaftline.records import Health
 from shaftline.settings.root import Ship
 from shaftline.settings.storage import Influx, Output
+from shaftline.settings.values_out import ModbusOutput, MqttOutput
 
 DESTINATIONS: dict[type[Output], Callable[[Any, Ship], Destination]] = {
     Influx: InfluxDestination,
+    ModbusOutput: ModbusDestination,
+    MqttOutput: MqttDestination,
 }
 """For each table of the configuration, what is made from it."""
 

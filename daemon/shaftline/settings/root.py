@@ -18,6 +18,7 @@ from shaftline.settings.shaft import Shaft
 from shaftline.settings.signals import SOUNDINGS
 from shaftline.settings.storage import Influx, Output, Storage
 from shaftline.settings.trial import Accuracy, TrialSettings
+from shaftline.settings.values_out import ModbusOutput, MqttOutput
 from shaftline.settings.web import Web
 from shaftline.text import spelt_as
 from shaftline_drivers.device import Device
@@ -153,6 +154,20 @@ class Settings(StrictModel):
     service: Service = Service()
     carbon: Carbon | None = None
     databases: tuple[Influx, ...] = Field((), alias="influxdb")
+    modbus_servers: tuple[ModbusOutput, ...] = Field((), alias="modbus_server")
+    brokers: tuple[MqttOutput, ...] = Field((), alias="mqtt")
+
+    @model_validator(mode="after")
+    def _outputs_can_work(self) -> Self:
+        names = [output.name for output in self.outputs]
+        if twice := [
+            each.name for each in (*self.modbus_servers, *self.brokers) if names.count(each.name) > 1
+        ]:
+            raise ValueError(f'two outputs are named "{twice[0]}"')
+        for server in self.modbus_servers:
+            if server.stale_s <= (least_s := 1 / self.acquisition.frame_hz + server.interval_s):
+                raise ValueError(f"modbus_server: stale_s must be above the {least_s:g} s between frames")
+        return self
 
     @model_validator(mode="after")
     def _carbon_has_its_particulars(self) -> Self:

@@ -47,8 +47,8 @@ class Output(StrictModel):
 
     name: Name
     """Its place in the journal is kept under this name. Under a new name it is sent everything again."""
-    send: Literal["all", "summary"] = "all"
-    """`summary` sends all but frames and the `health`, `advice` and `propeller` records."""
+    send: Literal["all", "summary", "live"] = "all"
+    """`live` is only the latest frame, with no backlog."""
     max_kbit_s: Annotated[Number, Field(ge=1)] | None = None
     """The most of the link to use, on average."""
     interval_s: Annotated[Number, Field(ge=0.1, le=86_400)] = 1
@@ -60,6 +60,8 @@ class Influx(Output):
 
     kind = "influxdb"
 
+    send: Literal["all", "summary"] = "all"
+    """`summary` sends all but frames and the `health`, `advice` and `propeller` records."""
     url: Annotated[str, AfterValidator(_server_address)]
     """Such as `http://127.0.0.1:8086`."""
     api: Literal["v1", "v2"] = "v1"

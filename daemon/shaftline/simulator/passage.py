@@ -24,7 +24,9 @@ from shaftline.storage.ship_journal import open_journal
 HEADING = "# Written by `shaftline demo`, which replaces it at each start. The ship is simulated.\n"
 
 
-def write_configuration(rig: Rig, directory: Path, port: int, influxdb: str | None = None) -> Path:
+def write_configuration(
+    rig: Rig, directory: Path, port: int, influxdb: str | None = None, more_tables: str = ""
+) -> Path:
     """The example ship's file, wired to the rig. Other commands can be pointed at it."""
     path = directory / "ship.toml"
     if path.exists() and not path.read_bytes().startswith(HEADING.encode()):
@@ -35,8 +37,13 @@ def write_configuration(rig: Rig, directory: Path, port: int, influxdb: str | No
     if influxdb:
         text += f'\n[[influxdb]]\nname = "demo"\nurl = {json.dumps(influxdb)}\n'
     directory.mkdir(parents=True, exist_ok=True)
-    path.write_text(text, encoding="utf-8")
+    path.write_text(text + more_tables, encoding="utf-8")
     return path
+
+
+def values_out_tables(modbus_port: int | None, mqtt: str | None) -> str:
+    modbus = f'\n[[modbus_server]]\nlisten = "127.0.0.1:{modbus_port}"\n' if modbus_port else ""
+    return modbus + (f'\n[[mqtt]]\nname = "mqtt"\nurl = {json.dumps(mqtt)}\n' if mqtt else "")
 
 
 class Passage:
@@ -53,12 +60,13 @@ class Passage:
         history_days: int = 0,
         sea: Sea = CALM,
         seed: int = 1,
+        more_tables: str = "",
     ) -> None:
         self.vessel = launch(design, sea, seed)
         self.helm = Helm(self.vessel, speed)
         with ExitStack() as resources:
             self.rig = resources.enter_context(Rig(self.vessel))
-            self.config = write_configuration(self.rig, directory, port, influxdb)
+            self.config = write_configuration(self.rig, directory, port, influxdb, more_tables)
             self.settings = load_settings(self.config)
             with open_journal(self.settings, create=True) as journal:
                 _, last_frame = journal.frame_range() or (0, 0)

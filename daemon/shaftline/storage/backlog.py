@@ -19,6 +19,8 @@ def reader_name(output: Output) -> str:
 
 
 def streams_of(output: Output) -> tuple[Stream, ...]:
+    if output.send == "live":
+        return ()
     return ("records", "blocks", "frames") if output.send == "all" else ("records", "blocks")
 
 

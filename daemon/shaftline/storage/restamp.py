@@ -25,6 +25,7 @@ _TIMES_IN = {
     "trial": {"started_at", "ended_at", "start", "end", "time"},
     "alarm": {"began_at", "cleared_at", "acknowledged_at"},
     "kept_frames": {"start", "end"},
+    "taken_saving": {"start"},
 }
 """The names under which each kind of document holds times that a clock gave. Other kinds have `time`."""
 _NOT_STAMPED = ("settings", "time", "erasure")
@@ -127,7 +128,7 @@ def _remove_report_files(journal: Journal, tags: str) -> None:
 
 
 def _is_result(measurement: str) -> bool:
-    return measurement in _BY_DAY or measurement.startswith("service_")
+    return measurement in _BY_DAY or measurement.startswith(("service_", "carbon_"))
 
 
 def _measurements(journal: Journal) -> list[str]:

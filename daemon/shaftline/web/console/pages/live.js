@@ -31,7 +31,7 @@ const OF_THE_SHIP = [
   ...["sog_knots", "heading_deg", "rudder_deg", "depth_m", "draught_m", "true_wind_m_s"],
   ...["air_temperature_c", "air_pressure_kpa", "air_humidity_pct", "water_temperature_c"],
 ];
-const KINDS = { instrument: "Instrument", database: "Database", journal: "Disk", clock: "Time", task: "Task" };
+const KINDS = { instrument: "Instrument", database: "Database", output: "Values out", journal: "Disk", clock: "Time", task: "Task" };
 
 /** @param {Visit} visit */
 export function livePage({ signal }) {
