@@ -2,9 +2,11 @@
 
 import lzma
 import time
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from shaftline.errors import ConflictError, InputError
@@ -12,14 +14,17 @@ from shaftline.history.blocks import up_to_date
 from shaftline.history.daily import daily_report, daily_reports
 from shaftline.history.mend import mend
 from shaftline.history.statistics import Selection, statistics
+from shaftline.records import Record, event
 from shaftline.settings.load import load_settings
 from shaftline.storage.lock import DaemonLock
+from shaftline.storage.run_frames import share_out_frames
+from shaftline.storage.runs import read_runs
 from shaftline.times import iso
 from shaftline.trial.store import list_trials
 from tests.support import shaftline, shaftline_json
 from tests.support.clocks import DAY, FUEL_KG_H, HOUR, MORNING, Bridge
 from tests.support.databases import Influxd, frames_in, frames_of
-from tests.support.journals import drain, forwarder_to
+from tests.support.journals import drain, forwarder_to, small_frame
 from tests.time.histories import FLAT, HISTORIES, configure, true_time
 
 NOW = MORNING + 4 * HOUR
@@ -174,3 +179,44 @@ def test_a_real_database_loses_the_wrong_rows_and_gets_the_right_ones(tmp_path):
         assert len(influxd.query("SELECT * FROM event")) == len(journal.records("event"))
         blocks = influxd.query("SELECT * FROM navigation_block")
         assert [row["time"] / 1000 for row in blocks] == [block.time for block in journal.blocks()]
+
+
+def test_health_that_was_stored_after_a_step_does_not_stretch_the_run(journal):
+    """While the disk is out, all of a run's health waits, and is then stored after its events."""
+    journal.record(
+        event(MORNING, "daemon", "started", settings="abc"),
+        event(MORNING + 100 + FLAT, "clock", "stepped", step_s=FLAT),
+        *(Record("health", MORNING + at, {}, {"ok": 1.0}) for at in (10, 310 + FLAT)),
+    )
+    assert [part.length_s for part in read_runs(journal)[0]] == [100, 210]
+
+
+def test_a_short_run_put_right_after_another_keeps_its_last_frame(journal):
+    for start, known_s, seconds in ((MORNING, 99, 100), (MORNING + 100, 3.5, 5)):
+        journal.record(
+            event(start, "daemon", "started", settings="abc"), event(start + known_s, "daemon", ".")
+        )
+        frames = [small_frame(start + second) for second in range(seconds)]
+        journal.add_frames([*frames[:-1], replace(small_frame(MORNING), time=frames[-1].time)])
+    parts = [part for (part,) in read_runs(journal)]
+    share_out_frames(journal, parts, np.empty(0, np.int64))
+    assert [part.end - MORNING for part in parts] == [99, 104]
+
+
+def test_a_daemon_that_went_on_from_a_clock_days_ahead_is_brought_back_too(tmp_path):
+    """Too many frames are ahead to be strays, so the journal's time goes on from them."""
+    bridge = Bridge(spoilt(tmp_path, "days-ahead"))
+    bridge.true = NOW
+    with bridge.boot() as ship:
+        bridge.sail(20)
+        ship.post("/api/clock/accept")
+        bridge.sail(1)
+        assert "shaftline clock mend" in ship.get("/api/clock")["detail"]
+    mended(bridge.config, bridge.true + 60)
+    with bridge.boot() as ship:
+        bridge.sail(5)
+        assert ship.get("/api/clock")["ok"]
+    with up_to_date(load_settings(bridge.config)) as journal:
+        assert [frame.time for frame in journal.frames(NOW - 60)] == pytest.approx(
+            bridge.sailed, abs=0.01, rel=0
+        )

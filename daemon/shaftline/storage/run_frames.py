@@ -32,7 +32,7 @@ def share_out_frames(journal: Journal, parts: Sequence[RunPart], imported_ms: ND
     begins = np.array([part.start - LEAD_S * (not part.after_step) for part in parts])
     ends = np.array([part.end for part in parts])
     open_ended = np.array([part.open_ended for part in parts], bool)
-    starts = np.array([part.start for part in parts])
+    starts = np.array([part.start for part in parts]) - 0.0005  # A frame at the very start is after it.
     seen = starts.copy()
     # Between two of these edges, the same parts share every tick.
     changes = np.flatnonzero((np.diff(depths) != 0) | (np.diff(ticks_ms) > 1000 * SILENCE_S)) + 1
@@ -48,7 +48,7 @@ def share_out_frames(journal: Journal, parts: Sequence[RunPart], imported_ms: ND
             # First a run that has just started, then one that made the last frames.
             unlikely = ~alive | (tick_ms / 1000 < starts)
             ranks = [
-                (unlikely[index], bool(parts[index].frames_ms), not certain[index], own, -index)
+                (unlikely[index], bool(parts[index].frames_ms), not certain[index], -seen[index], own)
                 for index, own in zip(rivals, unlike, strict=True)
             ]
             rivals = sorted(index for _, index in sorted(zip(ranks, rivals, strict=True))[:depth])
@@ -61,7 +61,7 @@ def share_out_frames(journal: Journal, parts: Sequence[RunPart], imported_ms: ND
         if part.frames_ms:
             part.end = max(part.end, int(part.frames_ms[-1][-1]) / 1000)
         else:
-            _follow_blocks(journal, part, starts[np.searchsorted(starts, part.start, side="right")])
+            _follow_blocks(journal, part, starts[np.searchsorted(starts, part.start)])
 
 
 def _frame_times(journal: Journal) -> NDArray[np.int64]:

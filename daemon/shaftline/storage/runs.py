@@ -19,7 +19,6 @@ from shaftline.storage.timeline import DAEMON_EVENTS
 
 MENDED = ("time", "mended")
 """Holds the id up to which records are in their true order of time, and the starts that are guesses."""
-SAME_COMMIT_S = 5
 
 
 @dataclass(eq=False)
@@ -49,6 +48,7 @@ class _Sign(NamedTuple):
 
     id: int
     time: float
+    is_event: bool
     starts: bool
     step_s: float | None
     in_order: bool
@@ -79,7 +79,9 @@ def _signs(journal: Journal) -> Iterator[_Sign]:
     for number, time_ms, text in rows:
         fields = json.loads(text)
         in_order = number <= mended_id or "keeps_time" in fields
-        yield _Sign(number, time_ms / 1000, "settings" in fields, fields.get("step_s"), in_order)
+        yield _Sign(
+            number, time_ms / 1000, bool(fields), "settings" in fields, fields.get("step_s"), in_order
+        )
 
 
 def _by_steps(signs: list[_Sign]) -> Run:
@@ -90,8 +92,8 @@ def _by_steps(signs: list[_Sign]) -> Run:
             run.append(
                 part := RunPart(sign.id, sign.time, sign.time, part.stepped_s + sign.step_s, after_step=True)
             )
-        # A commit stores health after events, so one from just before a step may follow it.
-        elif part.length_s or not part.after_step or abs(sign.time - run[-2].end) > SAME_COMMIT_S:
+        # A commit stores health after events, so health from before a step may follow it.
+        elif sign.is_event or not any(each.start - 1 <= sign.time <= each.end + 1 for each in run[:-1]):
             part.end = max(part.end, sign.time)
     return run
 
