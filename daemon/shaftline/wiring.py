@@ -23,6 +23,8 @@ from shaftline.errors import ShaftlineError
 from shaftline.frame import Frame
 from shaftline.history.logged_draught import logged_draught_m
 from shaftline.history.mend import move_recorded
+from shaftline.history.power_limit import entering
+from shaftline.history.power_limit.watch import ExcessWatch
 from shaftline.history.upkeep import BlockJob, NoonJob
 from shaftline.maintenance.calibration_guide import CalibrationGuide
 from shaftline.performance.store import stored_model
@@ -44,7 +46,18 @@ from shaftline.trial.archive import Archive
 from shaftline.trial.manager import TrialManager
 from shaftline.trial.store import list_trials
 from shaftline.version import __version__
-from shaftline.web.routes import advice, alarms, clock, live, maintenance, model, revisions, service, trials
+from shaftline.web.routes import (
+    advice,
+    alarms,
+    clock,
+    live,
+    maintenance,
+    model,
+    power_limit,
+    revisions,
+    service,
+    trials,
+)
 
 log = logging.getLogger(__name__)
 
@@ -83,6 +96,7 @@ class Wiring:
             self._setup = load_setup(journal, settings) if journal else Setup.of(settings)
             stored = list_trials(journal) if journal else []
             self._alarms = AlarmPanel.resumed(settings, recorder, journal)
+        self._excess = ExcessWatch(settings.alarms, recorder)
         self._health_log = HealthLog(self.health, recorder)
         self._calibration_guide, self._following_setup = CalibrationGuide(settings), Lock()
         self.noon_job = NoonJob(self._close_day)
@@ -95,6 +109,7 @@ class Wiring:
             "live values": self.recent.on_frame,
             "trial": self.trials.on_frame,
             "alarms": self._watch_for_alarms,
+            "power limit": self._excess.on_frame,
             "advice": self._adviser.on_frame,
             "propeller": self._model.on_frame,
             "calibration": self._calibration_guide.on_frame,
@@ -120,6 +135,7 @@ class Wiring:
             advice.router(self._adviser),
             model.router(self._model),
             alarms.router(self._alarms, self.journal_if_readable, self.time.utc),
+            power_limit.router(settings, self.time.utc),
             clock.router(self.time),
             service.router(settings, self.time.utc),
             maintenance.router(settings, self._calibration_guide, self._follow_setup, self.time.utc),
@@ -147,8 +163,20 @@ class Wiring:
             RecurringJob(5, "blocks", BlockJob(self.settings).run),
             RecurringJob(5, "daily report", daily_report),
             RecurringJob(60, "reminders", self._alarms.update_reminders),
+            RecurringJob(30, "record of the power limit", self._seal_power_record),
             RecurringJob(600, "retention", retention),
         ]
+
+    def _seal_power_record(self, journal: Journal, now: float) -> None:
+        if not self.settings.alarms.shaft_power_limit_kw or self.time.settling:
+            return
+        # In this order: an excess that has just ended may still wait in the recorder for its last frames.
+        open_before = self._excess.open_span
+        if self.recorder.holds_documents:
+            return
+        if spans := entering.unsealed(journal, now, (open_before, self._excess.open_span)):
+            run_in_worker(entering.seal, self.settings, spans, now)
+        entering.follow_alarms(journal, self.settings, now)
 
     def _follow_learning(self, journal: Journal, now: float) -> None:
         self._adviser.learnt.use(stored_model(journal), logged_draught_m(journal, now))

@@ -10,6 +10,7 @@ from shaftline.acquisition.reduction import derating
 from shaftline.alarms.coverage import OVERLOAD, Gap, consequence, gaps
 from shaftline.frame import Frame
 from shaftline.history.alarm_log import POWER_LIMIT
+from shaftline.history.power_limit.uses import GRACE_S
 from shaftline.history.sailing import IDLE_SHARE
 from shaftline.quantities import QUANTITIES
 from shaftline.records import Health, Severity
@@ -105,7 +106,9 @@ def _power_limit(frame: Frame, under_way: bool, limits: Alarms) -> Iterator[Caus
     power_kw = sum(max(power, 0) for power in powers if power is not None)
     if power_kw > limit_kw * (1 - limits.hysteresis_pct / 100) or (None in powers and under_way):
         text = f"Shaft power is {power_kw:.0f} kW, over the limit of {limit_kw:g} kW."
-        yield Cause(POWER_LIMIT, power_kw > limit_kw, text, "alarm", limits.overload_s, power_kw, "kW")
+        yield Cause(
+            POWER_LIMIT, power_kw > limit_kw, text, "alarm", min(limits.overload_s, GRACE_S), power_kw, "kW"
+        )
 
 
 def _missing(lacking: Sequence[Gap], healths: Sequence[Health], limits: Alarms) -> Iterator[Cause]:

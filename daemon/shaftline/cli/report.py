@@ -26,6 +26,15 @@ def command(
         found = load_trial(journal, trial, revision)
     files = {form: output / file_name(found, form) for form in MEDIA_TYPES}
     contents = {path: render(found, form) for form, path in files.items()}
+    write_into(output, contents)
+    if as_json:
+        print_json({"id": found.id, "revision": found.revision, "files": files})
+        return
+    for path, content in contents.items():
+        console.print(f"{path}  ({len(content) / 1000:.0f} kB)", soft_wrap=True)
+
+
+def write_into(output: Path, contents: dict[Path, bytes]) -> None:
     try:
         output.mkdir(parents=True, exist_ok=True)
         for path, content in contents.items():
@@ -34,8 +43,3 @@ def command(
         raise InputError(
             f"{error.filename}: {error.strerror}; give --output a folder to write into"
         ) from None
-    if as_json:
-        print_json({"id": found.id, "revision": found.revision, "files": files})
-        return
-    for path, content in contents.items():
-        console.print(f"{path}  ({len(content) / 1000:.0f} kB)", soft_wrap=True)

@@ -45,3 +45,8 @@ def added_wind_resistance(
     angles, drag = floats(coefficients).T
     blowing = np.interp(off_the_bow_deg(angle_deg), angles, drag) * floats(relative_m_s) ** 2
     return floats(0.5 * AIR_KG_M3 * area_m2 * (blowing - drag[0] * floats(ship_m_s) ** 2))
+
+
+def beaufort_force(wind_m_s: float) -> int:
+    """From the WMO's equivalent speed at 10 m, 0.836·B^1.5 m/s. The scale ends at 12."""
+    return min(round(float((max(wind_m_s, 0) / 0.836) ** (2 / 3))), 12)

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from shaftline.history.alarm_log import Alarm
 from shaftline.history.daily_results import DailyReport
+from shaftline.history.power_limit.chain import Fix
 from shaftline.quantities import CONSUMER_NAMES
 from shaftline.reports.document import Bullets, Headlines, Part, ReportTable, Text
 from shaftline.reports.result_tables import named
@@ -18,7 +19,7 @@ def period(report: DailyReport) -> str:
     return f"{noons}, {report.hours:.1f} h{so_far}"
 
 
-def position(place: DailyReport | Alarm) -> str:
+def position(place: DailyReport | Alarm | Fix) -> str:
     """In degrees and minutes, as in a deck log."""
     if place.latitude_deg is None or place.longitude_deg is None:
         return ABSENT

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from shaftline.settings.root import Settings
 from shaftline.trial.record import Trial
 
 
@@ -9,3 +10,15 @@ def render_trial(trial: Trial, format: Literal["html", "pdf", "csv", "json"]) ->
     from shaftline.reports.trial_report import render
 
     return render(trial, format)
+
+
+def render_reserve_use(settings: Settings, number: int, format: Literal["pdf", "csv"]) -> bytes:
+    from shaftline.reports.power_limit import use_csv, use_pdf
+
+    return use_pdf(settings, number) if format == "pdf" else use_csv(settings, number)
+
+
+def render_reserve_year(settings: Settings, year: int) -> bytes:
+    from shaftline.reports.power_limit import year_pdf
+
+    return year_pdf(settings, year)

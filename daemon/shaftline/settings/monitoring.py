@@ -15,7 +15,7 @@ class Alarms(StrictModel):
     """When alarms are raised."""
 
     overload_s: NonNegative = 30
-    """How long power may stay over the load diagram, or over `shaft_power_limit_kw`."""
+    """How long power may stay over the load diagram, or over `shaft_power_limit_kw` (300 s at most)."""
     barred_s: NonNegative = 30
     """How long an engine may take to pass through a barred range."""
     instrument_s: NonNegative = 30
@@ -31,7 +31,9 @@ class Alarms(StrictModel):
     hysteresis_pct: Annotated[NonNegative, Field(le=20)] = 2
     """How far inside a limit of power or rpm a value must return to count as gone."""
     shaft_power_limit_kw: Positive | None = None
-    """A limit on the power of all shafts together. Each excess is logged, and needs a reason."""
+    """A limit on the power of all shafts together. It turns on [its record](power-limit.md)."""
+    unlimited_power_kw: Positive | None = None
+    """For that record. By default the engines' rated power."""
     disk_low_mb: Positive = 1000
     """The least free space on the journal's disk."""
     trial_due_days: NonNegative = 365

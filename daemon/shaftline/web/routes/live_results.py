@@ -55,6 +55,7 @@ class ShipDescription(Result):
     """The configuration has `[hull]` and `[propeller]`."""
     has_carbon_rating: bool
     """It has `[carbon]`."""
+    has_power_limit: bool
     lever_tolerance: LeverTolerance
     shafts: list[ShaftRating]
     quantities: dict[str, QuantityDisplay]
@@ -69,6 +70,7 @@ class ShipDescription(Result):
             controllable_pitch=any(shaft.channels.pitch for shaft in settings.shafts),
             has_model=bool(settings.hull and settings.propeller),
             has_carbon_rating=bool(settings.carbon),
+            has_power_limit=bool(settings.alarms.shaft_power_limit_kw),
             lever_tolerance=LeverTolerance(
                 engine_rpm=rpm_tolerance(settings.trial) if settings.trial.rpm else None,
                 pitch_pct=settings.trial.pitch_tolerance_pct,

@@ -6,6 +6,7 @@ import { carbonView } from "./carbon.js";
 import { characteristicView } from "./characteristic.js";
 import { dailyView } from "./daily.js";
 import { logbookView } from "./logbook.js";
+import { powerLimitView } from "./power-limit.js";
 import { routeView } from "./route.js";
 import { statisticsView } from "./statistics.js";
 import { trendView } from "./trend.js";
@@ -17,5 +18,6 @@ export const servicePage = pageOfViews("service", {
   characteristic: { title: "Characteristic", open: characteristicView },
   daily: { title: "Daily report", open: dailyView },
   carbon: { title: "Carbon rating", open: carbonView, isOffered: () => ship.has_carbon_rating },
+  "power-limit": { title: "Power limit", open: powerLimitView, isOffered: () => ship.has_power_limit },
   logbook: { title: "Logbook", open: logbookView },
 });
