@@ -105,6 +105,20 @@ def test_columns_that_would_mislead_are_left_out_and_named(ship):
     assert ship.values("engine_power_kw")[0] == 7800
 
 
+def test_the_ships_total_never_stands_in_for_the_main_engine(ship):
+    rows = (f"{1_700_000_000 + 86_400 * day},24,12,40,{'36' * (day > 250)}\n" for day in range(260))
+    ship.add("time,Steam,Speed,Total FOC,ME FOC\n" + "".join(rows))
+    assert set(ship.values("fuel_kg_h")) == {None, 1500}
+
+
+def test_fuel_beside_a_few_minutes_of_steaming_counts_but_gives_no_flow(ship):
+    rows = "2024-03-12,24,70,12,36\n2024-03-13,24,70,12,36\n2024-03-14,0.1,50,9,5\n"
+    ship.add("Date,Steam,RPM,Speed,ME HFO\n" + rows)
+    day = ship.day("2024-03-14")
+    assert (day.fuel_t, day.means.get("fuel_kg_h")) == (5, None)
+    assert not any("Fuel was not measured" in note for note in day.notes)
+
+
 def test_each_engine_of_two_has_its_own_fuel(tmp_path):
     ship = ImportingShip(tmp_path, TWO_SHAFTS)
     ship.add("Date,Steam,Dist,ME1 MGO,ME2 MGO,ME1 RPM,ME2 RPM\n2024-03-14,24,288,24,0,110,0\n")

@@ -21,7 +21,6 @@ from shaftline.storage.packing import Packed
 LONGEST_REPORT_S = LONGEST_PERIOD_H * 3600
 BEFORE_END_S = 0.001
 _TOTALS = ("under_way_s", "distance_nm", "log_distance_nm", "running_s", "energy_kwh")
-_UNKNOWN_TIMES = ("power_unknown_s", "fuel_unknown_s")
 
 
 def is_report(blocks: Columns) -> Mask:
@@ -61,7 +60,9 @@ def report_blocks(reports: Columns, settings: Settings) -> Columns:
         stated = {name: own for name, own in report.values.items() if name in _TOTALS or BURNT in name}
         by_grade = np.isfinite([own for name, own in stated.items() if name.startswith(BURNT)]).any(axis=0)
         for name, values in block.values.items():
-            if name in _TOTALS or name in _UNKNOWN_TIMES:
+            if name == "fuel_unknown_s":
+                values *= np.where(by_grade, 0, period_s / BLOCK_S)
+            elif name in (*_TOTALS, "power_unknown_s"):
                 values *= period_s / BLOCK_S
             elif name.startswith(BURNT):
                 values *= np.where(by_grade, np.nan, period_s / BLOCK_S)

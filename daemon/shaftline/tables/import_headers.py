@@ -10,6 +10,7 @@ from shaftline.tables.dates import looks_like_date
 from shaftline.tables.header import Certainty, Doubt, Match, column_option
 from shaftline.tables.import_columns import (
     ALL_SHAFTS,
+    FUEL_UNITS,
     HEMISPHERES,
     MAIN,
     OF_RATING,
@@ -202,7 +203,10 @@ class ImportHeaders(ImportVocabulary):
 
 
 def _without_unused_rivals(matches: list[Match], sample: Sample) -> list[Match]:
-    """A form's column that nobody fills in gives way to another for the same quantity."""
+    """A form's column that nobody fills in gives way to another for the same quantity.
+
+    An empty column of fuel does not: its rival is usually the whole ship's total.
+    """
     used = [
         m for m in matches if any(not is_empty(row[m.index]) and _plain(row[m.index]) != 0 for row in sample)
     ]
@@ -210,7 +214,11 @@ def _without_unused_rivals(matches: list[Match], sample: Sample) -> list[Match]:
     return [
         match
         for match in matches
-        if match in used or match.part or match.certainty >= Certainty.NAME or match.column.name not in names
+        if match in used
+        or match.part
+        or match.certainty >= Certainty.NAME
+        or match.column.name not in names
+        or match.column.unit in FUEL_UNITS.values()
     ]
 
 

@@ -325,7 +325,10 @@ class UserTable:
     def _settle_rivals(self) -> list[Match]:
         """One header for each column: the most certain. A date and the time of day beside it are one."""
         by_name: dict[str, list[Match]] = {}
-        for match in self._vocabulary.refine(self._layout.matches, self._layout.headers, self._sample):
+        # A column may be empty at first, and filled later on.
+        later = self._spread_lines if len(self._sample) == _SAMPLE_ROWS else []
+        sample = [*self._sample, *(cells for _, cells in later)]
+        for match in self._vocabulary.refine(self._layout.matches, self._layout.headers, sample):
             by_name.setdefault(match.column.name, []).append(match)
         winners = []
         for name, rivals in by_name.items():

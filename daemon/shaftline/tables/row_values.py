@@ -60,8 +60,9 @@ class RowValues:
     """Why values are missing."""
 
     def drop(self, owner: Owner, name: str, reason: str) -> None:
-        if self.values[owner].pop(name, None) is not None:
-            self.reasons[owner, name] = reason
+        if self.values[owner].pop(name, None) is None:
+            return
+        self.reasons[owner, name] = reason
         if name == FUEL:
             for amount in [own for own in self.values[owner] if own.startswith("burnt_kg.")]:
                 del self.values[owner][amount]
@@ -89,7 +90,11 @@ class RowValues:
             elif not self.period_h:
                 values[f"{consumer}_{FUEL}"] = total
                 self.labels.setdefault(owner, {}).setdefault(f"{consumer}_fuel_grade", most)
-            if self.period_h and min(grades.values()) >= 0 and total / hours <= QUANTITIES[FUEL].high:
+            if (
+                self.period_h
+                and min(grades.values()) >= 0
+                and total / max(hours, 24) <= QUANTITIES[FUEL].high
+            ):
                 prefix = "" if consumer == MAIN else f"{consumer}_"
                 used = {grade: kg for grade, kg in grades.items() if kg} or {most: 0}
                 values |= {f"{prefix}burnt_kg.{grade}": kg for grade, kg in used.items()}

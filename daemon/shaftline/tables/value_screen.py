@@ -27,8 +27,13 @@ class ValueScreen:
 
     def apply(self, row: RowValues) -> None:
         for owner, name, limit in self._limits:
-            # A value that no ship can have gets its own reason later.
-            if limit < abs(row.values.get(owner, {}).get(name, 0)) <= QUANTITIES[name].high:
+            if (size := abs(row.values.get(owner, {}).get(name, 0))) <= limit:
+                continue
+            if name == FUEL and row.period_h and size * row.period_h <= 24 * limit / TIMES_RATED:
+                # A day's fuel beside a few minutes of steaming: the amount holds, but it gives no flow.
+                del row.values[owner][FUEL]
+                row.reasons[owner, FUEL] = BEYOND_RATING
+            elif size <= QUANTITIES[name].high or row.period_h:  # Or else it is out of any ship's range.
                 row.drop(owner, name, BEYOND_RATING)
         ship = row.values[None]
         if max(ship.get("sog_knots", 0), ship.get("stw_knots", 0)) > MOVING_KNOTS:
