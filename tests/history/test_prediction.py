@@ -81,6 +81,14 @@ def test_each_row_that_cannot_be_answered_has_its_reason(ship):
     assert rows[-1].shaft_power_kw == pytest.approx(12_000 * 0.8**3, rel=0.03)
 
 
+def test_a_column_that_her_record_lacks_is_named_as_the_cause(tmp_path):
+    ship = ImportingShip(tmp_path)
+    days = (f"2024-03-{day:02},24,{12 + day % 3},{0.4 * (12 + day % 3) ** 3}" for day in range(1, 11))
+    ship.add("\n".join(["time,period_h,stw_knots,fuel_kg_h", *days]))
+    (row,) = predict(ship, "shaft_power_kw\n5000\n").rows
+    assert row.reason == "her record has no shaft_power_kw, so the row needs stw_knots or fuel_kg_h"
+
+
 def test_a_table_with_nothing_to_predict_from_is_refused(ship):
     with pytest.raises(ShaftlineError, match="nothing to predict from"):
         predict(ship, "draught_m\n10\n")

@@ -13,6 +13,7 @@ from shaftline.performance.learnt import LearntModel, Predictions
 from shaftline.performance.observations import (
     CALM,
     CONDITIONS,
+    DAY_S,
     DEPTH,
     DRAUGHT,
     DRIVE,
@@ -104,14 +105,15 @@ def predict_from_service(
     tested = [name for name in (*DRIVES, PITCH) if name in known] + [
         name for name in CONDITIONS if is_calm or name in known
     ]
+    days = len(np.unique(gathered.experience.service["time"] // DAY_S))
     return LearntPrediction(
         simulated=settings.ship.simulated,
         as_sailed=not is_calm,
-        days=model.days,
+        days=days,
         as_of=model.end,
         rows=[_row(row, given, found, place) for place, row in enumerate(asked)],
         held_out=held_out(gathered.experience, forms, [*tested, DRIVE]),
-        warnings=[*gathered.notes, *warnings, *_reservations(given, model)],
+        warnings=[*gathered.notes, *warnings, *_reservations(given, model, days)],
         notes=table.notes,
     )
 
@@ -167,7 +169,7 @@ def _row(asked: AskedRow, given: Situations, found: Predictions, place: int) -> 
     return LearntRow(**fields, reason=found.reasons[place])
 
 
-def _reservations(given: Situations, model: LearntModel) -> Iterator[str]:
+def _reservations(given: Situations, model: LearntModel, days: int) -> Iterator[str]:
     usual = model.usual
     if DRAUGHT in model.latest and not given.has(DRAUGHT).all():
         yield f"A row with no draught_m is for her last draught, {model.latest[DRAUGHT]:.1f} m."
@@ -175,7 +177,7 @@ def _reservations(given: Situations, model: LearntModel) -> Iterator[str]:
         yield "Her record has no draught_m, so the table's could not be used."
     if not usual.pitch_line and given.has(PITCH).any():
         yield "Her record shows no change of pitch, so the table's pitch_pct could not be used."
-    if model.days == 0:
+    if not days:
         yield "It rests on her trials alone, so draught and weather are allowed for by physics only."
     elif usual.wind_m_s is None:
         yield "Her record has no wind, so what weather costs her is assumed, and not learnt."

@@ -21,6 +21,7 @@ from shaftline.performance.observations import (
     Work,
 )
 from shaftline.performance.relation import LogPrediction, Relation
+from shaftline.performance.relation_fit import FEWEST_DAYS
 from shaftline.performance.sailed import SailedRange
 from shaftline.performance.usual import UsualState
 from shaftline.results import Result
@@ -68,11 +69,6 @@ class LearntModel(Result):
     sailed: SailedRange
     relations: list[Relation]
     """For each target, the best come first."""
-
-    @property
-    def days(self) -> int:
-        """Of service, in the relation that has most."""
-        return max((relation.days for relation in self.relations), default=0)
 
     def relation(self, target: str, drive: str, also: str | None = None) -> Relation | None:
         return next((each for each in self.relations if each.form == (target, drive, also)), None)
@@ -151,22 +147,28 @@ class LearntModel(Result):
     ) -> list[str | None]:
         wanted = (SPEED, POWER, FUEL)
         lacking = np.array([~rows.has(name) & np.isnan(found[name].value) for name in wanted]).T
+        known = {name: rows.has(name) for name in TARGETS}
         stopped = np.any([rows[name] <= 0 for name in (SPEED, RPM, PITCH, POWER, FUEL)], axis=0)
         reasons: list[str | None] = []
-        for lacks, refusal, is_stopped in zip(lacking.tolist(), refusals, stopped.tolist(), strict=True):
-            names = [name for name, is_lacking in zip(wanted, lacks, strict=True) if is_lacking]
-            if names and is_stopped:
+        for place, refusal in enumerate(refusals):
+            names = [name for name, is_lacking in zip(wanted, lacking[place], strict=True) if is_lacking]
+            if names and stopped[place]:
                 reasons.append("the model holds only under way ahead, and a value is not above zero")
             else:
-                reasons.append(refusal or self._why_not(names) if names else None)
+                given = [name for name, has in known.items() if has[place]]
+                reasons.append(refusal or self._why_not(names, given) if names else None)
         return reasons
 
-    def _why_not(self, names: list[str]) -> str:
-        if unknown := [name for name in names if name not in self.usual.medians]:
-            names = [name for name in names if name not in unknown]
+    def _why_not(self, names: list[str], given: list[str]) -> str:
+        recorded = [name for name in TARGETS if name in self.usual.medians]
+        if not set(given) & set(recorded):
+            lacks = f"her record has no {' or '.join(given)}, so " if given else ""
+            return f"{lacks}the row needs {' or '.join(recorded)}"
+        unknown = [name for name in names if name not in recorded]
         causes = [f"her record has no {' or '.join(unknown)}"] if unknown else []
-        for name in names[:1]:
+        for name in [name for name in names if name in recorded][:1]:
             forms = [each.form for each in self.relations if each.form.target == name and not each.form.also]
             inputs = ", or ".join(" with ".join(form.inputs(self.usual)) for form in forms)
-            causes.append(f"{name} needs {inputs}" if forms else f"her record has too few days with {name}")
+            too_few = f"her record has under {FEWEST_DAYS} days with {name} and {' or '.join(given)}"
+            causes.append(f"{name} needs {inputs}" if forms else too_few)
         return "; ".join(causes)

@@ -1,12 +1,13 @@
 """One fitted relation as it is stored and evaluated. It needs NumPy alone."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from shaftline.performance.habits import Habits
-from shaftline.performance.observations import DAY_S, FUEL, YEAR_S, Situations, Work
+from shaftline.performance.observations import DAY_S, FUEL, POWER, YEAR_S, Situations, Work
 from shaftline.performance.relation_fit import (
     RATE,
     FittedRelation,
@@ -24,10 +25,10 @@ MISFIT = 0.002
 """The error of the model's form inside the range sailed, as a share of speed, by judgement."""
 MISFIT_PER_PACE = 0.15
 """Its growth beyond that range."""
-BUNKER_DRIFT = 0.02
-"""How far a year's bunkers move the fuel needed, as they differ in calorific value."""
-AMPLE_DAYS, DAYS_WITHIN = 60, 0.96
-"""From so many days on, this share of them sets a day's interval, as new days lie a little wider."""
+READING_DRIFT = {POWER: 0.02, FUEL: 0.03}
+"""In a year to come, by judgement: a torque meter's zero wanders, and bunkers differ in calorific value."""
+AMPLE_DAYS = 60
+"""From this many days on, their own 95th percentile sets the interval of a day's mean."""
 LOADED_SHARE = 0.4
 """Of a usual day's variance. The rest lasts for weeks, and does not grow with the day's own weather."""
 PAST_EVERY_DAYS = 7
@@ -82,7 +83,8 @@ class Relation(Result):
         times, states = fit.node_times, fit.states()
         jumps = fit.timeline.jump_variance > 0
         shown = (np.arange(len(times)) % PAST_EVERY_DAYS == 0) | jumps | np.append(jumps[1:], True)
-        of_fuel = PER_RPM[fit.form.target] / PER_RPM[FUEL] * (FUEL in fit.form)
+        target, drive, _ = fit.form
+        of_readings = READING_DRIFT.get(target, 0), fit.form.slope * READING_DRIFT.get(drive, 0)
         return cls(
             form=fit.form,
             paces=fit.paces,
@@ -94,7 +96,7 @@ class Relation(Result):
             days=len(np.unique(fit.rows["time"][fit.in_service] // DAY_S)),
             past_times=times[shown].tolist(),
             past_states=(states - states[-1])[shown].tolist(),
-            drift_sd=np.hypot(fit.posterior.spreads.drift, BUNKER_DRIFT * of_fuel),
+            drift_sd=math.hypot(fit.posterior.spreads.drift, *of_readings),
             scatter_coefficients=fit.scatter_coefficients.tolist(),
             day_scatter95=_day_scatter95(fit),
             habits=Habits.of(fit),
@@ -140,7 +142,7 @@ def _day_scatter95(fit: FittedRelation) -> float:
     spreads, served = fit.posterior.spreads, fit.by_node(floats(fit.in_service)) > 0.5
     days = np.abs(np.expm1(fit.by_node(fit.errors)) / fit.by_node(_day_size(fit.loading)))[served]
     if len(days) >= AMPLE_DAYS:
-        return float(np.quantile(days, DAYS_WITHIN))
+        return float(np.quantile(days, 0.95))
     rows_a_day = len(fit.rows) / len(served)
     sd = float(np.sqrt(spreads.noise**2 / rows_a_day + spreads.day**2 + spreads.spell**2))
     return sd * student_t95(max(len(days) / 2, 4))

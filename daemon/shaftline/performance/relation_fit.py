@@ -63,7 +63,7 @@ class FittedRelation:
     timeline: Timeline
     posterior: StatePosterior
     scatter_coefficients: Floats
-    """ln of a row's loading is `RelationDesign.scatter_terms` times all but the first of these, plus the first."""
+    """ln of a row's loading is the first of these, plus the rest times `RelationDesign.scatter_terms`."""
     loading: Floats
     errors: Floats
     """Each row less the terms and the state."""
