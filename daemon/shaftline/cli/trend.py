@@ -1,5 +1,6 @@
 """`shaftline trend`."""
 
+import gc
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -31,6 +32,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Show the hull's speed loss, the log's drift, the ISO 19030 indicators and the change of SFOC."""
+    gc.set_threshold(100_000)  # Collecting among years of blocks would take a fifth of the time.
     settings = load_settings(config)
     prices = prices_of(settings, cleaning_price, fuel_price_per_t)
     with up_to_date(settings) as journal:
