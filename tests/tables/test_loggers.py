@@ -63,6 +63,13 @@ def test_parquet_and_its_absent_extra(ship, monkeypatch):
         ship.add(path)
 
 
+def test_a_tags_file_may_have_a_title_and_start_with_a_bad_value(ship):
+    ship.add(
+        f"Log export\n\n{START},Bad,kn\n{START + 1},12,kn\n", columns=("table=stw_knots",), missing=("Bad",)
+    )
+    assert ship.values("stw_knots") == [12]
+
+
 def test_tags_hold_until_the_next_value_but_not_over_a_gap(ship):
     (folder := ship.folder / "tags").mkdir()
     (folder / "engine_speed.csv").write_text("".join(f"{START + s},70,rpm\n" for s in range(300)))

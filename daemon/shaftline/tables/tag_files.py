@@ -14,7 +14,7 @@ import numpy as np
 
 from shaftline.errors import InputError
 from shaftline.stats.arrays import Floats
-from shaftline.tables.cells import MAX_COLUMNS, Grid, Line, as_text, is_empty
+from shaftline.tables.cells import MAX_COLUMNS, Cell, Grid, Line, as_text, is_empty
 from shaftline.tables.columns import TIME, Column
 from shaftline.tables.dates import looks_like_date
 from shaftline.tables.header import Vocabulary
@@ -27,6 +27,7 @@ from shaftline.tables.unit_names import key
 HEARTBEAT_S = 65
 """Loggers that send a value only when it changes usually repeat it once a minute."""
 _CHUNK_ROWS = 4096
+_TOP_ROWS = 20
 _TAG_HEADERS = ("tag", "tag name", "tag id", "signal", "channel", "parameter", "variable", "topic")
 _LISTED_COLUMNS = [
     TIME,
@@ -34,6 +35,13 @@ _LISTED_COLUMNS = [
     Column("value"),
     Column("unit", "text", spellings=("units", "uom")),
 ]
+
+
+class _TagLayout(NamedTuple):
+    grid: Grid
+    lines_above: int
+    has_header: bool
+    unit: str
 
 
 class _Tag(NamedTuple):
@@ -65,9 +73,9 @@ def files_in(paths: Sequence[Path]) -> list[Path]:
 
 
 def has_no_header(grids: Sequence[Grid]) -> bool:
-    """Whether a file starts straight with a time and a value."""
+    """Whether a file has rows of a time and a value, with at most a title above them."""
     found = _tag_grid(grids)
-    return bool(found and found[1] == 0)
+    return bool(found and not found.has_header)
 
 
 def merged_grid(files: Sequence[Path], options: TableOptions, notes: list[str]) -> Grid:
@@ -157,24 +165,33 @@ def _on_steps(tag: _Tag, origin: float, step_s: float) -> tuple[Floats, Floats]:
     return np.repeat(first, counts) + within, np.repeat(tag.values, counts)
 
 
-def _tag_grid(grids: Sequence[Grid]) -> tuple[Grid, int, str] | None:
-    """The grid that has rows of a time and a value, the number of headers above them, and their unit."""
+def _tag_grid(grids: Sequence[Grid]) -> _TagLayout | None:
+    """The grid that has rows of a time and a value."""
     for grid in grids:
         try:
-            top = list(islice((cells for _, cells in grid.lines() if any(map(as_text, cells))), 2))
+            top = list(islice((cells for _, cells in grid.lines() if any(map(as_text, cells))), _TOP_ROWS))
         except InputError:
             continue
-        for headers, cells in enumerate(top):
-            time, value, unit, *more = (*cells, "", "", "")
-            is_unit = not looks_like_number(unit) and all(map(is_empty, more))
-            if (
-                len(cells) > 1
-                and looks_like_date(time)
-                and is_unit
-                and (is_empty(value) or looks_like_number(value))
-            ):
-                return grid, headers, as_text(unit)
+        above = next((count for count, cells in enumerate(top) if looks_like_date(cells[0])), len(top))
+        if first := next(filter(_is_sample, top[above : above + 2]), None):
+            # A title is narrower than the rows, and a header is not.
+            width = len([cell for cell in first if as_text(cell)])
+            is_header = (
+                len([*filter(as_text, cells)]) >= width or not as_text(cells[0]) for cells in top[:above]
+            )
+            return _TagLayout(grid, above, any(is_header), as_text((*first, "")[2]))
     return None
+
+
+def _is_sample(cells: Sequence[Cell]) -> bool:
+    time, value, unit, *more = (*cells, "", "", "")
+    ends_there = not looks_like_number(unit) and all(map(is_empty, more))
+    return (
+        len(cells) > 1
+        and ends_there
+        and looks_like_date(time)
+        and (is_empty(value) or looks_like_number(value))
+    )
 
 
 def _read_tag(file: Path, name: str, options: TableOptions, notes: list[str]) -> _Tag:
@@ -183,11 +200,11 @@ def _read_tag(file: Path, name: str, options: TableOptions, notes: list[str]) ->
             f"{file}: only files of one tag each are merged, with rows of a time, a number and perhaps a "
             "unit; import other tables one at a time"
         )
-    grid, headers, unit = found
+    grid, above, _, unit = found
 
     def lines() -> Iterator[Line]:
         yield 0, ["time", "value", "unit"]
-        yield from islice((line for line in grid.lines() if any(map(as_text, line[1]))), headers, None)
+        yield from islice((line for line in grid.lines() if any(map(as_text, line[1]))), above, None)
 
     vocabulary = Vocabulary([TIME, Column("value"), Column("unit", "text")], ())
     own = replace(options, columns=(), saved_columns=())
