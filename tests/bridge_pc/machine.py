@@ -33,26 +33,17 @@ _LINKS = {
     "return": '"serial:/dev/shaftline-fuel?baud=19200&parity=E"',
     "nav": '"serial:/dev/ttyS1?baud=115200&parity=E"',
 }
-FRAME_HZ = 5
 INSTRUMENTS = {"speed": 100, "torque_hz": 20, "reports_per_s": 2}
 """For the berth. The emulated PC is some thirty times slower than a real one."""
-_QUICK_TRIAL = {
-    "[ship]\n": "[ship]\nsimulated = true\n",
-    "[storage]": f"[acquisition]\nframe_hz = {FRAME_HZ}\n\n[storage]",
-    'protocol = "modbus"': 'protocol = "modbus"\npoll_hz = 2',
-    "steady_s = 120": "steady_s = 2\nspeed_tolerance_knots = 2",
-    "repetitions = 3": "repetitions = 1",
-    "repetition_s = 60": "repetition_s = 1",
-}
 
 
-def ship_configuration():
+def ship_configuration(changes=None):
     """The example ship on a UART, two USB adapters and a TCP port, without her weather station."""
     text = (ROOT / "config/horyzont-ii.toml").read_text(encoding="utf-8")
     text = re.sub(r'\[\[device\]\].*\nname = "weather"\n(.+\n)+|.* = "weather\..*\n', "", text)
     for name, link in _LINKS.items():
         text = re.sub(rf'(name = "{name}"\nlink = ).*', rf"\g<1>{link}", text)
-    for old, new in _QUICK_TRIAL.items():
+    for old, new in ({"[ship]\n": "[ship]\nsimulated = true\n"} | (changes or {})).items():
         assert old in text, old
         text = text.replace(old, new)
     return text
@@ -129,7 +120,8 @@ class Machine:
 
     def cut_power_during(self, script, when):
         """Start the script, and cut as soon as the shell's condition holds."""
-        watch = f"until {when}; do kill -0 $!; sleep 0.05; done; echo now; wait"
+        # `read` stands for `sleep`, as starting a process is slow here.
+        watch = f"until {when}; do [ -e /proc/$! ]; read -rt 0.3 || :; done; echo now; wait"
         with self.open_shell(f"set -e; (\n{script}) >/tmp/script.log 2>&1 & {watch}") as shell:
             assert shell.stdout.readline() == b"now\n", self.sh("cat /tmp/script.log")
             self.cut_power()

@@ -7,9 +7,17 @@ import time
 from typing import NamedTuple
 
 from shaftline.times import parse_time
-from tests.bridge_pc.machine import FRAME_HZ, PATIENCE_S
+from tests.bridge_pc.machine import CONFIG, PATIENCE_S, ship_configuration
 
 MAY_LOSE_S = 1
+FRAME_HZ = 5
+_QUICK_TRIAL = {
+    "[storage]": f"[acquisition]\nframe_hz = {FRAME_HZ}\n\n[storage]",
+    'protocol = "modbus"': 'protocol = "modbus"\npoll_hz = 2',
+    "steady_s = 120": "steady_s = 2\nspeed_tolerance_knots = 2",
+    "repetitions = 3": "repetitions = 1",
+    "repetition_s = 60": "repetition_s = 1",
+}
 _CHECK_EVERY = 5
 _READ_JOURNAL = """
 import json, sqlite3
@@ -33,6 +41,9 @@ def query(pc, sql, directory="/var/lib/shaftline"):
 
 
 def cuts_during_trials(pc, cuts, seed):
+    pc.write(CONFIG, ship_configuration(_QUICK_TRIAL))
+    pc.sh("sync && sudo systemctl restart shaftline")
+    pc.await_values()
     dice, points, lives, losses = random.Random(seed), {}, [], []
     for number in range(1, cuts + 1):
         # Every other cut falls just as the console shows a new point.
@@ -55,6 +66,8 @@ def cuts_during_trials(pc, cuts, seed):
         f"{len(trials)} trials, {len(complete)} complete, none lost"
     )
     assert max(losses) <= MAY_LOSE_S, figures
+    pc.write(CONFIG, ship_configuration())
+    pc.sh("sync")
     return figures
 
 
