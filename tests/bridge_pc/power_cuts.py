@@ -72,12 +72,12 @@ def cuts_during_trials(pc, cuts, seed):
 
 
 def _live_and_cut(pc, points, seconds, at_a_point):
-    shown = {_sail(pc, points)}
+    shown = _sail(pc, points)
     offset_s, known, until = _clock_offset(pc), len(points), time.monotonic() + seconds
     while len(points) == known if at_a_point else time.monotonic() < until:
         assert time.monotonic() < until + PATIENCE_S, "no point is accepted"
         time.sleep(0.25)
-        shown.add(_sail(pc, points))
+        shown |= _sail(pc, points)
     cut_at = time.monotonic() + offset_s
     pc.cut_power()
     return _Life(shown, cut_at)
@@ -105,8 +105,8 @@ def _clock_offset(pc):
 
 
 def _sail(pc, points):
-    """Do the crew's part, and note each point that the console shows. Returns the live frame's time."""
-    frame_time, trial = parse_time(pc.api("live")["time"]), pc.api("trials/current") or {}
+    """Do the crew's part, and note each point that is shown. Returns the live frame's time, if any."""
+    frame_time, trial = pc.api("live")["time"], pc.api("trials/current") or {}
     for point in trial.get("points", ()):
         points.setdefault((trial["id"], point["number"]), point["engine_rpm"])
     if trial.get("state") != "running":
@@ -114,7 +114,7 @@ def _sail(pc, points):
         pc.api("trials", {"sea_state": 2})
     elif order := trial["order"]:
         pc.helm.pass_order(order["number"], order["engine_rpm"], order["pitch_pct"])
-    return frame_time
+    return {parse_time(frame_time)} if frame_time else set()
 
 
 def _check_points(pc, points):
