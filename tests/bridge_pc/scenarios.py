@@ -62,10 +62,10 @@ def check(pc):
 
 def replug(pc):
     started, before = pc.service("MainPID"), pc.sh("readlink /dev/shaftline-fuel")
-    with pc.open_shell("exec 3</dev/shaftline-fuel; echo held; read -r _") as holder:
+    with pc.open_shell("trap '' HUP; exec 3</dev/shaftline-fuel; echo held; read -r _") as holder:
         holder.stdout.readline()  # While the old port is open, the adapter gets another number.
         pc.monitor("device_del fuel")
-        until(lambda: pc.api("live")["shafts"]["main"]["fuel_kg_h"] is None)
+        until(lambda: (shaft := pc.api("live")["shafts"].get("main")) and shaft["fuel_kg_h"] is None)
         until(lambda: "supply" in pc.service("StatusText"))
         pc.monitor(f"device_add {FUEL_ADAPTER}")
         pc.await_values()
@@ -144,7 +144,7 @@ def pulled_disk(pc):
         started = pc.service("MainPID")
         until(lambda: pc.service("StatusText").startswith("Not recording"))
         first = parse_time(pc.await_values()["time"])
-        last = until(lambda: (now := parse_time(pc.api("live")["time"])) > first + 70 and now)
+        last = until(lambda: (now := parse_time(pc.await_values()["time"])) > first + 70 and now)
         assert pc.sh("ls -A /var/lib/shaftline/disk") == ""
         pc.plug(disk)
         until(lambda: pc.service("StatusText").startswith("Recording"))
