@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable
 from contextlib import ExitStack
 from functools import partial
+from pathlib import Path
 from typing import Self
 
 from fastapi import APIRouter
@@ -39,7 +40,13 @@ def _favour_frames() -> None:
 class Daemon:
     """Runs for as long as its `with` block."""
 
-    def __init__(self, settings: Settings, clock: Clock, more_routes: Iterable[APIRouter] = ()) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        clock: Clock,
+        more_routes: Iterable[APIRouter] = (),
+        config: Path | None = None,
+    ) -> None:
         self.settings = settings
         self._notifier, self._calendar = Notifier(), Calendar()
         directory, ship = settings.storage.directory, settings.ship
@@ -47,7 +54,7 @@ class Daemon:
         with ExitStack() as resources:
             self.recorder = Recorder(directory, simulated=ship.simulated)
             resources.callback(self.recorder.close)
-            self.wiring = wiring = Wiring(settings, clock, self.recorder, self._link_health, boot)
+            self.wiring = wiring = Wiring(settings, clock, self.recorder, self._link_health, boot, config)
             wiring.on_clock_change = self._calendar.clock_stepped
             wiring.start_time()
             wiring.trials.await_disk = self.recorder.await_documents

@@ -62,7 +62,9 @@ class Rehearsal:
             _, last_frame = self._journal.frame_range() or (0, time.time())
             self._clock = _FedClock(1 / settings.acquisition.frame_hz, last_frame)
             self._instruments = _FedInstruments(settings, self._clock)
-            self._wiring = Wiring(settings, self._clock, self._recorder, self._instruments.health)
+            self._wiring = Wiring(
+                settings, self._clock, self._recorder, self._instruments.health, config=Path(config)
+            )
             self._client = DirectClient(self._wiring.routers())
             self._resources = resources.pop_all()
         self._is_open, self._committed_at = True, time.monotonic()

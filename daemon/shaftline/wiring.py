@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from pathlib import Path
 from threading import Event, Lock
 from typing import NamedTuple
 
@@ -26,7 +27,9 @@ from shaftline.history.mend import move_recorded
 from shaftline.history.power_limit import entering
 from shaftline.history.power_limit.watch import ExcessWatch
 from shaftline.history.upkeep import BlockJob, NoonJob
+from shaftline.maintenance.backup_download import BackupDownload
 from shaftline.maintenance.calibration_guide import CalibrationGuide
+from shaftline.maintenance.import_draft import ImportDraft
 from shaftline.performance.store import stored_model
 from shaftline.records import Health, Severity, event
 from shaftline.reports.daily_jobs import close_day
@@ -56,6 +59,7 @@ from shaftline.web.routes import (
     power_limit,
     revisions,
     service,
+    transfers,
     trials,
 )
 
@@ -81,8 +85,12 @@ class Wiring:
         recorder: Recorder,
         link_health: Callable[[], list[Health]],
         boot: Boot | None = None,
+        config: Path | None = None,
     ) -> None:
-        """`link_health` gives the health of the instruments and databases, which the caller owns."""
+        """`link_health` gives the health of the instruments and databases, which the caller owns.
+
+        `config` is the settings' file, for a backup to hold.
+        """
         self.settings, self.recorder = settings, recorder
         self._clocks, self._link_health = clocks, link_health
         self.time = Timekeeper(clocks, 1 / settings.acquisition.frame_hz, boot or Boot(), self)
@@ -99,6 +107,10 @@ class Wiring:
         self._excess = ExcessWatch(settings.alarms, recorder)
         self._health_log = HealthLog(self.health, recorder)
         self._calibration_guide, self._following_setup = CalibrationGuide(settings), Lock()
+        self._import_draft, self._backup = (
+            ImportDraft(settings),
+            BackupDownload(settings, config, self.time.utc),
+        )
         self.noon_job = NoonJob(self._close_day)
         self.assembler = Assembler(settings, self._setup)
         self.time.receivers = self.assembler.receivers()
@@ -139,6 +151,7 @@ class Wiring:
             clock.router(self.time),
             service.router(settings, self.time.utc),
             maintenance.router(settings, self._calibration_guide, self._follow_setup, self.time.utc),
+            transfers.router(settings, self._import_draft, self._backup),
         ]
 
     def reading_jobs(self) -> list[RecurringJob]:
@@ -165,6 +178,8 @@ class Wiring:
             RecurringJob(60, "reminders", self._alarms.update_reminders),
             RecurringJob(30, "record of the power limit", self._seal_power_record),
             RecurringJob(600, "retention", retention),
+            RecurringJob(600, "uploaded files", lambda *_: self._import_draft.tidy()),
+            RecurringJob(600, "backup's copy", lambda *_: self._backup.tidy()),
         ]
 
     def _seal_power_record(self, journal: Journal, now: float) -> None:

@@ -11,7 +11,7 @@ VIEWS = (
     *(f"advice/{view}" for view in ("setting", "diagram", "propeller", "regime", "load-up")),
     *(f"service/{view}" for view in ("trend", "statistics", "route", "characteristic", "daily", "logbook")),
     "results/compare",
-    *(f"maintenance/{view}" for view in ("calibration", "fuel")),
+    *(f"maintenance/{view}" for view in ("calibration", "fuel", "import", "backup")),
 )
 
 

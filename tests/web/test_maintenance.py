@@ -1,6 +1,8 @@
 """The chief engineer's tasks in real Chromium, with no terminal."""
 
 import re
+import sqlite3
+from contextlib import closing
 
 import pytest
 from playwright.sync_api import expect
@@ -118,4 +120,65 @@ def test_a_change_of_fuel(console, daemon):
     press(page, "Change over")
     expect(page.locator("main")).to_contain_text("The engine burns HFO, since")
     assert daemon.await_frames(1)["shafts"]["main"]["fuel_grade"] == "HFO"
+    assert faults(page) == []
+
+
+NOON_REPORTS = """Date;Hours;Distance;RPM;Tank 3;Remarks
+03/02/2025;24;228;830;3,9;fine
+04/02/2025;24;231;835;4,1;
+05/02/2025;24;219;820;3,8;swell
+"""
+DROP = """([name, text]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], name));
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""
+
+
+def test_a_dropped_file_is_corrected_imported_and_undone(console, daemon):
+    page = console(f"{daemon.url}/#/maintenance/import")
+    main = page.locator("main")
+    expect(main).to_contain_text("Drop a file here")
+    page.evaluate(DROP, ["noon.csv", NOON_REPORTS])
+    expect(main).to_contain_text("could have the day or the month first")
+    assert "--" not in main.inner_text()
+
+    tank = page.get_by_role("group", name="Column Tank 3")
+    tank.get_by_label("Read as").select_option("fuel_t")
+    page.get_by_label("Order of dates").select_option("dmy")
+    expect(page.get_by_role("button", name="Import…")).to_be_disabled()
+    press(page, "Read it again")
+    expect(tank.locator("chart-plot .dot")).to_have_count(3)
+    assert daemon.get("/api/imports") == {"imports": []}
+
+    page.reload()
+    press(page, "Import…")
+    press(page, "Import")
+    expect(main).to_contain_text("Import 1 is stored. Frames added: 3")
+    assert daemon.get("/api/daily/2025-02-04")["fuel_t"] == pytest.approx(4.1)
+    press(page, "Undo import 1")
+    press(page, "Undo it")
+    expect(main).to_contain_text("Import 1 is undone. Frames removed: 3")
+    assert [event["text"] for event in daemon.events("import")] == [
+        "Import 1 was stored: noon.csv",
+        "Import 1 was undone: noon.csv",
+    ]
+    assert faults(page) == []
+
+
+def test_a_backup_is_downloaded_whole_with_the_configuration(console, daemon):
+    page = console(f"{daemon.url}/#/maintenance/backup")
+    press(page, "Make a backup")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download").click()
+    with closing(sqlite3.connect(download.value.path())) as copy:
+        assert copy.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+        assert copy.execute("SELECT * FROM backed_up_files").fetchall() == [
+            ("ship.toml", daemon.config.read_bytes())
+        ]
+        assert copy.execute("SELECT key FROM documents WHERE key = 'trial-2/0001'").fetchall()
+    press(page, "Remove it from this PC")
+    expect(page.get_by_role("button", name="Make a backup")).to_be_visible()
+    assert list(daemon.settings.storage.directory.glob("transfers/*/*")) == []
+    assert len(daemon.events("backup")) == 1
     assert faults(page) == []

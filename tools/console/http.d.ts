@@ -17,7 +17,7 @@ declare namespace Http {
   type Json<Message> = Message extends { content: { "application/json": infer Content } } ? Content : null;
 
   type Answer<M extends Method, R extends string> =
-    Operation<M, R> extends { responses: infer All } ? Json<All[keyof All & (200 | 201 | 204)]> : never;
+    Operation<M, R> extends { responses: infer All } ? Json<All[keyof All & (200 | 201 | 202 | 204)]> : never;
 
   type Body<R extends string> =
     Operation<"post", R> extends { requestBody?: infer Request } ? NonNullable<Json<NonNullable<Request>>> : never;
@@ -52,6 +52,13 @@ declare namespace Http {
     route: R,
     parameters: Parameters<"post", R>,
     file: File,
+  ) => Promise<Answer<"post", R>>;
+
+  type SendFile = <R extends Route<"post">>(
+    route: R,
+    parameters: Parameters<"post", R>,
+    file: File,
+    onProgress: (bytes: number) => void,
   ) => Promise<Answer<"post", R>>;
 
   type Delete = <R extends Route<"delete">>(route: R, parameters: Parameters<"delete", R>) => Promise<Answer<"delete", R>>;

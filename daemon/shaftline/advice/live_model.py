@@ -46,12 +46,12 @@ class LiveModel:
         with suppress(ShaftlineError):
             self.model()
 
-    def model(self) -> ShipModel:
-        """With the present generator load. Reads the journal, as a command may have calibrated it."""
+    def model(self, frames: list[Frame] | None = None) -> ShipModel:
+        """With the generator load of `frames`, or the present one. A command may have calibrated it."""
         stored = stored_calibration(self.settings)
         if not self._model or stored != self._stored:
             self._model, self._stored = ShipModel(self.settings, stored), stored
-        return self._model.with_generator(frames=self.recent_frames())
+        return self._model.with_generator(frames=self.recent_frames() if frames is None else frames)
 
     def on_frame(self, frame: Frame) -> None:
         if not (model := self._model):

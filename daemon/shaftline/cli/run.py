@@ -38,7 +38,7 @@ def _run(config: Path, as_json: bool) -> None:
     settings = load_settings(config)
     refuse_example_links(settings)
     Notifier().status("Opening the journal")
-    with Daemon(settings, SystemClock()):
+    with Daemon(settings, SystemClock(), config=config):
         logging.info("The console is at %s", settings.web.url)
         if as_json:
             print(json.dumps({"ship": settings.ship.name, "url": settings.web.url}), flush=True)

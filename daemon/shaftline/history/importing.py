@@ -19,6 +19,8 @@ from shaftline.history.import_undo import remove_import
 from shaftline.history.logbook import Logbook
 from shaftline.history.ship_time import Zones, local_time
 from shaftline.quantities import QUANTITIES
+from shaftline.records import event
+from shaftline.runtime.progress import counted, report_progress
 from shaftline.settings.fuel import Grade
 from shaftline.settings.root import Settings
 from shaftline.storage.bulk_import import ImportHooks
@@ -61,7 +63,7 @@ def preview_table(paths: Sequence[Path], settings: Settings, options: TableOptio
 
 
 def _read_through(source: FrameTable, complete: Callable[[Frame], None]) -> ImportPreview:
-    times = np.fromiter((frame.time for frame in source.frames(complete)), np.float64)
+    times = np.fromiter((frame.time for frame in counted(source.frames(complete), "Reading")), np.float64)
     start, end = (float(times.min()), float(times.max())) if len(times) else (None, None)
     return ImportPreview.of(source, start, end)
 
@@ -86,7 +88,8 @@ def import_table(
         numbers, undone_notes = list[int](), list[str]()
 
         def frames() -> Iterator[Frame]:
-            yield from source.frames(complete)
+            yield from counted(source.frames(complete), "Importing")
+            report_progress("Storing")
             if replacing is not None and not source.kept:
                 raise InputError(f"{paths[0]}: it holds no usable value, so import {replacing} stays")
             _save_mapping(mapping_to, source, ImportPreview.of(source, None, None))
@@ -111,11 +114,14 @@ def import_table(
                 doubts=[doubt.text for doubt in source.doubts],
             )
             save_import(journal, entry)
+            text = f"Import {entry.number} was stored: {', '.join(entry.files[:3])}"
+            journal.record(event(present_time(journal), "import", text))
             journal.remove_document(*CLOSED_DAY)  # The daemon then publishes the past days again.
 
         imported = journal.import_frames(
             frames(), ImportHooks(None if replacing is None else make_room, note_added)
         )
+        report_progress("Working out the ten-minute means")
         update_blocks(journal, settings)
     preview = ImportPreview.of(source, imported.start, imported.end)
     preview.notes.extend(undone_notes)

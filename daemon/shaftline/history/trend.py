@@ -38,6 +38,8 @@ class Trend(Result):
     """How the hull, the speed log and the engines have changed over the record."""
 
     simulated: bool
+    end: float
+    """Of the part of the record that was used, in Unix seconds."""
     blocks: dict[str, int]
     """The number of blocks and reports that are `valid` by ISO 19030, and of the others by reason."""
     hull: HullTrend
@@ -93,6 +95,7 @@ def trend(
     hull = hull_trend(gathered, reference, logbook.times("log-calibration"), reasons)
     return Trend(
         simulated=settings.ship.simulated,
+        end=ended,
         blocks=dict(reasons.most_common()),
         hull=hull,
         cleaning=prices

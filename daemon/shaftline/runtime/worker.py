@@ -14,9 +14,10 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from shaftline.errors import ShaftlineError
+from shaftline.runtime.progress import JobProgress, progress_to, report_progress
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +25,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 TIMEOUT_S = 300
+"""A worker that neither answers nor reports progress for this long is killed."""
 _SEATS = threading.BoundedSemaphore(2)
 """A worker can take twice the daemon's memory, so more jobs than this wait their turn."""
 _at_work: set[int] = set()
@@ -53,25 +55,57 @@ def jobs_in_process(wanted: bool = True) -> Iterator[None]:
         _in_process.reset(before)
 
 
+def runs_jobs_in_process() -> bool:
+    return _in_process.get()
+
+
 def run_in_worker(job: Callable[P, R], *arguments: P.args, **keywords: P.kwargs) -> R:
     """Call `job` in a new process, and return its result or raise its ShaftlineError."""
     if _in_process.get():
         return _run_here(lambda: job(*arguments, **keywords), job.__name__)
+    if not _SEATS.acquire(blocking=False):
+        report_progress("Waiting for other work to finish")
+        _SEATS.acquire()
     try:
-        with _SEATS, _counted():
-            done = subprocess.run(
-                [sys.executable, "-P", "-m", __name__],
-                input=pickle.dumps((job, arguments, keywords)),
-                stdout=subprocess.PIPE,
-                timeout=TIMEOUT_S,
-                check=True,
-            )
-    except (subprocess.SubprocessError, OSError) as error:
+        with _counted():
+            outcome: R | ShaftlineError = _outcome_of(pickle.dumps((job, arguments, keywords)))
+    except (EOFError, pickle.UnpicklingError, OSError) as error:
         raise ShaftlineError(f"{job.__name__} failed in its worker process; the log has the cause") from error
-    outcome: R | ShaftlineError = pickle.loads(done.stdout)
+    finally:
+        _SEATS.release()
     if isinstance(outcome, ShaftlineError):
         raise outcome
     return outcome
+
+
+def _outcome_of(order: bytes) -> Any:
+    """The worker sends any number of progress reports, and then the job's result or error."""
+    command = [sys.executable, "-P", "-m", __name__]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as worker:
+        assert worker.stdin
+        assert worker.stdout
+        try:
+            with _killed_when_late(worker), worker.stdin:
+                worker.stdin.write(order)
+            while True:
+                with _killed_when_late(worker):
+                    if not isinstance(message := pickle.load(worker.stdout), JobProgress):
+                        worker.wait()
+                        return message
+                report_progress(message.stage, message.done, message.total)
+        finally:
+            worker.kill()
+
+
+@contextmanager
+def _killed_when_late(worker: subprocess.Popen[bytes]) -> Iterator[None]:
+    timer = threading.Timer(TIMEOUT_S, worker.kill)
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def _run_here(job: Callable[[], R], name: str) -> R:
@@ -92,11 +126,17 @@ def _serve_one_job() -> None:
         os.nice(10)
     pipe, sys.stdout = sys.stdout.buffer, sys.stderr
     job, arguments, keywords = pickle.load(sys.stdin.buffer)
+
+    def send(message: object) -> None:
+        pickle.dump(message, pipe)
+        pipe.flush()
+
     try:
-        outcome = job(*arguments, **keywords)
+        with progress_to(send):
+            outcome = job(*arguments, **keywords)
     except ShaftlineError as error:
         outcome = error
-    pickle.dump(outcome, pipe)
+    send(outcome)
 
 
 if __name__ == "__main__":

@@ -78,7 +78,9 @@ class Passage:
 
     def __enter__(self) -> Self:
         with self._resources as resources:
-            self.daemon = resources.enter_context(Daemon(self.settings, self.clock, [self.helm.router()]))
+            self.daemon = resources.enter_context(
+                Daemon(self.settings, self.clock, [self.helm.router()], self.config)
+            )
             self._resources = resources.pop_all()
         self._due = time.monotonic()
         return self

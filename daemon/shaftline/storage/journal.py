@@ -131,7 +131,12 @@ class Journal:
         return self._columns("blocks", start, end)
 
     def block_range(self) -> tuple[float, float] | None:
-        return self._range("blocks")
+        if self.tables.last_block_ms is None:
+            return self._range("blocks")
+        first, last = (
+            self.tables.read("blocks", *_bounds(None, None), 1, newest_first=way) for way in (False, True)
+        )
+        return (first[0].time_ms / 1000, last[0].time_ms / 1000) if first and last else None
 
     def unblocked(self) -> list[Span]:
         """The spans of frames that are in no block yet, oldest first. Retention spares them."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from shaftline.errors import InputError, ShaftlineError
-from shaftline.storage import schema
+from shaftline.storage import rewrites, schema
 from shaftline.storage.writers_lock import sole_writer
 
 FILE_NAME = "journal.sqlite"
@@ -241,6 +241,8 @@ class JournalFile:
                 f"{self.path}: this journal holds {held} data, and this ship's data is {offered}; "
                 "give each its own [storage] directory"
             )
+        for trigger in rewrites.TRIGGERS:
+            self.query(trigger)
 
     def _use_write_ahead_log(self, *, new: bool) -> None:
         # SQLite does not wait here for another process that is creating the same file.

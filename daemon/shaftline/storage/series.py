@@ -15,6 +15,8 @@ CACHED_LAYOUTS = 1000
 class PackedTables:
     def __init__(self, file: JournalFile) -> None:
         self._file = file
+        self.last_block_ms: int | None = None
+        """Set this to read the blocks as if there were no later ones."""
         self._epoch = file.epoch
         self._ids: dict[str, int] = {}
         self._layouts: dict[int, Layout] = {}
@@ -35,6 +37,8 @@ class PackedTables:
         return packed
 
     def read(self, series: Series, first: int, last: int, limit: int, *, newest_first: bool) -> list[Packed]:
+        if series == "blocks" and self.last_block_ms is not None:
+            last = min(last, self.last_block_ms)
         order = "DESC" if newest_first else "ASC"
         sql = f"SELECT * FROM {series} WHERE time_ms BETWEEN ? AND ? ORDER BY time_ms {order} LIMIT ?"
         return self.from_stored(self._file.query(sql, first, last, limit))

@@ -16,6 +16,9 @@ from shaftline.settings.web import Web, is_loopback
 
 SHORTEST_TOKEN = 16
 LARGEST_BODY_BYTES = 2_000_000
+LARGEST_UPLOAD_BYTES = 200_000_000
+UPLOAD, FILE_TYPE = "/api/imports/draft/files", "application/octet-stream"
+"""The one request that is written to the disk as it comes, and may therefore be large."""
 COOKIE = "shaftline"
 SIGN_IN = "/api/sign-in"
 
@@ -67,8 +70,10 @@ class Gate:
                 return 403, "another web page cannot command the daemon"
         if "transfer-encoding" in headers:
             return 411, "send the request with a Content-Length"
-        if int(headers.get("content-length", 0)) > LARGEST_BODY_BYTES:
-            return 413, f"a request may hold {LARGEST_BODY_BYTES // 10**6} MB at most"
+        is_upload = (path, headers.get("content-type")) == (UPLOAD, FILE_TYPE)
+        largest = LARGEST_UPLOAD_BYTES if is_upload else LARGEST_BODY_BYTES
+        if int(headers.get("content-length", 0)) > largest:
+            return 413, f"a {'file' if is_upload else 'request'} may hold {largest // 10**6} MB at most"
         if path.startswith("/api/") and path != SIGN_IN and not self._knows_token(request):
             return 401, "this needs the access token"
         return None

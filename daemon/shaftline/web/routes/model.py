@@ -11,6 +11,7 @@ from shaftline.advice.routes.prediction import RoutePrediction, predict_file, pr
 from shaftline.advice.routes.request import RouteRequest, example_route, example_routes
 from shaftline.history.logged_draught import with_logged_draught
 from shaftline.performance.fitting import ModelFit, fit_stored
+from shaftline.runtime.memo import Memo
 from shaftline.runtime.worker import run_in_worker
 from shaftline.ship_model.curves import ModelCurves, model_curves
 from shaftline.ship_model.stated import ShipState
@@ -35,7 +36,7 @@ async def _content(request: Request) -> bytes:
 
 def router(live: LiveModel) -> APIRouter:
     routes = APIRouter(prefix="/api", tags=["model"])
-    settings = live.settings
+    settings, predictions = live.settings, Memo[RoutePrediction]()
 
     @routes.get("/model")
     def model(ship: Annotated[ShipState, Query()]) -> ModelCurves:
@@ -70,8 +71,11 @@ def router(live: LiveModel) -> APIRouter:
     @routes.get("/routes/{name}")
     def example(name: str, request: Annotated[RouteRequest, Query()]) -> RoutePrediction:
         """The predicted service parameters on one of them."""
-        return run_in_worker(
-            predict_file, settings, example_route(name), request, frames=live.recent_frames()
+        path, frames = example_route(name), live.recent_frames()
+        return predictions.answer(
+            (name, request),
+            basis=lambda: ((model := live.model(frames)).calibration, model.generator),
+            work_out=lambda: run_in_worker(predict_file, settings, path, request, frames=frames),
         )
 
     @routes.post("/routes")

@@ -1,11 +1,13 @@
 """Comparing two trials, and recomputing one."""
 
+import hashlib
 from collections.abc import Callable
 from typing import Annotated
 
 from fastapi import APIRouter
 from pydantic import StringConstraints
 
+from shaftline.runtime.memo import Memo
 from shaftline.runtime.worker import run_in_worker
 from shaftline.settings.base import StrictModel
 from shaftline.settings.root import Settings
@@ -25,11 +27,17 @@ class RevisionRequest(StrictModel):
 
 def router(settings: Settings, archive: Archive, utc: Callable[[], float]) -> APIRouter:
     routes = APIRouter(prefix="/api", tags=["trials"])
+    comparisons = Memo[DisplayedComparison]()
 
     @routes.get("/comparison")
     def comparison(first: str, second: str = "latest") -> DisplayedComparison:
         """Whether power and fuel at equal speed in calm water changed from the first trial to the second."""
-        return run_in_worker(displayed_comparison, archive.find(first), archive.find(second), settings)
+        pair = archive.find(first), archive.find(second)
+        return comparisons.answer(
+            (first, second),
+            basis=lambda: [hashlib.sha256(trial.model_dump_json().encode()).digest() for trial in pair],
+            work_out=lambda: run_in_worker(displayed_comparison, *pair, settings),
+        )
 
     @routes.get("/trials/{id}/recompute")
     def preview(id: str) -> RecomputingPreview:

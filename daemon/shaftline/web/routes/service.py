@@ -1,7 +1,7 @@
 """The ship in service: statistics, trends, the characteristic, daily reports and the logbook."""
 
 from collections.abc import Callable
-from typing import Annotated, Concatenate, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
@@ -11,21 +11,24 @@ from shaftline.history.characteristic import ServiceCharacteristic, service_char
 from shaftline.history.cleaning import prices_of
 from shaftline.history.daily import daily_report, latest_reports
 from shaftline.history.daily_results import DailyReport, DetailedDailyReport
-from shaftline.history.jobs import analyse_in_worker
+from shaftline.history.hourly import HourlyAnalyses
 from shaftline.history.logbook import ListedEntry, Logbook, LogbookOverview, NewEntry, add_entry, remove_entry
 from shaftline.history.statistics import Selection, ServiceStatistics, statistics
 from shaftline.history.trend import Trend
 from shaftline.history.trend import trend as hull_and_engine_trend
 from shaftline.reports.daily_jobs import render_day
-from shaftline.runtime.worker import P, R, run_in_worker
+from shaftline.runtime.worker import run_in_worker
 from shaftline.settings.carbon import KeptRating
 from shaftline.settings.root import Settings
-from shaftline.storage.journal import Journal
 from shaftline.storage.ship_journal import open_journal
 from shaftline.times import parse_time
 from shaftline.trial.display import CharacteristicDisplay, characteristic_display
 
 Days = Annotated[float | None, Query(gt=0, le=36_500)]
+WholeHours = Annotated[
+    bool,
+    Query(description="Leave out the running hour of a long record, so that the answer can be remembered."),
+]
 
 
 class ChartedCharacteristic(ServiceCharacteristic):
@@ -37,10 +40,7 @@ class ChartedCharacteristic(ServiceCharacteristic):
 def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
     routes = APIRouter(prefix="/api", tags=["service"])
 
-    def ask(
-        analysis: Callable[Concatenate[Journal, Settings, P], R], *arguments: P.args, **keywords: P.kwargs
-    ) -> R:
-        return analyse_in_worker(analysis, settings, *arguments, **keywords)
+    analyses = HourlyAnalyses(settings, utc)
 
     @routes.get("/stats")
     def stats(
@@ -49,29 +49,43 @@ def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
         days: Days = None,
         voyage: str | None = None,
         route: str | None = None,
+        whole_hours: WholeHours = False,
     ) -> ServiceStatistics:
         """The measured service parameters. By default of the whole record."""
-        return ask(statistics, Selection(_time(start), _time(end), voyage, route, days))
+        # A voyage, a route or a period that is named may have begun within the hour.
+        is_long = not (start or end or voyage or route) and (days or 1) >= 1
+        until = analyses.until() if whole_hours and is_long else None
+        return analyses.ask(until, statistics, Selection(_time(start), _time(end), voyage, route, days))
 
     @routes.get("/trend")
     def trend(
-        trial: str | None = None, cleaning_price: float | None = None, fuel_price_per_t: float | None = None
+        trial: str | None = None,
+        cleaning_price: float | None = None,
+        fuel_price_per_t: float | None = None,
+        whole_hours: WholeHours = False,
     ) -> Trend:
         """Speed loss, the log's drift and the change of SFOC. `trial` names the reference."""
         prices = prices_of(settings, cleaning_price, fuel_price_per_t)
-        return ask(hull_and_engine_trend, utc(), trial, prices)
+        until = analyses.until() if whole_hours else None
+        return analyses.ask(until, hull_and_engine_trend, until or utc(), trial, prices)
 
     @routes.get("/carbon")
-    def carbon(year: int | None = None, wanted_rating: KeptRating | None = None) -> CarbonRating:
+    def carbon(
+        year: int | None = None, wanted_rating: KeptRating | None = None, whole_hours: WholeHours = False
+    ) -> CarbonRating:
         """The year's CII, its forecast, and fuel by consumer. By default of the latest year."""
-        return ask(carbon_rating, year, wanted_rating)
+        return analyses.ask(analyses.until() if whole_hours else None, carbon_rating, year, wanted_rating)
 
     @routes.get("/characteristic")
     def characteristic(
-        days: Days = None, draught_m: Annotated[float | None, Query(gt=0, le=35)] = None
+        days: Days = None,
+        draught_m: Annotated[float | None, Query(gt=0, le=35)] = None,
+        whole_hours: WholeHours = False,
     ) -> ChartedCharacteristic:
         """The surfaces from ordinary sailing, or the settings that it lacks for them."""
-        found = ask(service_characteristic, days, draught_m)
+        found = analyses.ask(
+            analyses.until() if whole_hours else None, service_characteristic, days, draught_m
+        )
         return ChartedCharacteristic(
             **dict(found), display=characteristic_display(found.surfaces, found.points)
         )

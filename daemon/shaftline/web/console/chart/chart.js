@@ -11,7 +11,7 @@ const DIGIT_PX = 8;
 
 /**
  * The marks are drawn in order.
- * @param {{ title: string, x?: Axis, y?: Axis, marks: Marks, size?: "strip" | "low" | "usual" | "tall" }} options
+ * @param {{ title: string, x?: Axis, y?: Axis, marks: Marks, size?: "strip" | "small" | "low" | "usual" | "tall" }} options
  */
 export function chart({ title, x = {}, y = {}, marks, size = "usual" }) {
   const drawn = flatten(marks);

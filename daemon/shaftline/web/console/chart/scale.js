@@ -73,6 +73,13 @@ function dateTicks(low, high, most) {
   const days = (high - low) / DAY_S / most;
   /** @param {number} value */
   const parts = (value) => isoTime(value).slice(0, 10).split("-").map(Number);
+  if (days < 0.5) {
+    const stepS = 60 * ([1, 5, 15, 30, 60, 180, 360].find((minutes) => minutes >= 1440 * days) ?? 720);
+    return multiples(stepS, low, high).map((value) => {
+      const [, month, day] = parts(value);
+      return { value, text: value % DAY_S ? isoTime(value).slice(11, 16) : `${day} ${MONTHS[month - 1]}` };
+    });
+  }
   if (days <= 14) {
     return multiples(Math.ceil(days) * DAY_S, low, high).map((value) => {
       const [, month, day] = parts(value);

@@ -32,6 +32,22 @@ export const post = (route, parameters, body) =>
 /** @type {Http.Upload} */
 export const upload = (route, parameters, file) => request(url(route, parameters), { method: "POST", body: file });
 
+/**
+ * For a large file: `fetch` tells nothing of an upload's progress.
+ * @type {Http.SendFile}
+ */
+export const sendFile = (route, parameters, file, onProgress) =>
+  new Promise((resolve, reject) => {
+    const sending = new XMLHttpRequest();
+    sending.open("POST", url(route, parameters));
+    sending.setRequestHeader("Content-Type", "application/octet-stream");
+    sending.responseType = "json";
+    sending.upload.onprogress = ({ loaded }) => onProgress(loaded);
+    sending.onerror = () => reject(new ApiError(`${file.name} could not be sent: it is no readable file, or the daemon does not answer`, 0));
+    sending.onload = () => (sending.status < 300 ? resolve(sending.response) : reject(refusalOf(sending.status, sending.response)));
+    sending.send(file);
+  });
+
 /** @type {Http.Delete} */
 export const remove = (route, parameters) => request(url(route, parameters), { method: "DELETE" });
 
@@ -64,10 +80,14 @@ async function request(target, options, timeoutMs = TIMEOUT_MS) {
   let response, answer;
   try {
     response = await fetch(target, { ...options, cache: "no-store", signal: AbortSignal.timeout(timeoutMs) });
-    answer = response.headers.get("Content-Type")?.includes("json") ? await response.json() : null;
+    const hasJson = response.status !== 204 && response.headers.get("Content-Type")?.includes("json");
+    answer = hasJson ? await response.json() : null;
   } catch {
     throw new ApiError("the daemon does not answer", 0);
   }
   if (response.ok) return answer;
-  throw new ApiError(answer?.error ?? `the daemon failed (HTTP ${response.status}); see its log`, response.status);
+  throw refusalOf(response.status, answer);
 }
+
+/** @type {(status: number, answer: Api.ErrorAnswer | null) => ApiError} */
+const refusalOf = (status, answer) => new ApiError(answer?.error ?? `the daemon failed (HTTP ${status}); see its log`, status);

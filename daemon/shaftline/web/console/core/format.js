@@ -46,6 +46,15 @@ export const signed = (value, decimals) => (isNumber(value) && value > 0 ? "+" :
 export const significant = (value, digits) =>
   isNumber(value) ? String(Number(value.toPrecision(digits))).replaceAll("-", "−") : MISSING;
 
+/**
+ * A count, with its thousands set apart.
+ * @param {number} amount
+ */
+export const grouped = (amount) => amount.toLocaleString("en");
+
+/** @param {number} bytes */
+export const megabytes = (bytes) => `${number(Math.max(bytes / 1e6, 0.1), bytes < 1e7 ? 1 : 0)} MB`;
+
 /** @param {Value} share */
 export const percent = (share, decimals = 0) => (share == null ? MISSING : `${number(100 * share, decimals)} %`);
 

@@ -96,12 +96,12 @@ export function form(act, ...content) {
 /**
  * A form with its answer below. It is first submitted as it stands.
  * @template Answer
- * @param {{ content: Child, ask: (values: FormValues) => Promise<Answer>, render: (answer: Answer) => Child }} parts
+ * @param {{ content: Child, ask: (values: FormValues) => Promise<Answer>, render: (answer: Answer) => Child, waitingFor?: string }} parts
  */
-export function queryForm({ content, ask, render }) {
+export function queryForm({ content, ask, render, waitingFor }) {
   const answer = slot();
   /** @param {FormValues} values */
-  const update = (values) => load(() => ask(values), render, answer);
+  const update = (values) => load(() => ask(values), render, answer, waitingFor);
   const question = form(update, content);
   update(new FormValues(question));
   return [h("div.question", card(null, question)), answer];

@@ -4,7 +4,7 @@ import { chart } from "../../chart/chart.js";
 import { dots } from "../../chart/marks.js";
 import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { axisLabel, day } from "../../core/format.js";
+import { axisLabel, day, moment } from "../../core/format.js";
 import { ship } from "../../core/ship.js";
 import { characteristicChart } from "../../figures/characteristic.js";
 import { fields, numberField, submit } from "../../parts/controls.js";
@@ -20,20 +20,21 @@ export const characteristicView = () =>
       numberField("draught_m", "At the draught, m", { placeholder: "Her latest" }),
       submit("Fit"),
     ),
-    ask: (values) => get("characteristic", values.numbers("days", "draught_m")),
+    ask: (values) => get("characteristic", { ...values.numbers("days", "draught_m"), whole_hours: true }),
     render,
+    waitingFor: "The characteristic is being fitted. This takes some seconds.",
   });
 
 /** @param {Api.ChartedCharacteristic} result */
 function render(result) {
-  const { surfaces, display, points, refusal, missing_settings: missing, blocks, draught_m, start } = result;
+  const { surfaces, display, points, refusal, missing_settings: missing, blocks, draught_m, start, end } = result;
   const title = `In calm water${draught_m ? ` at ${draught_m} m of draught` : ""}, from ${blocks} steady blocks since ${day(start)}`;
   return [
     refusal && notice("caution", h("div.spread", h("p.lead", refusal), missing.length > 0 && shortTrial(missing))),
     points.length + missing.length > 0 && card(title, refusal ? settingsMap(points, missing) : characteristicChart(display, points, "Setting sailed")),
     !refusal && equationsCard(surfaces, display.equations),
     points.length > 0 && card("Settings sailed, with 95 % intervals", pointsTable(points, display.points)),
-    notes(result.notes),
+    notes([...result.notes, `The record is counted up to ${moment(end)}`]),
   ];
 }
 

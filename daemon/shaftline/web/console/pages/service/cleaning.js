@@ -20,9 +20,10 @@ export const cleaningForm = (configured) =>
       const prices = values.numbers("cleaning_price", "fuel_price_per_t");
       const isConfigured =
         prices.cleaning_price === configured?.cleaning_price && prices.fuel_price_per_t === configured?.fuel_price_per_t;
-      return isConfigured ? configured : (await get("trend", prices)).cleaning;
+      return isConfigured ? configured : (await get("trend", { ...prices, whole_hours: true })).cleaning;
     },
     render: (advice) => advice && cleaningCard(advice),
+    waitingFor: "The record is being analysed with these prices.",
   });
 
 /** @param {Api.CleaningAdvice} advice */

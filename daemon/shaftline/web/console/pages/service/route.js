@@ -37,4 +37,5 @@ const question = (examples) =>
       serviceParameters(result),
       caveats(result),
     ],
+    waitingFor: "Each of the route's situations is being worked out. This takes some seconds.",
   });

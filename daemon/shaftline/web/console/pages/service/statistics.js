@@ -31,9 +31,10 @@ function question({ voyages, routes }) {
     ask(values) {
       const { days, route, voyage } = options[values.number("of") ?? 0];
       const [start, end] = [values.time("start"), values.time("end")];
-      return get("stats", { route, voyage, start, end, days: start ? null : days });
+      return get("stats", { route, voyage, start, end, days: start ? null : days, whole_hours: true });
     },
     render,
+    waitingFor: "The period is being analysed. A long one takes some seconds.",
   });
 }
 

@@ -4,16 +4,16 @@ import { chart } from "../../chart/chart.js";
 import { band, dots, level, line, upright } from "../../chart/marks.js";
 import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { capital, day } from "../../core/format.js";
+import { capital, day, moment } from "../../core/format.js";
 import { hasSeveralShafts } from "../../core/ship.js";
 import { card, columns, facts } from "../../parts/layout.js";
 import { notes, notice } from "../../parts/messages.js";
 import { figures, intervalFigure } from "../../parts/readouts.js";
-import { load } from "../../parts/slots.js";
+import { load, slot } from "../../parts/slots.js";
 import { intervalCell, numberColumn, table, textColumn } from "../../parts/tables.js";
 import { cleaningForm } from "./cleaning.js";
 
-export const trendView = () => load(() => get("trend"), render);
+export const trendView = () => load(() => get("trend", { whole_hours: true }), render, slot(), "The whole record is being analysed. Years of it can take a minute, the first time in each hour.");
 
 /** @type {(label: string, change: Api.PercentChange | Api.CostedChange | null) => HTMLElement} */
 const changeFigures = (label, change) =>
@@ -23,7 +23,7 @@ const changeFigures = (label, change) =>
   );
 
 /** @param {Api.Trend} trend */
-function render({ hull, cleaning, engines, marks, blocks }) {
+function render({ hull, cleaning, engines, marks, blocks, end }) {
   /** @param {...Api.TrendMark["kind"]} kinds */
   const of = (...kinds) => marks.filter((mark) => kinds.includes(mark.kind));
   const tone = hull.cause === null ? "plain" : hull.cause === "none" ? "good" : "caution";
@@ -33,7 +33,7 @@ function render({ hull, cleaning, engines, marks, blocks }) {
       `Speed loss, against ${hull.reference}`,
       changeFigures("Now", hull.speed_loss),
       history("Speed loss, %", hull, of("docking", "cleaning"), "speed", "usual"),
-      notes(hull.notes),
+      notes([...hull.notes, `The record is counted up to ${moment(end)}`]),
     ),
     hull.speed_loss && card("What it is made of, and what each cleaning did", details(hull)),
     hull.since_cleaning && cleaningForm(cleaning),
