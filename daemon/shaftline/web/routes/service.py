@@ -74,7 +74,8 @@ def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
         year: int | None = None, wanted_rating: KeptRating | None = None, whole_hours: WholeHours = False
     ) -> CarbonRating:
         """The year's CII, its forecast, and fuel by consumer. By default of the latest year."""
-        return analyses.ask(analyses.until() if whole_hours else None, carbon_rating, year, wanted_rating)
+        until = analyses.until() if whole_hours else None
+        return analyses.ask(until, carbon_rating, year, wanted_rating, until)
 
     @routes.get("/characteristic")
     def characteristic(

@@ -28,8 +28,9 @@ export const carbonView = () =>
       choice("wanted_rating", "Rating to keep", [["", "As configured"], ...WANTED]),
       submit("Show"),
     ),
-    ask: (values) => get("carbon", { year: values.number("year"), wanted_rating: values.option("wanted_rating", WANTED) }),
+    ask: (values) => get("carbon", { year: values.number("year"), wanted_rating: values.option("wanted_rating", WANTED), whole_hours: true }),
     render,
+    waitingFor: "The year is being added up. This takes some seconds.",
   });
 
 /** @param {Api.CarbonRating} result */
