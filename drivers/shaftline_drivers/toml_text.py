@@ -34,6 +34,16 @@ def parse_toml(text: str) -> dict[str, Any]:
     return tomllib.loads(text)
 
 
+def comments_in(text: str) -> dict[int, str]:
+    """By the number of the line, from 0."""
+    comments, line, position = {}, 0, 0
+    for found in _STRING_OR_COMMENT.finditer(text):
+        line, position = line + text.count("\n", position, found.start()), found.start()
+        if found[0].startswith("#"):
+            comments[line] = found[0].rstrip()
+    return comments
+
+
 def _excess(word: str, depth: int) -> str | None:
     if depth > DEEPEST_BRACKETS:
         return "brackets are nested too deeply"

@@ -133,6 +133,11 @@ def convertible(a: str, b: str) -> bool:
     return a in _UNITS and b in _UNITS and _UNITS[a].kind == _UNITS[b].kind
 
 
+def units_like(unit: str) -> list[str]:
+    """All of its kind, itself first."""
+    return list(dict.fromkeys([canonical(unit), *_SIZES[_find(unit).kind]]))
+
+
 def rate_of(unit: str) -> tuple[str, float]:
     """The unit in which a counter of `unit` gives its rate, and the seconds in that unit's time."""
     counted = _find(unit)

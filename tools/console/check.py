@@ -8,10 +8,13 @@ from tempfile import TemporaryDirectory
 from fastapi.routing import APIRoute
 
 import shaftline
+from shaftline.commissioning.session import SetupSession
+from shaftline.commissioning.ship_file import ShipFile
 from shaftline.simulator.helm import Helm
 from shaftline.simulator.ships import DESIGNS
 from shaftline.simulator.vessel import Vessel
 from shaftline.web import access
+from shaftline.web.routes import setup
 from shaftline.web.server import build_api
 from tests.support.sailing import write_example
 
@@ -21,14 +24,15 @@ PACKAGES = HERE / "node_modules"
 
 
 def openapi_document() -> str:
-    """The daemon's /openapi.json, with the sign-in and the demo's controls, which a rehearsal lacks."""
+    """The daemon's /openapi.json, with what a rehearsal lacks: sign-in, set-up and the demo's controls."""
     with TemporaryDirectory() as folder, shaftline.Rehearsal(write_example(Path(folder))) as ship:
         document = ship.get("/openapi.json")
     controls = Helm(Vessel(DESIGNS["horyzont-ii"]), speed=1).router()
     for route in controls.routes:
         if isinstance(route, APIRoute):
             route.include_in_schema = True
-    others = build_api([access.router(None), controls]).openapi()
+    set_up = setup.routers(SetupSession(ShipFile(Path("ship.toml"), port=0)))
+    others = build_api([access.router(None), controls, *set_up]).openapi()
     document["paths"] |= others["paths"]
     document["components"]["schemas"] |= others["components"]["schemas"]
     return json.dumps(document)

@@ -3,6 +3,8 @@
 import json
 import math
 import os
+import sys
+import threading
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -26,6 +28,15 @@ def _console(stderr: bool) -> Console:
 
 
 console, notices = _console(stderr=False), _console(stderr=True)
+
+
+def open_browser(url: str) -> None:
+    """Only for a user who sits at this computer's screen."""
+    has_screen = sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
+    if has_screen and sys.stdout.isatty():
+        import webbrowser
+
+        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
 
 def print_json(document: Any) -> None:

@@ -3,13 +3,11 @@
 import json
 import logging
 import math
-import os
 import socket
 import sys
 import tempfile
 import threading
 import time
-import webbrowser
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -19,7 +17,7 @@ import typer
 
 from shaftline.advice.adviser import RECORD_EVERY_S
 from shaftline.cli.client import DaemonClient
-from shaftline.cli.common import JsonOption, console, notices, print_json, print_table
+from shaftline.cli.common import JsonOption, console, notices, open_browser, print_json, print_table
 from shaftline.cli.trial_text import print_result
 from shaftline.errors import InputError, ShaftlineError
 from shaftline.runtime.logs import configure_logging
@@ -31,6 +29,7 @@ from shaftline.simulator.helm import Helm, HelmChange
 from shaftline.simulator.passage import Passage, values_out_tables, write_configuration
 from shaftline.simulator.seas import SEAS
 from shaftline.simulator.ships import Design
+from shaftline.simulator.signals import displays
 from shaftline.simulator.vessel import GLANCE_EVERY_S
 from shaftline.stats.arrays import floats
 from shaftline.stats.surface import Surface
@@ -142,9 +141,7 @@ def _serve(passage: Passage, stop: StopRequest, as_json: bool) -> None:
         )
         console.print(f"{weather}.")
         console.print(f"Other commands take --config {passage.config}. Stop with Ctrl-C.", soft_wrap=True)
-    has_screen = sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
-    if has_screen and sys.stdout.isatty():
-        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+    open_browser(url)
     while not stop.made:
         passage.step()
 
@@ -220,32 +217,65 @@ def _print_against_truth(trial: Trial, design: Design) -> None:
 
 def _run_instruments(helm: Helm, directory: Path, port: int, stop: StopRequest, as_json: bool) -> None:
     weather = helm.vessel.describe_sea()
-    with Berth(helm) as berth:
+    with Berth(helm, for_practice=True) as berth:
         config = write_configuration(berth.rig, directory, port)
+        links = berth.rig.links | {"clock": berth.clock_link}
         if as_json:
-            print(json.dumps({"links": berth.rig.links, "config": str(config), "sea": weather}), flush=True)
+            print(json.dumps({"links": links, "config": str(config), "sea": weather}), flush=True)
         else:
-            print_table("SIMULATED instruments", ["Device", "Link"], berth.rig.links.items())
+            print_table("SIMULATED instruments", ["Device", "Link", "It is"], _described(links))
             console.print(f"{weather}. A finished configuration is in {config}", soft_wrap=True)
+            console.print(
+                "To set her up yourself, run `shaftline setup` in an empty folder, and open Practice."
+            )
             console.print(f"The crew follows the orders of a daemon on port {port}.\n{_COMMANDS}")
-        threading.Thread(target=_obey_keyboard, args=[helm], daemon=True).start()
+        threading.Thread(target=_obey_keyboard, args=[berth, as_json], daemon=True).start()
         daemon = DaemonClient(load_settings(config))
         while not stop.made:
-            with suppress(ShaftlineError):
-                trial = daemon.get("/api/trials/current")
-                if trial["state"] == "running" and (order := trial["order"]):
-                    helm.crew_on_duty = True
-                    helm.pass_order(order["number"], order["engine_rpm"], order["pitch_pct"])
+            if not berth.in_step:
+                _fetch_order(daemon, helm)
             time.sleep(0.3)
 
 
-_COMMANDS = 'Type an rpm and a pitch ("830 80"), "stop", "shunt on" or "shunt off". Ctrl-C ends it.'
+def _fetch_order(daemon: DaemonClient, helm: Helm) -> None:
+    with suppress(ShaftlineError):
+        trial = daemon.get("/api/trials/current")
+        if trial["state"] == "running" and (order := trial["order"]):
+            helm.crew_on_duty = True
+            helm.pass_order(order["number"], order["engine_rpm"], order["pitch_pct"])
 
 
-def _obey_keyboard(helm: Helm) -> None:
+def _described(links: dict[str, str]) -> list[tuple[str, str, str]]:
+    return [
+        (name, link, next(text for ending, text in _DEVICES.items() if name.endswith(ending)))
+        for name, link in links.items()
+    ]
+
+
+_DEVICES = {
+    "amplifier": "ME-Systeme GSV-2, 2 mV/V",
+    **dict.fromkeys(("supply", "starboard-fuel"), "Siemens MASS 6000, unit 1"),
+    "return": "Siemens MASS 6000, unit 2",
+    "port-fuel": "Siemens MASS 6000, unit 3",
+    "automation": "Modbus: rpm, pitch, coolant",
+    "power-meter": "Modbus, with an unknown map",
+    **dict.fromkeys(("nav", "weather"), "NMEA"),
+    "clock": "Her quick time, for set-up",
+}
+_COMMANDS = (
+    'Press Enter to read her displays. Type an rpm and a pitch ("830 80"), "stop", "shunt on" or '
+    '"shunt off". Ctrl-C ends it.'
+)
+
+
+def _obey_keyboard(berth: Berth, as_json: bool) -> None:
+    helm = berth.helm
     # Not sys.stdin: a thread blocked on that would hold its lock while Python exits.
     for line in open(sys.stdin.fileno(), closefd=False):  # noqa: SIM115
         words = line.lower().split()
+        if not words:
+            _print_displays(displays(helm.vessel), as_json)
+            continue
         if words in (["shunt", "on"], ["shunt", "off"]):
             helm.vessel.shunt_on = words[1] == "on"
             continue
@@ -254,3 +284,10 @@ def _obey_keyboard(helm: Helm) -> None:
             helm.change(HelmChange(**dict(zip(("engine_rpm", "pitch_pct"), levers, strict=False))))
         except ValueError:
             notices.print(_COMMANDS)
+
+
+def _print_displays(shown: dict[str, str], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"displays": shown}), flush=True)
+    else:
+        print_table("SIMULATED displays", ["Display", "Shows"], shown.items())

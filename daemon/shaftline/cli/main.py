@@ -23,6 +23,7 @@ COMMANDS = {
         "restore": "Put a backup in the journal's place.",
     },
     "Commission": {
+        "setup": "Set a ship up in the browser, and start the daemon.",
         "init": "Write a commented configuration.",
         "check": "Try the configuration, instruments and databases.",
         "probe": "Find out what is on a link.",
@@ -77,7 +78,7 @@ def _root(
         bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
     ] = False,
 ) -> None:
-    """Propulsion trials, monitoring and fuel advice. New here? Try `shaftline demo`."""
+    """Propulsion trials, monitoring and fuel advice. New here? Try `shaftline demo`, then `setup`."""
 
 
 def _not_loaded() -> None:

@@ -7,15 +7,13 @@ from pathlib import Path
 
 import typer
 
-from shaftline.app import Daemon
 from shaftline.cli.common import ConfigOption, JsonOption, print_json
+from shaftline.cli.running import running
 from shaftline.errors import InputError, ShaftlineError
 from shaftline.runtime.logs import configure_logging
 from shaftline.runtime.notify import Notifier
 from shaftline.runtime.stopping import StopRequest
-from shaftline.settings.examples import refuse_example_links
 from shaftline.settings.load import load_settings
-from shaftline_drivers.clock import SystemClock
 
 
 def command(config: ConfigOption, as_json: JsonOption = False) -> None:
@@ -36,9 +34,8 @@ def command(config: ConfigOption, as_json: JsonOption = False) -> None:
 def _run(config: Path, as_json: bool) -> None:
     stop = StopRequest()
     settings = load_settings(config)
-    refuse_example_links(settings)
     Notifier().status("Opening the journal")
-    with Daemon(settings, SystemClock(), config=config):
+    with running(settings, config):
         logging.info("The console is at %s", settings.web.url)
         if as_json:
             print(json.dumps({"ship": settings.ship.name, "url": settings.web.url}), flush=True)

@@ -99,6 +99,8 @@ def _condition(trial: Trial, name: str) -> str | None:
 def _shaft_rows(shaft: Shaft, calibration: str | None) -> list[tuple[str, str]]:
     engine, zero = shaft.engine, shaft.torque_zero.value
     torque = f"from a meter, zero at {zero:g} kN·m"
+    if assumed := shaft.torque_meter.assumed_modulus_gpa:
+        torque += f", converted from a shear modulus of {assumed:g} to {shaft.shear_modulus_gpa.value:g} GPa"
     if shaft.torque_gauge:
         torque = f"{shaft.torque_scale:.5g} kN·m for 1 mV/V, zero at {zero:.4g} mV/V".replace("-", "−")
     return [

@@ -19,9 +19,18 @@ log = logging.getLogger(__name__)
 
 LARGEST_BYTES = 1_000_000
 
+TomlTable = dict[str, Any]
+
 
 def load_settings(path: Path) -> Settings:
-    document = _parse(path, _read(path))
+    settings, mistakes = validated(parse_configuration(path, read_configuration(path)), path)
+    if not settings:
+        raise InputError("\n".join(f"{path}: {mistake}" for mistake in mistakes))
+    return settings
+
+
+def validated(document: TomlTable, path: Path) -> tuple[Settings | None, list[str]]:
+    """The settings, or else every mistake."""
     context = {"folder": path.resolve().parent}
     settings, mistakes = None, []
     try:
@@ -29,18 +38,20 @@ def load_settings(path: Path) -> Settings:
     except ValidationError as error:
         mistakes = describe(error, Settings, document)
     mistakes += wiring_mistakes(document, context)
-    if mistakes or not settings:
-        raise InputError("\n".join(f"{path}: {mistake}" for mistake in mistakes))
-    return settings
+    return None if mistakes else settings, mistakes
 
 
-def _read(path: Path) -> str:
+def read_configuration(path: Path) -> str:
     try:
         with path.open("rb") as file:
             raw = file.read(LARGEST_BYTES + 1)
     except FileNotFoundError:
         notepads = path.with_name(path.name + ".txt")
-        hint = f"rename {notepads.name} to it" if notepads.exists() else "`shaftline init` writes one"
+        hint = (
+            f"rename {notepads.name} to it"
+            if notepads.exists()
+            else "`shaftline setup` or `shaftline init` writes one"
+        )
         raise InputError(f"{path}: there is no such configuration file; {hint}") from None
     except OSError as error:
         raise InputError(f"{path}: cannot read the configuration: {error.strerror}") from None
@@ -82,7 +93,7 @@ _TYPING_HINTS = {
 }
 
 
-def _parse(path: Path, text: str) -> dict[str, Any]:
+def parse_configuration(path: Path, text: str) -> TomlTable:
     try:
         return parse_toml(text)
     except ExcessiveTomlError as error:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from shaftline.errors import InputError, NotFoundError
 from shaftline.physics.carbon_intensity import BY_GROSS_TONNAGE, ShipType
@@ -19,9 +19,10 @@ from shaftline.settings.signals import SOUNDINGS
 from shaftline.settings.storage import Influx, Output, Storage
 from shaftline.settings.trial import Accuracy, TrialSettings
 from shaftline.settings.values_out import ModbusOutput, MqttOutput
-from shaftline.settings.web import Web
+from shaftline.settings.web import Web, is_loopback
 from shaftline.text import spelt_as
 from shaftline_drivers.device import Device
+from shaftline_drivers.links.address import TcpAddress, parse_link
 
 
 class Ship(StrictModel):
@@ -50,6 +51,12 @@ class Ship(StrictModel):
         return self.gross_tonnage if self.type in BY_GROSS_TONNAGE else self.deadweight_t
 
 
+def _on_loopback(link: str) -> str:
+    if not (isinstance(address := parse_link(link), TcpAddress) and is_loopback(address.host)):
+        raise ValueError('give the link that the demo prints for its clock, such as "tcp://127.0.0.1:40123"')
+    return link
+
+
 class Acquisition(StrictModel):
     """How readings become frames."""
 
@@ -63,6 +70,8 @@ class Acquisition(StrictModel):
     """Keep the raw bytes of each link in `capture/` beside the journal, for `replay`."""
     capture_mb: Positive = 50
     """The most that is kept for one link."""
+    simulator_clock: Annotated[str, AfterValidator(_on_loopback)] | None = None
+    """To practise: the `clock` link of `demo --instruments`. The daemon then keeps her quick time."""
 
 
 class Channels(StrictModel):
@@ -181,6 +190,12 @@ class Settings(StrictModel):
         for line in (f"{consumer}_fuel" for consumer in CONSUMERS):
             if getattr(self.channels, f"{line}_return") and not getattr(self.channels, line):
                 raise ValueError(f"channels: {line}_return needs {line}")
+        return self
+
+    @model_validator(mode="after")
+    def _real_time_for_a_real_ship(self) -> Self:
+        if self.acquisition.simulator_clock and not self.ship.simulated:
+            raise ValueError("simulator_clock is only for a ship with simulated = true")
         return self
 
     @property

@@ -3,13 +3,14 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from shaftline.physics.torque import ShaftSection, shaft_power_kw, torque_from_strain, torsion_strain
 from shaftline.settings.base import (
     Constant,
     Name,
     NonNegative,
+    Number,
     Positive,
     Sources,
     StrictModel,
@@ -53,7 +54,9 @@ class TorqueMeter(StrictModel):
     """A meter that gives torque itself."""
 
     limit_pct: NonNegative = 2.0
-    """Its largest error, with that of the shear modulus it assumes. State it: the default is a guess."""
+    """Its largest error: with that of its shear modulus, unless that is given. The default is a guess."""
+    assumed_modulus_gpa: Annotated[Number, Field(ge=10, le=200)] | None = None
+    """The shear modulus that it is set to. Its torque is converted to the shaft's `shear_modulus_gpa`."""
     zero_knm: Constant = ZERO
     """Its reading at no torque; its uncertainty is the zero drift. `calibrate zero` overrides it."""
 
@@ -204,7 +207,8 @@ class Shaft(StrictModel):
     def torque_scale(self) -> float:
         """kN·m of ahead torque for one unit of the zeroed signal."""
         if not (gauge := self.torque_gauge):
-            return self.ahead_torque_sign
+            assumed = self.torque_meter.assumed_modulus_gpa
+            return self.ahead_torque_sign * (self.shear_modulus_gpa.value / assumed if assumed else 1)
         strain = torsion_strain(self.ahead_torque_sign, gauge.factor.value)
         return torque_from_strain(strain, self.section) / 1000
 
@@ -212,7 +216,10 @@ class Shaft(StrictModel):
     def torque_scale_u(self) -> float:
         """The relative standard uncertainty of that scale: the budget's sum, without importing GTC."""
         if not (gauge := self.torque_gauge):
-            return relative_u(self.torque_meter.limit_pct)
+            meter, modulus = self.torque_meter, self.shear_modulus_gpa
+            return math.hypot(
+                relative_u(meter.limit_pct), modulus.u / modulus.value if meter.assumed_modulus_gpa else 0
+            )
         assert self.outer_diameter_mm
         per_outer_m, per_inner_m = self.section.diameter_sensitivities
         terms = [

@@ -3,6 +3,7 @@
 import json
 import math
 import time
+from collections.abc import Collection
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
@@ -108,17 +109,17 @@ class Passage:
         self.vessel.step(1)
         self.clock.advance(0.5)
         self.rig.transmit(self.clock.utc())
-        self._await_streams()
+        await_streams(self.daemon, self.clock, self.rig.streams_heard())
         self.clock.advance(0.5)
 
         now = time.monotonic()
         self._due = max(self._due + 1 / self.helm.speed, now)
         time.sleep(self._due - now)
 
-    def _await_streams(self) -> None:
-        """Hold the clock until the drivers have read what was just sent."""
-        heard, sent_at = self.daemon.loop.last_heard, self.clock.monotonic()
-        streams = self.rig.streams - self.rig.silenced - self.rig.lost
-        deadline = time.monotonic() + PATIENCE_S
-        while any(heard.get(name, -1) < sent_at for name in streams) and time.monotonic() < deadline:
-            time.sleep(0.0002)
+
+def await_streams(daemon: Daemon, clock: SteppedClock, devices: Collection[str]) -> None:
+    """Hold the clock until the drivers have read what was just sent."""
+    heard, sent_at = daemon.loop.last_heard, clock.monotonic()
+    deadline = time.monotonic() + PATIENCE_S
+    while any(heard.get(name, -1) < sent_at for name in devices) and time.monotonic() < deadline:
+        time.sleep(0.0002)

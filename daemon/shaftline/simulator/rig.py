@@ -30,7 +30,7 @@ def _say_nothing(pending: bytearray) -> bytes:
 class Rig:
     """`links` says where each device of the ship's example file is. `transmit` makes them all report."""
 
-    def __init__(self, vessel: Vessel) -> None:
+    def __init__(self, vessel: Vessel, power_meter: bool = False) -> None:
         self.vessel = vessel
         self.links: dict[str, str] = {}
         self.silenced: set[str] = set()
@@ -43,6 +43,9 @@ class Rig:
         self._selector = self._resources.enter_context(selectors.DefaultSelector())
         self._automation: dict[int, Registers] = {}
         self._fuel_units: dict[int, Registers] = {}
+        self._supplied_kg = self._returned_kg = 0.0
+        self._last_utc: float | None = None
+        self._power_meter: dict[int, Registers] = {}
         self._clients: dict[socket.socket, str] = {}
         self._stop = threading.Event()
         self._server = threading.Thread(target=self._serve, name="simulated instruments", daemon=True)
@@ -63,6 +66,8 @@ class Rig:
         for name, (amplifier, _) in self._amplifiers.items():
             self._hear(amplifier, name)
         self._listen("automation", lambda pending: answer_tcp(pending, self._automation))
+        if power_meter:
+            self._listen("power-meter", lambda pending: answer_tcp(pending, self._power_meter))
         self._listen("nav")
         with socket.socket(type=socket.SOCK_DGRAM) as probe:
             probe.bind((LOOPBACK, 0))
@@ -93,6 +98,9 @@ class Rig:
     def transmit(self, utc: float, torque_samples: int = 10) -> None:
         """Send what the streaming instruments send at one moment, and refresh what the polled ones hold."""
         shown = self.vessel.read()
+        hours, self._last_utc = max(utc - (self._last_utc or utc), 0) / 3600, utc
+        self._supplied_kg += shown.supply_kg_h * hours
+        self._returned_kg += shown.return_kg_h * hours
         self._update_registers(shown)
         self.lost, mute = shown.lost, self.silenced | shown.lost
         for name, (pty, hand) in self._amplifiers.items():
@@ -107,6 +115,10 @@ class Rig:
                 with suppress(OSError):  # It has left, or does not read.
                     client.send(sentences)
 
+    def streams_heard(self) -> set[str]:
+        """The devices whose latest message went out."""
+        return self.streams - self.silenced - self.lost
+
     def hang_up(self) -> None:
         """End every TCP connection, as a restarting serial server does."""
         for client in self._clients.copy():
@@ -119,10 +131,17 @@ class Rig:
             # polled device answers "busy" instead.
             return BUSY if name in shown.lost else registers
 
+        def fuel_meter(is_return: bool) -> Registers:
+            return signals.fuel_meter_registers(
+                shown, is_return, self._returned_kg if is_return else self._supplied_kg
+            )
+
         automation = held("automation", signals.automation_registers(self.vessel, shown))
         self._automation = {} if "automation" in self.silenced else {1: automation}
+        if "power-meter" in self.links:
+            self._power_meter = {1: signals.power_meter_registers(self.vessel, shown)}
         self._fuel_units = {
-            unit: held(name, signals.fuel_meter_registers(shown, is_return=name == "return"))
+            unit: held(name, fuel_meter(is_return=name == "return"))
             for name, unit in self._meters.items()
             if name not in self.silenced
         }

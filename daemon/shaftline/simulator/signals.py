@@ -12,6 +12,7 @@ AMPLIFIER_RANGE_MV_V = 2
 SHUNT_MV_V = 1000 * 350 / (4 * (350 + 174_650))
 FUEL_15C_KG_M3 = 850
 SUPPLY_C, RETURN_C = 40.0, 55.0
+METER_MODULUS_GPA, TRUE_MODULUS_GPA = 80.0, 82.4
 
 Registers = dict[int, int]
 
@@ -59,12 +60,43 @@ def automation_registers(vessel: Vessel, shown: Readings) -> Registers:
     return dict(enumerate(words))
 
 
-def fuel_meter_registers(shown: Readings, is_return: bool) -> Registers:
-    """Mass flow, volume flow, density and temperature, laid out as on a Siemens MASS 6000."""
+def fuel_meter_registers(shown: Readings, is_return: bool, total_kg: float) -> Registers:
+    """Mass flow, volume flow, density, temperature and the total, laid out as on a Siemens MASS 6000."""
     kg_s = (shown.return_kg_h if is_return else shown.supply_kg_h) / 3600
     celsius = RETURN_C if is_return else SUPPLY_C
     density = FUEL_15C_KG_M3 - 0.708 * (celsius - 15)
-    return dict(enumerate(_words(">4f", kg_s, kg_s / density, density, celsius), 3000))
+    flows = dict(enumerate(_words(">4f", kg_s, kg_s / density, density, celsius), 3000))
+    return flows | dict(enumerate(_words(">d", total_kg), 3014)) | {2100: 1}
+
+
+def power_meter_registers(vessel: Vessel, shown: Readings) -> Registers:
+    """A made-up meter on the first shaft: floats with the low word first, among others like them."""
+    design = vessel.design
+    knm, rpm, kw = _metered(vessel, shown.torque_knm, shown.rpm)
+    numbers = (design.rated_kw, 100 * kw / design.rated_kw, rpm, 1000 * knm, kw, METER_MODULUS_GPA)
+    words = _words(">6f", *numbers)
+    words[::2], words[1::2] = words[1::2], words[::2]
+    return dict(enumerate([1, 0, *words], 100))
+
+
+def displays(vessel: Vessel) -> dict[str, str]:
+    """What the engine room's panels show. They are damped, so they leave out the ripple."""
+    knm, rpm, kw = _metered(vessel, vessel.torque_knm, vessel.rpm)
+    pitch = {"Pitch": f"{vessel.pitch:.1f} %"} if vessel.design.pitch_range else {}
+    return {
+        "Engine speed": f"{vessel.rpm:.1f} rpm",
+        **pitch,
+        "Coolant": f"{vessel.weather.coolant_c:.1f} °C",
+        "Power meter, torque": f"{knm:.2f} kN·m",
+        "Power meter, shaft speed": f"{rpm:.1f} rpm",
+        "Power meter, power": f"{kw:.0f} kW",
+        "Power meter, shear modulus": f"{METER_MODULUS_GPA:.1f} GPa",
+    }
+
+
+def _metered(vessel: Vessel, torque_knm: float, engine_rpm: float) -> tuple[float, float, float]:
+    knm, rpm = torque_knm * METER_MODULUS_GPA / TRUE_MODULUS_GPA, engine_rpm / vessel.design.gear_ratio
+    return knm, rpm, knm * rpm * math.pi / 30
 
 
 def navigation_sentences(vessel: Vessel, shown: Readings, utc: float) -> bytes:

@@ -13,7 +13,7 @@ from shaftline.physics.torque import (
 )
 from shaftline.quantities import QUANTITIES
 from shaftline.results import Result
-from shaftline.settings.base import Constant
+from shaftline.settings.base import Constant, relative_u
 from shaftline.settings.shaft import Gauge, Shaft, TorqueMeter
 
 COVERAGE_FACTOR = 2.0
@@ -84,7 +84,12 @@ def torque_terms(shaft: Shaft) -> list[BudgetTerm]:
         return [*_bridge_terms(shaft, shaft.torque_gauge), drift]
     limit_pct = shaft.torque_meter.limit_pct
     basis: Provenance = "default" if limit_pct == TorqueMeter().limit_pct else "stated"
-    return [BudgetTerm(TORQUE_METER, f"± {limit_pct:g} %", basis, shaft.torque_scale_u), drift]
+    terms = [BudgetTerm(TORQUE_METER, f"± {limit_pct:g} %", basis, relative_u(limit_pct)), drift]
+    if shaft.torque_meter.assumed_modulus_gpa:
+        modulus = shaft.shear_modulus_gpa
+        basis = "default" if modulus == _default(Shaft, "shear_modulus_gpa") else _basis(modulus)
+        terms.append(BudgetTerm(SHEAR_MODULUS, _in_words(modulus, "GPa"), basis, modulus.u / modulus.value))
+    return terms
 
 
 def torque_budget(shaft: Shaft, torque_knm: float, scatter_knm: float | None = None) -> TorqueBudget:

@@ -2,6 +2,7 @@
 
 import time
 from collections import Counter
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
 
@@ -27,6 +28,8 @@ class Survey:
     readings: dict[str, dict[str, Reading]] = field(default_factory=dict)
     """By sentence, the last of each field."""
     faults: Counter[str] = field(default_factory=Counter)
+    lines: list[bytes] = field(default_factory=list)
+    """All that was heard, sound or not."""
 
     @property
     def unchecked(self) -> bool:
@@ -44,6 +47,7 @@ class _Surveyor(NmeaDecoder):
         self._survey = survey
 
     def line(self, stamp: float, line: bytes) -> list[Reading]:
+        self._survey.lines.append(line)
         readings = super().line(stamp, line)
         name = line.rpartition(b"$")[2].partition(b",")[0].partition(b"*")[0]
         if not readings and self.last_skip in _FAULTS:
@@ -54,13 +58,19 @@ class _Surveyor(NmeaDecoder):
         return readings
 
 
-def listen(address: Address, seconds: float) -> Survey:
+OnProgress = Callable[[Address, float], None]
+"""Is told where it is listening, and the share of that attempt's time that has passed."""
+
+
+def listen(address: Address, seconds: float, on_progress: OnProgress | None = None) -> Survey:
     """Raises LinkError."""
     survey = Survey(address)
     decoder, joiner = _Surveyor(survey), LineJoiner(nmea=True, now=time.monotonic())
     with closing(open_link(address)) as link:
         deadline = time.monotonic() + seconds
         while (left_s := deadline - time.monotonic()) > 0:
+            if on_progress:
+                on_progress(address, 1 - left_s / seconds)
             data = link.read(min(left_s, 0.2))
             survey.byte_count += len(data)
             if data and isinstance(link, UdpLink):
@@ -69,13 +79,13 @@ def listen(address: Address, seconds: float) -> Survey:
     return survey
 
 
-def find_sentences(address: Address, seconds: float) -> Survey:
+def find_sentences(address: Address, seconds: float, on_progress: OnProgress | None = None) -> Survey:
     """On a serial port, at the first baud rate that gives sentences; failing that, the busiest attempt."""
     if not isinstance(address, SerialAddress):
-        return listen(address, seconds)
+        return listen(address, seconds, on_progress)
     attempts = []
     for baud in dict.fromkeys((address.baud, *BAUDS)):
-        if (survey := listen(address._replace(baud=baud), seconds)).legible:
+        if (survey := listen(address._replace(baud=baud), seconds, on_progress)).legible:
             return survey
         attempts.append(survey)
     return max(attempts, key=lambda survey: survey.byte_count)

@@ -2,7 +2,8 @@
 
 import math
 import threading
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import NamedTuple, get_args
 
@@ -17,7 +18,8 @@ Words = dict[tuple[TableName, int], bytes]
 """Each register that could be read, by table and address."""
 
 _RUN = 32
-_ILLEGAL_FUNCTION = b"\x01"
+_ILLEGAL_FUNCTION, _BUSY = b"\x01", b"\x06"
+_BUSY_TRIES, _BUSY_PAUSE_S = 30, 0.2
 _USUAL_FIRST: tuple[TypeName, ...] = (
     *("float32", "int32", "int16", "uint32", "uint16"),
     *("float64", "int64", "uint64"),
@@ -39,20 +41,53 @@ class Interpretation(NamedTuple):
 
 def read_words(device: Device, tables: Iterable[TableName], first: int, count: int) -> Words:
     """Raises LinkError, or NoReplyError if the unit never answers."""
-    words: Words = {}
+    with closing(snapshots(device, list(tables), first, count)) as reads:
+        return next(reads)
+
+
+def snapshots(
+    device: Device,
+    tables: Sequence[TableName],
+    first: int,
+    count: int,
+    on_progress: Callable[[float], None] = lambda share: None,
+) -> Generator[Words, None, None]:
+    """The same registers again and again, on one connection. Only the first read looks for holes."""
     master, answered, silence = ModbusMaster(device.modbus_framing), False, None
+    words: Words = {}
+    spans: list[tuple[TableName, int, int]] = []
     with closing(open_link(device.address)) as link:
         bus = Bus(link, threading.Event())
-        for table in tables:
+        for index, table in enumerate(tables):
             try:
                 for address, data in _runs(master, bus, device, table, first, min(first + count, 65536)):
                     answered = True
-                    words |= {(table, address + at // 2): data[at : at + 2] for at in range(0, len(data), 2)}
+                    words |= _split(table, address, data)
+                    spans += [(table, address, len(data) // 2)] if data else []
+                    on_progress((index + (address - first) / count) / len(tables))
             except NoReplyError as error:
                 silence = error
-    if silence and not answered:
-        raise silence
-    return words
+        if silence and not answered:
+            raise silence
+        while True:
+            yield words
+            words = {}
+            for table, address, length in spans:
+                reply = _ask(master, bus, device, RegisterSpan(FUNCTIONS[table], address, length))
+                words |= _split(table, address, reply[2:])
+
+
+def _ask(master: ModbusMaster, bus: Bus, device: Device, span: RegisterSpan) -> bytes:
+    """A unit that is busy for a moment must not pass for one with a hole in its map."""
+    for _ in range(_BUSY_TRIES):
+        if (reply := master.ask(bus, device, span))[1:] != _BUSY:
+            return reply
+        time.sleep(_BUSY_PAUSE_S)
+    raise NoReplyError(f"unit {device.unit_id} keeps answering that it is busy; try again later")
+
+
+def _split(table: TableName, address: int, data: bytes) -> Words:
+    return {(table, address + at // 2): data[at : at + 2] for at in range(0, len(data), 2)}
 
 
 def _runs(
@@ -62,7 +97,7 @@ def _runs(
     while address < end:
         data = b""
         for length in dict.fromkeys(min(length, end - address) for length in (_RUN, 2, 1)):
-            reply = master.ask(bus, device, RegisterSpan(FUNCTIONS[table], address, length))
+            reply = _ask(master, bus, device, RegisterSpan(FUNCTIONS[table], address, length))
             if reply[1:] == _ILLEGAL_FUNCTION:
                 yield address, b""
                 return

@@ -30,7 +30,7 @@ export function startRouter(main, pages) {
 
   function open() {
     const { page, ...rest } = route();
-    if (!Object.hasOwn(pages, page)) return location.replace("#/live");
+    if (!Object.hasOwn(pages, page)) return location.replace(`#/${Object.keys(pages)[0]}`);
     const focused = document.activeElement?.getAttribute("href");
     visit?.abort();
     visit = new AbortController();

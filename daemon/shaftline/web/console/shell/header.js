@@ -6,13 +6,12 @@ import { route } from "../core/router.js";
 import { ship } from "../core/ship.js";
 import { soundState, toggleSound } from "../core/sound.js";
 import { now, onChange } from "../core/state.js";
+import { isNight, toggleTheme } from "../core/theme.js";
 import { button } from "../parts/controls.js";
 
 /** @import { Page } from "../core/router.js" */
 
 const SOUND = { on: "Sound on", off: "Sound off", blocked: "Allow sound" };
-const root = document.documentElement;
-const isNight = () => root.dataset["theme"] === "night";
 
 /**
  * @param {HTMLElement} header
@@ -39,10 +38,4 @@ export function startHeader(header, pages) {
   }
   onChange(draw);
   addEventListener("hashchange", draw);
-}
-
-function toggleTheme() {
-  const theme = isNight() ? "day" : "night";
-  root.dataset["theme"] = theme;
-  localStorage.setItem("theme", theme);
 }

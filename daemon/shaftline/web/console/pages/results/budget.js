@@ -19,15 +19,15 @@ export const budgetCards = (budget, texts) =>
         `± ${texts[shaft.shaft].expanded} % (95 %) at ${withUnit("torque_knm", shaft.torque_knm)}. `,
         `To narrow it, start with the ${shaft.components[0].name.toLowerCase()}.`,
       ),
-      table(
-        "Torque budget",
-        shaft.components,
-        [
-          textColumn("Input", (part) => [part.name, h("small", part.stated)]),
-          numberColumn("u, %", (part) => texts[shaft.shaft].contributions[part.name]),
-          textColumn("Share of the variance", (part) => shareBar(part.share_pct / 100)),
-        ],
-      ),
+      budgetTable(shaft, texts[shaft.shaft]),
       index === 0 && notes(budget.notes),
     ),
   );
+
+/** @type {(budget: Api.TorqueBudget, text: Api.BudgetText) => HTMLElement} */
+export const budgetTable = ({ components }, text) =>
+  table("Torque budget", components, [
+    textColumn("Input", (part) => [part.name, h("small", part.stated)]),
+    numberColumn("u, %", (part) => text.contributions[part.name]),
+    textColumn("Share of the variance", (part) => shareBar(part.share_pct / 100)),
+  ]);

@@ -1,0 +1,1 @@
+"""Finds where an instrument keeps the numbers on its display."""
