@@ -14,7 +14,7 @@ QUICK := $(addprefix tests/, physics stats settings acquisition tables alarms sh
 	$(addprefix advice/test_, best_setting.py load_diagram.py) \
 	test_docs.py test_library.py test_lock.py test_structure.py)
 
-.PHONY: demo quick test lint lint-python bench soak bridge-pc campaign years month docs lock wheels system-packages
+.PHONY: demo quick test lint lint-python bench soak bridge-pc campaign years month dashboards docs lock wheels system-packages
 
 demo: .venv/runtime
 	$(BIN)/shaftline demo $(ARGS)
@@ -54,6 +54,11 @@ years: .venv/development
 month: .venv/development
 	$(BIN)/python -m tests.alarms.month $(ARGS)
 
+dashboards: .venv/development system-packages tools/dashboards/rig/node_modules
+	$(BIN)/python -m tools.dashboards
+	$(BIN)/pytest --quiet tests/dashboards/test_drawn.py
+	$(BIN)/python -m tools.dashboards.rig $(ARGS)
+
 docs: .venv/development
 	$(BIN)/python -m tools.configuration_reference
 
@@ -75,6 +80,9 @@ system-packages:
 # Without npm the tests that need these two are skipped, and say so.
 tools/dashboards/node_modules: tools/dashboards/package.json | system-packages
 	@if command -v npm >/dev/null; then npm install --silent --prefix $(@D) --ignore-scripts && touch $@; fi
+
+tools/dashboards/rig/node_modules: tools/dashboards/rig/package.json | system-packages
+	npm install --loglevel=error --no-audit --no-fund --prefix $(@D) --ignore-scripts && touch $@
 
 tools/console/node_modules: tools/console/package-lock.json | system-packages
 	@if command -v npm >/dev/null; then npm ci --loglevel=error --no-audit --no-fund --prefix $(@D) && touch $@; fi

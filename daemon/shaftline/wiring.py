@@ -33,6 +33,7 @@ from shaftline.maintenance.import_draft import ImportDraft
 from shaftline.performance.store import stored_model
 from shaftline.records import Health, Severity, event
 from shaftline.reports.daily_jobs import close_day
+from shaftline.reports.review.job import ReviewJob
 from shaftline.runtime.boot import Boot
 from shaftline.runtime.supervisor import Supervisor
 from shaftline.runtime.worker import run_in_worker
@@ -112,6 +113,7 @@ class Wiring:
             BackupDownload(settings, config, self.time.utc),
         )
         self.noon_job = NoonJob(self._close_day)
+        self.review_job = ReviewJob(settings)
         self.assembler = Assembler(settings, self._setup)
         self.time.receivers = self.assembler.receivers()
         self.trials = TrialManager(settings, self._setup, recorder, self.time.utc, stored)
@@ -175,6 +177,7 @@ class Wiring:
         return [
             RecurringJob(5, "blocks", BlockJob(self.settings).run),
             RecurringJob(5, "daily report", daily_report),
+            RecurringJob(5, "trial review", lambda journal, _: self.review_job.run(journal, stopping)),
             RecurringJob(60, "reminders", self._alarms.update_reminders),
             RecurringJob(30, "record of the power limit", self._seal_power_record),
             RecurringJob(600, "retention", retention),

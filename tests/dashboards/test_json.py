@@ -6,10 +6,11 @@ from itertools import combinations
 import pytest
 
 from tests.support import ROOT, require
+from tests.support.grafana import unfolded
 from tools.dashboards.generate import FOLDER, generate
 
 MODULES = ROOT / "tools/dashboards/node_modules"
-BOARDS = [json.loads(path.read_bytes()) for path in sorted(FOLDER.glob("*.json"))]
+BOARDS = [unfolded(path) for path in sorted(FOLDER.glob("*.json"))]
 
 # JSON has no enums: each stands for the strings or numbers that are its members.
 PRELUDE = """
@@ -66,6 +67,10 @@ def without(mapping, unwanted):
     return {key: value for key, value in mapping.items() if key != unwanted}
 
 
+def nested(path, value):
+    return {path[0]: nested(path[1:], value)} if path else value
+
+
 def typescript(boards):
     yield PRELUDE
     for kind, name in PANEL_TYPES.items():
@@ -80,7 +85,7 @@ def typescript(boards):
             kind, fields = panel["type"].replace("-", ""), panel["fieldConfig"]
             field_type = FIELD_TYPES.get(kind, f"{kind}.FieldConfig")
             custom = [fields["defaults"].get("custom", {})] + [
-                {setting["id"].removeprefix("custom."): setting["value"]}
+                nested(setting["id"].split(".")[1:], setting["value"])
                 for override in fields["overrides"]
                 for setting in override["properties"]
                 if setting["id"].startswith("custom.")
@@ -112,4 +117,5 @@ def test_the_json_has_grafanas_own_types(tmp_path):
         *spoilt,
     ]
     errors = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
-    assert {line.split("(")[0] for line in errors.splitlines() if "error TS" in line} == set(spoilt), errors
+    faulty = {line.split("(")[0]: line for line in errors.splitlines() if "error TS" in line}
+    assert set(faulty) == set(spoilt), faulty.get("sound.ts", errors)

@@ -1,68 +1,58 @@
-"""Every query, with its variables filled in as Grafana does it, on a real InfluxDB."""
+"""Every query, on a real InfluxDB that the daemon filled as in the manual's first look."""
 
-import json
 import re
+import time
 
 import pytest
 
 from shaftline.outputs.line_protocol import LineMaker
 from shaftline.records import event
-from tests.support import ROOT, shaftline
 from tests.support.databases import Influxd
-from tools.dashboards.generate import FOLDER
+from tests.support.grafana import BOARDS, OpenDashboard
 from tools.dashboards.influxql import picked
+from tools.dashboards.rig.fleet import first_look
 
-BOARDS = {path.stem: json.loads(path.read_bytes()) for path in sorted(FOLDER.glob("*.json"))}
-UNIT_S = {"s": 1, "m": 60, "h": 3600, "d": 86400}
+NOT_ON_THIS_SHIP = {"Barred range", "Speed limit", "Load limit", "Fixed pitch", "Its points", "Attained"}
+"""Queries that name one of these. She stays clear of her limits, has a pitch lever, and no carbon rating."""
 
 
 @pytest.fixture(scope="module")
 def database(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dashboards")
-    example = (ROOT / "config" / "horyzont-ii.toml").read_text(encoding="utf-8")
-    (ashore := folder / "ashore.toml").write_text(
-        example.replace("[ship]", "[ship]\nsimulated = true").replace('"data"', '"ship/simulated"'), "utf-8"
-    )
-    shaftline("route", "trade-winds", "--config", ashore, "--speed-knots", 9, "--keep")
     with Influxd(folder) as server:
-        shaftline(
-            "demo", "--auto", "--data-dir", folder / "ship", "--history-days", 90, "--influxdb", server.url
-        )
+        first_look(folder, server.url, history_days=90)
+        server.ended_ms = 1000 * time.time()
+        server.last_frame_ms = server.query('SELECT last("engine_rpm") FROM "propulsion"')[0]["time"]
         yield server
 
 
-def fill_in(query, variables, start_ms=0, end_ms=0):
-    def as_regex(variable):
-        return re.sub(r"[\\^$*+?.()|[\]{}/]", r"\\\g<0>", variables[variable[1]])
-
-    query = query.replace("$timeFilter", f"time >= {start_ms}ms and time <= {end_ms}ms")
-    query = query.replace("$__interval", f"{max(10_000, (end_ms - start_ms) // 500)}ms")
-    return re.sub(r"\$\{(\w+):regex\}", as_regex, query)
-
-
-def milliseconds(span):
-    count, unit = re.fullmatch(r"(?:now-)?(\d+)([smhd])", span).groups()
-    return int(count) * UNIT_S[unit] * 1000
+def test_the_first_look_ends_at_the_present(database):
+    # Live plant shows half an hour. The rest of the allowance is for the demo to close down.
+    assert abs(database.ended_ms - database.last_frame_ms) < 10 * 60_000
 
 
 @pytest.mark.parametrize("name", BOARDS)
 def test_every_query_gives_every_field_that_it_names(database, name):
-    board, variables, empty = BOARDS[name], {}, []
-    for variable in board["templating"]["list"]:
-        options = database.query(fill_in(variable["query"], variables))
-        assert options, variable["query"]
-        variables[variable["name"]] = options[0]["value"]
-    now_ms = database.query('SELECT last("engine_rpm") FROM "propulsion"')[0]["time"]
-    for panel in [*board["panels"], *board["annotations"].get("list", [])]:
-        start_ms = now_ms - milliseconds(panel.get("timeFrom", board["time"]["from"]))
-        for target in [panel["target"]] if "target" in panel else panel.get("targets", []):
-            assert picked("ship") in target["query"]
-            rows = database.query(fill_in(target["query"], variables, start_ms, now_ms))
+    dashboard, empty = OpenDashboard(name, database, now_ms=database.last_frame_ms), []
+    assert all(dashboard.options.values()), dashboard.options
+    for panel in [*dashboard.panels, *dashboard.board["annotations"].get("list", [])]:
+        for target in [panel["target"]] if "target" in panel else panel["targets"]:
+            assert (picked("ship") in target["query"]) == (name != "fleet")
+            rows = dashboard.rows(target["query"], panel)
             fields = re.findall(r' AS "([^"]+)"', target["query"])
             assert fields
-            if absent := [field for field in fields if all(row.get(field) is None for row in rows)]:
+            absent = [field for field in fields if all(row.get(field) is None for row in rows)]
+            if absent and NOT_ON_THIS_SHIP.isdisjoint(fields):
                 empty.append((panel.get("title") or panel.get("name"), absent))
     assert empty == []
+
+
+def test_a_trial_of_the_first_release_has_its_map_and_curves(database):
+    _, older = OpenDashboard("trial", database).options["trial"]
+    review = OpenDashboard("trial", database, trial=older)
+    assert any("stored as sailed" in row["Remark"] for row in review.rows_of("Reasons and remarks"))
+    for title, ref_id in (("Fuel flow over", "A"), ("Fuel flow against", "B"), ("Lever table", "A")):
+        assert len(review.rows_of(title, ref_id)) > 10
 
 
 def test_any_ships_name_picks_that_ship_alone_and_measured_data_is_not_marked(database):
@@ -71,11 +61,12 @@ def test_any_ships_name_picks_that_ship_alone_and_measured_data_is_not_marked(da
     for number, name in enumerate(names):
         (line,) = LineMaker(name, simulated=bool(number % 2)).record_lines([event(1, "note", str(number))])
         database.write(line.decode(), "fleet")
-    board = BOARDS["shaftline-live"]
-    offered = {row["value"] for row in database.query(board["templating"]["list"][0]["query"], "fleet")}
-    assert offered == set(names)
-    events, banner = board["annotations"]["list"][0]["target"], board["panels"][0]["targets"][0]
+    assert set(OpenDashboard("live", database, "fleet").options["ship"]) == set(names)
+    events, banner = (
+        BOARDS["live"]["annotations"]["list"][0]["target"],
+        BOARDS["live"]["panels"][0]["targets"][0],
+    )
     for number, name in enumerate(names):
-        rows = database.query(fill_in(events["query"], {"ship": name}, 0, 2000), "fleet")
-        assert [row["text"] for row in rows] == [str(number)]
-        assert len(database.query(fill_in(banner["query"], {"ship": name}), "fleet")) == number % 2
+        live = OpenDashboard("live", database, "fleet", zoom=(0, 2000), ship=name)
+        assert [row["text"] for row in live.rows(events["query"])] == [str(number)]
+        assert len(live.rows(banner["query"])) == number % 2

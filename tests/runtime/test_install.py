@@ -106,7 +106,7 @@ def test_grafana_can_read_its_files_whatever_the_umask(root):
     folder = re.search(
         r"path: /(.*)", (root / "etc/grafana/provisioning/dashboards/shaftline.yaml").read_text()
     )[1]
-    assert len(list((root / folder).glob("*.json"))) == 4
+    assert len(list((root / folder).glob("*.json"))) == 5
     assert all(path.stat().st_mode & 0o004 for path in root.rglob("*"))
 
 

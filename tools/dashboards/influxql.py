@@ -8,11 +8,26 @@ from grafana_foundation_sdk.models.common import DataSourceRef
 
 # Fixed, because Grafana does not resolve ${DS_...} in a provisioned dashboard.
 DATASOURCE = DataSourceRef(type_val="influxdb", uid="shaftline")
+IN_RANGE = "$timeFilter"
+# An interval without data stays a gap: it is neither zero nor the value before.
+BY_INTERVAL = "GROUP BY time($__interval) fill(null)"
+NEWEST = "ORDER BY time DESC LIMIT"
 
 
-def picked(tag: str) -> str:
+def picked(tag: str, variable: str = "") -> str:
     """The condition for a variable. Grafana's quoted formats, unlike this, leave a backslash bare."""
-    return f'"{tag}" =~ /^${{{tag}:regex}}$/'
+    return f'"{tag}" =~ /^${{{variable or tag}:regex}}$/'
+
+
+def within_last(span: str) -> str:
+    """Whatever the dashboard's range. A panel's own relative time would be ignored after a zoom."""
+    return f"time > now() - {span} AND time <= now()"
+
+
+def newest_of_each(*tags: str) -> str:
+    """Whole rows. With `last`, a field that the newest row lacks would come from an older one."""
+    names = ", ".join(f'"{tag}"' for tag in tags)
+    return f"GROUP BY {names} {NEWEST} 1"
 
 
 def tagged(tag: str, value: str) -> str:
@@ -26,9 +41,12 @@ def stored(labels: Mapping[str, str], function: str = "") -> dict[str, str]:
 
 def select(fields: Mapping[str, str], measurement: str, *conditions: str, then: str = "") -> str:
     """A query about the picked ship. `fields` maps each label to its expression."""
+    return select_fleet(fields, measurement, picked("ship"), *conditions, then=then)
+
+
+def select_fleet(fields: Mapping[str, str], measurement: str, *conditions: str, then: str = "") -> str:
     columns = ", ".join(f'{expression} AS "{label}"' for label, expression in fields.items())
-    where = " AND ".join([picked("ship"), *conditions])
-    return f'SELECT {columns} FROM "{measurement}" WHERE {where} {then}'.rstrip()
+    return f'SELECT {columns} FROM "{measurement}" WHERE {" AND ".join(conditions)} {then}'.rstrip()
 
 
 class Query(Dataquery, Builder[Dataquery]):
@@ -48,5 +66,5 @@ def as_series(text: str, alias: str = "$col", ref_id: str = "A") -> Query:
     return Query(text, resultFormat="time_series", alias=alias, refId=ref_id)
 
 
-def as_table(text: str) -> Query:
-    return Query(text, resultFormat="table")
+def as_table(text: str, ref_id: str = "A") -> Query:
+    return Query(text, resultFormat="table", refId=ref_id)

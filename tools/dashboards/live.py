@@ -4,21 +4,19 @@ import math
 
 from grafana_foundation_sdk.builders.dashboard import Dashboard
 
-from tools.dashboards.influxql import picked, select, stored, tagged
-from tools.dashboards.panels import (
+from tools.dashboards.influxql import (
     BY_INTERVAL,
     IN_RANGE,
     NEWEST,
-    band,
-    graph,
-    listing,
-    marks,
-    means,
-    now,
-    page,
-    picker,
-    sfoc,
+    picked,
+    select,
+    stored,
+    tagged,
+    within_last,
 )
+from tools.dashboards.page import marks, page, picker
+from tools.dashboards.panels import band, graph, means, now, sfoc
+from tools.dashboards.tables import WRAPPED, listing, number
 
 _SHAFT = picked("shaft")
 _SAVING = tagged("topic", "saving")
@@ -61,12 +59,11 @@ def dashboard() -> Dashboard:
         sfoc("propulsion", _SHAFT).interval("10s"),
         "Advice",
         listing(
-            "For the same speed",
-            select(stored(advice), "advice", IN_RANGE, _SAVING, then=f"{NEWEST} 1"),
+            "For the same speed, now",
+            select(stored(advice), "advice", within_last("6m"), _SAVING, then=f"{NEWEST} 1"),
+            {label: number(1, 120) for label in advice} | {"Advice": WRAPPED, "Set rpm": number(0, 100)},
             height=4,
-        )
-        .time_from("6m")
-        .description("Empty until a trial is complete."),
+        ).description("Empty until there is a trial or a model to advise from."),
         band(
             "Fuel that a better setting would save",
             "kg/h",
@@ -83,6 +80,6 @@ def dashboard() -> Dashboard:
     ]
     return (
         page("live", "Live plant", "30m", "10s", panels)
-        .with_variable(picker("shaft", '"propulsion"', "ship"))
-        .annotation(marks("Events", "orange", '"text"', "event"))
+        .with_variable(picker("shaft", '"propulsion"', picked("ship")))
+        .annotation(marks("Events", "orange"))
     )

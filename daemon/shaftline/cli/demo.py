@@ -172,6 +172,10 @@ def _sail_trial(passage: Passage, stop: StopRequest) -> TrialView:
     # She sails on for long enough to be given advice from the trial.
     for _ in range(RECORD_EVERY_S + 1):
         passage.step()
+    if passage.settings.databases:
+        notices.print("She sails on up to the present, where Grafana's live page looks.")
+        while passage.clock.utc() < time.time() and not stop.made:
+            passage.step()
     passage.flush()
     view = trials.view()
     assert view

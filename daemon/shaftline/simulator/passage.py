@@ -6,6 +6,7 @@ import time
 from collections.abc import Collection
 from contextlib import ExitStack
 from pathlib import Path
+from threading import Event
 from typing import Self
 
 from shaftline.app import Daemon
@@ -95,6 +96,7 @@ class Passage:
         self.daemon.recorder.flush(timeout_s)
         with up_to_date(self.settings) as journal:
             self.daemon.wiring.noon_job.run(journal, self.clock.utc())
+            self.daemon.wiring.review_job.run(journal, Event())
         time.sleep(1.5 if self.settings.databases else 0)
         while time.monotonic() < deadline and any(
             part.figures.get("backlog") for part in self.daemon.wiring.health()

@@ -36,9 +36,12 @@ class EqualSpeed:
 
     def at(self, knots: float) -> ValueAtSpeed:
         """The speed must lie within `speed_range`."""
-        speed, output = self._speed, self._output
-        rpm = float(last_true(lambda n: speed.value(n, self._pitch) <= knots, self._rpm[0], self._rpm[-1]))
-        setting = rpm, self._pitch
+        rpm = last_true(lambda n: self._speed.value(n, self._pitch) <= knots, self._rpm[0], self._rpm[-1])
+        return self.at_rpm(float(rpm))
+
+    def at_rpm(self, rpm: float) -> ValueAtSpeed:
+        """At the speed that this rpm gives."""
+        speed, output, setting = self._speed, self._output, (rpm, self._pitch)
         # An error in speed moves the setting, and so counts as an error of the output.
         per_knot = output.gradient(*setting)[0] / speed.gradient(*setting)[0]
         own, by_speed = output.sensitivities(*setting), per_knot * speed.sensitivities(*setting)

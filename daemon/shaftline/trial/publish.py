@@ -1,11 +1,11 @@
 """A trial's result as records, for InfluxDB."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
 from shaftline.quantities import QUANTITIES
 from shaftline.records import Record
-from shaftline.stats.contours import Contour, contour_chart
+from shaftline.stats.contours import contour_chart
 from shaftline.stats.surface import ResponseSurface
 from shaftline.stats.surface_fit import SurfaceFit
 from shaftline.trial.budget import TorqueBudget
@@ -18,19 +18,30 @@ from shaftline.trial.results import MeasuredPoint
 CONTOUR_PITCHES = 41
 """A contour has a vertex at each of these that it crosses, which makes about 700 rows for a trial."""
 
+Line = Sequence[tuple[float, float]]
+"""Vertices, as rpm and pitch."""
+
 
 def trial_records(trial: Trial) -> list[Record]:
     """Nothing until the trial has a result. The `revision` tag keeps a recomputed one beside the old."""
     if not (result := trial.result):
         return []
-    tags = {"trial": trial.id, "revision": str(trial.revision)}
-    end = trial.ended_at or max((point.time for point in result.points), default=0.0)
+    tags, end = result_tags(trial), result_time(trial)
     return [
         *(_point(point, result.calm_water, tags) for point in result.points),
         *(_surface(surface, end, tags | {"quantity": name}) for name, surface in result.surfaces.items()),
         *(record for budget in result.budget.shafts for record in _budget(budget, end, tags)),
-        *_contours(charted(result.surfaces, result.calm_water), end, tags),
+        *contour_records(charted(result.surfaces, result.calm_water), end, tags),
     ]
+
+
+def result_tags(trial: Trial) -> dict[str, str]:
+    return {"trial": trial.id, "revision": str(trial.revision)}
+
+
+def result_time(trial: Trial) -> float:
+    points = trial.result.points if trial.result else []
+    return trial.ended_at or max((point.time for point in points), default=0.0)
 
 
 def _point(point: MeasuredPoint, calm: CalmWater | None, tags: dict[str, str]) -> Record:
@@ -48,26 +59,33 @@ def _surface(surface: SurfaceFit, time: float, tags: dict[str, str]) -> Record:
     return Record("trial_surface", time, tags, _floats(numbers))
 
 
-def _contours(surfaces: Mapping[str, ResponseSurface], time: float, tags: dict[str, str]) -> Iterator[Record]:
-    """A record for each vertex. They are a millisecond apart, as InfluxDB keeps one row for each time.
-
-    The `line` tag numbers a quantity's unbroken lines. A level that leaves the region and returns has two.
-    """
+def contour_records(
+    surfaces: Mapping[str, ResponseSurface], time: float, tags: dict[str, str]
+) -> Iterator[Record]:
+    """The `line` tag numbers a quantity's unbroken lines. A level that leaves the region may have two."""
     if not surfaces or any(surface.region.fixed_pitch for surface in surfaces.values()):
         return
     chart = contour_chart(surfaces, CONTOUR_PITCHES)
     for name, contours in chart.contours.items():
-        lines = [(each.level, line) for each in contours for line in _unbroken(each, chart.pitch_pct)]
+        lines = [
+            (each.level, line) for each in contours for line in unbroken(each.engine_rpm, chart.pitch_pct)
+        ]
         for number, (level, line) in enumerate(lines, 1):
             own = tags | {"quantity": name, "level": f"{level:g}", "line": f"{number:02}"}
-            for index, (rpm, pitch) in enumerate(line):
-                fields = _floats({"engine_rpm": rpm, "pitch_pct": pitch})
-                yield Record("trial_contour", round(time) + index / 1000, own, fields)
+            yield from vertex_records("trial_contour", line, time, own)
 
 
-def _unbroken(contour: Contour, pitches: Sequence[float]) -> list[list[tuple[float | None, float]]]:
-    vertices = zip(contour.engine_rpm, pitches, strict=True)
-    lines = [list(line) for inside, line in groupby(vertices, lambda vertex: vertex[0] is not None) if inside]
+def vertex_records(measurement: str, line: Line, time: float, tags: dict[str, str]) -> Iterator[Record]:
+    """They are a millisecond apart, as InfluxDB keeps one row for each time."""
+    for index, (rpm, pitch) in enumerate(line):
+        fields = _floats({"engine_rpm": rpm, "pitch_pct": pitch})
+        yield Record(measurement, round(time) + index / 1000, tags, fields)
+
+
+def unbroken(rpms: Iterable[float | None], pitches: Iterable[float]) -> list[Line]:
+    """The stretches of a line that has one rpm, or none, for each pitch."""
+    stretches = groupby(zip(rpms, pitches, strict=True), lambda vertex: vertex[0] is None)
+    lines = [[(rpm, pitch) for rpm, pitch in stretch if rpm is not None] for _, stretch in stretches]
     return [line for line in lines if len(line) > 1]
 
 
