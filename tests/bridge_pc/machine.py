@@ -187,7 +187,8 @@ def _greets(port):
 
 
 def _drive(disk):
-    return f"if=none,id={disk.stem}-drive,file={disk},format=raw,cache=writeback"
+    """Slow, so that a cut can fall inside a backup."""
+    return f"if=none,id={disk.stem}-drive,file={disk},format=raw,cache=writeback,throttling.bps-write=100000"
 
 
 def _storage(disk):
