@@ -94,7 +94,7 @@ def test_a_power_meter_is_found_by_reads_alone_and_converted_to_the_shafts_modul
 
         form = "torque/shaft.0.torque"
         set_up.answer({"shaft.0.channels.torque": "power-meter.torque"}, form)
-        assert wait_for(lambda: result(set_up, "torque")) == "90.00 kN·m"
+        assert wait_for(lambda: result(set_up, "Torque")) == "90.00 kN·m"
         exact = {"answers": {"shaft.0.shear_modulus_gpa:value": "82.4"}}
         assert "would count as exact" in set_up.refusal(f"forms/{form}", exact)
         assert any("shear modulus is not known" in text for text in set_up.post("check")["lacking"])
@@ -102,7 +102,7 @@ def test_a_power_meter_is_found_by_reads_alone_and_converted_to_the_shafts_modul
             {"shaft.0.torque_meter.assumed_modulus_gpa": "79,5", "shaft.0.torque_meter.limit_pct": "0.5"},
             form,
         )
-        assert wait_for(lambda: result(set_up, "torque")) == "93.28 kN·m"  # 90 · 82.4 / 79.5
+        assert wait_for(lambda: result(set_up, "Torque")) == "93.28 kN·m"  # 90 · 82.4 / 79.5
     assert {(unit, function) for unit, function, *_ in slave.requests} == {(7, 3), (7, 4)}
     (shaft,) = set_up.get("budget")
     assert shaft["text"]["expanded"] == "2.37"  # 2 · √((0.5 / √3)² + (3.45 / 3)²)

@@ -8,7 +8,7 @@ import typer
 
 from shaftline.cli.client import DaemonClient, DaemonDownError
 from shaftline.cli.common import ConfigOption, JsonOption, console, notices, print_json, print_table
-from shaftline.cli.listening import own_timekeeper
+from shaftline.commissioning.bench import own_timekeeper
 from shaftline.errors import ConflictError, InputError
 from shaftline.history import mend as mending
 from shaftline.history.mend import Mending, StampedPeriod

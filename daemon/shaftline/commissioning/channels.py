@@ -45,13 +45,13 @@ class ChannelSlot(NamedTuple):
 def channel_slots(settings: Settings) -> dict[str, ChannelSlot]:
     """By key. Those that a trial uses come first."""
     slots = [
-        ChannelSlot(f"channels.{name}", _label(name, signal), signal, None)
+        ChannelSlot(f"channels.{name}", channel_label(name), signal, None)
         for name, signal in SHIP_SIGNALS.items()
     ]
     for index, shaft in enumerate(settings.shafts):
         whose = f", {shaft.name}" if len(settings.shafts) > 1 else ""
         slots += [
-            ChannelSlot(f"shaft.{index}.channels.{name}", _label(name, signal) + whose, signal, shaft.name)
+            ChannelSlot(f"shaft.{index}.channels.{name}", channel_label(name) + whose, signal, shaft.name)
             for name, signal in SHAFT_SIGNALS.items()
         ]
     slots.sort(key=lambda slot: USUAL.index(slot.name) if slot.name in USUAL else len(USUAL))
@@ -64,8 +64,8 @@ def channel_slot(settings: Settings, key: str) -> ChannelSlot:
     return slot
 
 
-def _label(name: str, signal: Signal) -> str:
-    known = QUANTITIES.get(signal.quantity)
+def channel_label(name: str) -> str:
+    known = QUANTITIES.get((SHIP_SIGNALS | SHAFT_SIGNALS)[name].quantity)
     return known.label if known else name.replace("_", " ").capitalize()
 
 
@@ -121,12 +121,12 @@ def wire_by_name(document: TomlTable, device: str, fields: Iterable[str]) -> lis
     """Gives each free channel of the ship the fields that bear its name. Returns those channels' labels."""
     ranked = sorted(fields, key=lambda field: (*_BEST_FIRST, field[:3]).index(field[:3]))
     wired = []
-    for name, signal in SHIP_SIGNALS.items():
+    for name in SHIP_SIGNALS:
         own = [f"{device}.{field}" for field in ranked if field.rpartition(".")[2] == name]
         if own and is_free(document, f"channels.{name}"):
             # Soundings are measured from different levels, so one is no fallback for another.
             set_value(document, f"channels.{name}", own if len(own) > 1 and name != "depth" else own[0])
-            wired.append(_label(name, signal))
+            wired.append(channel_label(name))
     return wired
 
 

@@ -8,6 +8,7 @@ from shaftline.commissioning.channels import (
     USUAL,
     ChannelSlot,
     Source,
+    channel_label,
     channel_slots,
     options_for,
     sources_of,
@@ -26,6 +27,7 @@ from shaftline_drivers.units import conversion, convertible
 
 STILL_THE_EXAMPLES = "its link is still the example's, so it is not opened; change the link, or remove it"
 _NOT_SENT = "empty field"
+_NAMED_BY_THE_USER = ("configuration", "device", "database", "output")
 _PROTOCOLS = {"modbus": "Modbus", "nmea": "NMEA 0183", "text": "Text", "binary": "Binary"}
 
 
@@ -39,7 +41,10 @@ class SetupFinding(Result):
 
     @classmethod
     def of(cls, row: CheckRow, name: str = "") -> "SetupFinding":
-        name = name or row.name.replace("_", " ")
+        if not name:
+            shaft, colon, own = row.name.rpartition(": ")
+            words = channel_label(own) if row.kind == "channel" else own[:1].upper() + own[1:]
+            name = row.name if row.kind in _NAMED_BY_THE_USER else shaft + colon + words
         return cls(name=name, ok=row.ok, detail=in_page_words(row.detail), remedy=in_page_words(row.remedy))
 
 

@@ -1,5 +1,6 @@
 """Rewrites a TOML text to hold other values, and leaves its comments and layout as they are."""
 
+import re
 import tomllib
 from collections import Counter
 from contextlib import suppress
@@ -23,7 +24,7 @@ def rewritten(text: str, wanted: TomlTable) -> str:
     with suppress(TOMLKitError, tomllib.TOMLDecodeError, LookupError, ValueError):
         document = tomlkit.parse(text)
         _update(document, tomllib.loads(text), wanted, in_line=False)
-        changed = _with_lost_comments(text, tomlkit.dumps(document))
+        changed = _with_lost_comments(text, _with_new_gaps(text, tomlkit.dumps(document)))
         # A second parser has the last word, so that an odd layout can never change a value unseen.
         if tomllib.loads(changed) == wanted:
             return changed
@@ -94,18 +95,15 @@ def _with_lost_comments(old: str, new: str) -> str:
             if lost[comment := comments.get(number, "")] > 0:
                 lost[comment] -= 1
                 lines.append(before[number] if before[number].strip() == comment else f"# {before[number]}")
-        added = after[new_start:new_end]
-        for line in added:
-            if (
-                change != "equal"
-                and _starts_a_part(line)
-                and lines
-                and lines[-1].strip()[:1] not in ("", "#")
-            ):
-                lines.append("")
-            lines.append(line)
+        lines += after[new_start:new_end]
     return "\n".join(lines)
 
 
-def _starts_a_part(line: str) -> bool:
-    return line.startswith("[") and "." not in line
+def _with_new_gaps(old: str, new: str) -> str:
+    """A blank line between a new key and the heading below it."""
+    known = {line.partition("=")[0] for line in old.split("\n")}
+
+    def parted(found: re.Match[str]) -> str:
+        return found[0] if found[1].partition("=")[0] in known else f"{found[0]}\n"
+
+    return re.sub(r"^([^#\n].*)\n(?=\[+[a-z])", parted, new, flags=re.MULTILINE)

@@ -93,4 +93,4 @@ export const findingCell = ({ ok, detail, remedy }) => [verdict(ok ? "good" : "b
 
 /** @type {(label: string, findings: Api.SetupFinding[]) => HTMLElement} */
 export const findingsTable = (label, findings) =>
-  h("div.findings", table(label, findings, [textColumn(label, ({ name }) => capital(name)), textColumn("Finding", findingCell)]));
+  h("div.findings", table(label, findings, [textColumn(label, ({ name }) => name), textColumn("Finding", findingCell)]));
