@@ -86,6 +86,23 @@ def test_a_spoilt_step_is_measured_again_without_losing_the_one_before(quay):
     assert (kept["method"], kept["value"]) == ("turned both ways", pytest.approx(0.012))
 
 
+def test_a_lost_reading_is_waited_out_and_a_dead_instrument_is_named(quay):
+    def lose(seconds):
+        for _ in range(seconds):
+            values = dict(quay.voyage.second())
+            quay.ship.feed(quay.voyage.utc(), values | {"automation.rpm": (None, "rpm")})
+        return quay.wait(0)
+
+    lose(1)
+    quay.ship.post("/api/calibration")
+    quay.wait(11)
+    assert [lose(3)[key] for key in ("state", "measured_s")] == ["measuring", 10]
+    assert "speed is missing" in lose(5)["problem"]
+    quay.command("measure")
+    lose(4)
+    assert quay.wait(30)["state"] == "measured"
+
+
 @pytest.mark.parametrize(("gain", "passes"), [(1, True), (1.05, False)])
 def test_a_shunt_check_is_not_kept_while_the_shunt_is_on(quay, gain, passes):
     on = TRUE_ZERO_MV_V + gain * SHUNT_MV_V

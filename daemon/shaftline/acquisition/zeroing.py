@@ -28,6 +28,10 @@ MOST_WAY_KNOTS = 1
 STOPPED_METHOD, TURNED_METHOD = "stopped", "turned both ways"
 
 
+class MissingSignalError(InputError):
+    """A frame lacks the speed or the torque. The next may have them."""
+
+
 class ZeroRun(NamedTuple):
     """One step of a zeroing: each frame's torque signal and engine speed."""
 
@@ -44,7 +48,9 @@ def signal_of(frame: Frame, shaft: Shaft, turning: bool = False) -> float:
     ):
         if name not in section.values:
             reason = section.missing.get(name, "it has no channel")
-            raise InputError(f"the {shaft.name} shaft's {label} is missing ({reason}); check its instrument")
+            raise MissingSignalError(
+                f"the {shaft.name} shaft's {label} is missing ({reason}); check its instrument"
+            )
     rpm = section.values["engine_rpm"]
     if abs(rpm) > (ON_TURNING_GEAR if turning else STOPPED) * shaft.engine.rated_rpm:
         raise InputError(

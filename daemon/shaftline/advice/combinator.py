@@ -11,8 +11,8 @@ from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import TrialSettings
 from shaftline.stats.contours import ContourChart, ContourGrid, Outline
 from shaftline.storage.journal import Journal
+from shaftline.trial.listing import complete_trials
 from shaftline.trial.record import Trial
-from shaftline.trial.store import list_trials
 
 
 def trial_optimiser(trial: Trial, shafts: Sequence[Shaft], rules: TrialSettings | None = None) -> Optimiser:
@@ -27,11 +27,10 @@ def trial_optimiser(trial: Trial, shafts: Sequence[Shaft], rules: TrialSettings 
 
 def latest_advising_trial(journal: Journal) -> Trial | None:
     """The last complete trial that gave a characteristic, which a short trial does not."""
-    for trial in reversed(list_trials(journal)):
-        if trial.state == "complete":
-            with suppress(InputError):
-                trial_optimiser(trial, ())
-                return trial
+    for trial in complete_trials(journal):
+        with suppress(InputError):
+            trial_optimiser(trial, ())
+            return trial
     return None
 
 

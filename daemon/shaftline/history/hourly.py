@@ -56,8 +56,7 @@ def fingerprint(journal: Journal, until: float) -> bytes:
     for (kind,) in journal.file.query("SELECT DISTINCT kind FROM documents ORDER BY kind"):
         if kind not in UNREAD_DOCUMENTS:
             for key in journal.document_keys(kind):
-                body = "SELECT CAST(body AS BLOB) FROM documents WHERE kind = ? AND key = ?"
-                digest.update(repr((kind, key)).encode() + (journal.file.value(body, kind, key) or b""))
+                digest.update(repr((kind, key)).encode() + journal.document_bytes(kind, key))
     return digest.digest()
 
 

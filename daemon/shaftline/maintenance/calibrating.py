@@ -18,6 +18,8 @@ from shaftline.trial.store import refuse_during_trial
 
 USUAL_SECONDS = {"zero": 30, "shunt": 10}
 FEWEST_FRAMES = 3
+LOST_SHARE, LOST_S = 1 / 3, 5
+"""A step waits out lost readings for this share of its time, or for these seconds if that is more."""
 WRONG_SPAN = "The span is wrong. Check the amplifier's range, the cable, resistance_ohm and shunt_ohm."
 
 
@@ -71,7 +73,8 @@ class CalibrationProcedure:
         self.measured_s = 0.0
         self._unsigned_rpm = _has_unsigned_rpm(settings, self.shaft)
         self._zero_in_use = setup.calibrations[self.shaft.name]
-        self._began_s: float | None = None
+        self._last_s: float | None = None
+        self._lost_s, self._shunt_seen = 0.0, True
         self.signals: list[float] = []
         """Of the step that is being measured."""
         self._rpms: list[float] = []
@@ -86,22 +89,29 @@ class CalibrationProcedure:
         return zeroing.signal_of(frame, self.shaft, self._turning)
 
     def begin_step(self) -> None:
-        self.signals, self._rpms, self._began_s = [], [], None
-        self.is_measuring, self.measured_s = True, 0.0
+        self.signals, self._rpms, self._last_s = [], [], None
+        self.is_measuring, self.measured_s, self._lost_s = True, 0.0, 0.0
 
     def on_frame(self, frame: Frame, now_s: float) -> None:
         """`now_s` is monotonic. After a refusal the step can be begun again."""
-        if self._began_s is None:
-            self._began_s = now_s  # This frame may hold readings from before the step.
-            return
+        last_s, self._last_s = self._last_s, now_s
+        if last_s is None:
+            return  # This frame may hold readings from before the step.
         self.is_measuring = False
         section = frame.shafts[self.shaft.name]
         # A meter's signal is worked back from its torque, which needs the zero that made that torque.
         if not self.shaft.torque_gauge and section.labels["calibration"] != self._zero_in_use:
             raise InputError("another zero came into use meanwhile; start again")
-        self.signals.append(self.signal(frame))
+        try:
+            self.signals.append(self.signal(frame))
+        except zeroing.MissingSignalError:
+            self._lost_s += now_s - last_s
+            if self._lost_s > max(LOST_SHARE * self.seconds, LOST_S):
+                raise
+            self.is_measuring = True
+            return
         self._rpms.append(section.values["engine_rpm"])
-        self.measured_s = now_s - self._began_s
+        self.measured_s += now_s - last_s
         if self.measured_s < self.seconds or len(self.signals) < FEWEST_FRAMES:
             self.is_measuring = True
         else:
@@ -129,11 +139,14 @@ class CalibrationProcedure:
             return False
         try:
             signal = self.signal(frame)
+        except zeroing.MissingSignalError:
+            return self._shunt_seen
         except InputError:
             return False
         zero = self.shaft.torque_zero.value
         off, on = sorted((fmean(run.signals) for run in self.runs), key=lambda level: abs(level - zero))
-        return abs(signal - on) < abs(signal - off)
+        self._shunt_seen = abs(signal - on) < abs(signal - off)
+        return self._shunt_seen
 
     def findings(self, result: Calibration) -> list[str]:
         """The result in sentences."""

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Literal
 
 from shaftline.acquisition import zeroing
@@ -58,7 +59,10 @@ class CalibrationGuide:
                 raise ConflictError("a calibration is under way; finish or cancel it first")
             if not self._frame:
                 raise ConflictError(NO_FRAME)
-            procedure.signal(self._frame)
+            with suppress(
+                zeroing.MissingSignalError
+            ):  # The step itself tells a lost reading from a dead link.
+                procedure.signal(self._frame)
             self._procedure, self._problem, self._active_at_s = procedure, None, self._frame.elapsed_s
             if not procedure.steps[0].needs_action:
                 procedure.begin_step()

@@ -206,6 +206,11 @@ class Journal:
         text = self.file.value("SELECT body FROM documents WHERE kind = ? AND key = ?", kind, key)
         return None if text is None else self._decode(text)
 
+    def document_bytes(self, kind: str, key: str) -> bytes:
+        """As it is stored, to tell cheaply whether it has changed. Empty if there is none."""
+        sql = "SELECT CAST(body AS BLOB) FROM documents WHERE kind = ? AND key = ?"
+        return self.file.value(sql, kind, key) or b""
+
     def read_documents(self, kind: str) -> dict[str, dict[str, Any]]:
         """All of one kind, in the order of their keys."""
         self.file.follow_replacement()

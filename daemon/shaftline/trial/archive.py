@@ -6,9 +6,11 @@ from shaftline.errors import NotFoundError, ShaftlineError
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
 from shaftline.storage.ship_journal import open_journal
+from shaftline.trial.listing import stored_summaries
 from shaftline.trial.manager import TrialManager
 from shaftline.trial.record import Trial
-from shaftline.trial.store import list_trials, load_trial
+from shaftline.trial.store import load_trial
+from shaftline.trial.view import TrialSummary, trial_summary
 
 
 class Archive:
@@ -23,11 +25,12 @@ class Archive:
             raise NotFoundError("no trial has been started yet; `shaftline trial start` begins one")
         return self._stored(trial_id, revision)
 
-    def all(self) -> list[Trial]:
+    def summaries(self) -> list[TrialSummary]:
+        """Oldest first."""
         with self._journal() as journal:
-            trials = {trial.id: trial for trial in list_trials(journal)}
+            trials = {trial.id: trial for trial in stored_summaries(journal)}
         if current := self._manager.current():
-            trials[current.id] = self._revised(current)
+            trials[current.id] = trial_summary(self._revised(current))
         return list(trials.values())
 
     def _revised(self, trial: Trial) -> Trial:

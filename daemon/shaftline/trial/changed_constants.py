@@ -60,7 +60,7 @@ def _of_shafts(shafts: list[Shaft], setup: Setup) -> Iterator[ChangedConstant]:
 def _differences(place: str, before: object, after: object) -> Iterator[ChangedConstant]:
     if isinstance(before, BaseModel) and type(before) is type(after) and not isinstance(before, Constant):
         for name, field in type(before).model_fields.items():
-            inner = f"{place}.{field.alias or name}"
+            inner = name if name == "hull" else f"{place}.{field.alias or name}"
             yield from _differences(inner, getattr(before, name), getattr(after, name))
     elif before != after:
         yield ChangedConstant(name=place, before=_text(before), after=_text(after))
@@ -69,6 +69,8 @@ def _differences(place: str, before: object, after: object) -> Iterator[ChangedC
 def _text(value: object) -> str:
     if isinstance(value, Constant):
         return f"{value.value:.6g}" + (f" ± {significant(2 * value.u, 2)}" if value.u else "")
+    if isinstance(value, tuple) and len(str(value)) > 20:
+        return f"a list of {len(value)}"
     if isinstance(value, BaseModel):
         return "stated"
-    return ABSENT if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+    return ABSENT if value in (None, ()) else f"{value:g}" if isinstance(value, float) else str(value)

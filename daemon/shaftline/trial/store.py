@@ -29,7 +29,7 @@ def save_trial(outlet: Outlet, trial: Trial) -> None:
 def list_trials(journal: Journal) -> list[Trial]:
     """The newest revision of each, oldest trial first. A spoilt one must not stop the daemon."""
     trials = []
-    for key in _newest_keys(journal).values():
+    for key in newest_keys(journal).values():
         try:
             trials.append(_read(journal, key))
         except UnreadableTrialError as error:
@@ -53,7 +53,7 @@ def refuse_during_trial(journal: Journal, change: str) -> None:
 
 def load_trial(journal: Journal, trial_id: str, revision: int | None = None) -> Trial:
     """By default its newest revision. "latest" names the last trial that was completed."""
-    keys = _newest_keys(journal)
+    keys = newest_keys(journal)
     if trial_id == "latest":
         complete = (trial.id for trial in reversed(list_trials(journal)) if trial.state == "complete")
         if not (trial_id := next(complete, "")):
@@ -63,7 +63,7 @@ def load_trial(journal: Journal, trial_id: str, revision: int | None = None) -> 
     return _read(journal, keys[trial_id] if revision is None else f"{trial_id}/{revision:04}")
 
 
-def _newest_keys(journal: Journal) -> dict[str, str]:
+def newest_keys(journal: Journal) -> dict[str, str]:
     return {key.partition("/")[0]: key for key in journal.document_keys(KIND)}
 
 

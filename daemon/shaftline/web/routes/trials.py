@@ -18,7 +18,7 @@ from shaftline.trial.display import CharacteristicDisplay, trial_display
 from shaftline.trial.manager import TrialManager
 from shaftline.trial.record import TrialConditions
 from shaftline.trial.results import TrialResult
-from shaftline.trial.view import AnalysedTrial, TrialSummary, TrialView, trial_summary, trial_view
+from shaftline.trial.view import AnalysedTrial, TrialSummary, TrialView, trial_view
 
 REPORT_FILE = {
     "description": "The file. Beside the result, JSON has the stored trial with its `accepted` repetitions.",
@@ -64,7 +64,7 @@ def router(settings: Settings, manager: TrialManager, readiness: Callable[[], Re
     @routes.get("/trials")
     def trials() -> list[TrialSummary]:
         """Newest first."""
-        return [trial_summary(trial) for trial in reversed(archive.all())]
+        return archive.summaries()[::-1]
 
     @routes.post("/trials", status_code=201)
     def start(request: Start | None = None) -> AnalysedTrial | TrialView:
