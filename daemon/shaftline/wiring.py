@@ -20,6 +20,7 @@ from shaftline.advice.live_model import LiveModel
 from shaftline.advice.readiness import Readiness, readiness
 from shaftline.alarms.health_log import HealthLog
 from shaftline.alarms.panel import AlarmPanel
+from shaftline.alarms.vibration import vibration_causes
 from shaftline.errors import ShaftlineError
 from shaftline.frame import Frame
 from shaftline.history.logged_draught import logged_draught_m
@@ -50,6 +51,8 @@ from shaftline.trial.archive import Archive
 from shaftline.trial.manager import TrialManager
 from shaftline.trial.store import list_trials
 from shaftline.version import __version__
+from shaftline.vibration.monitor import VibrationMonitor
+from shaftline.vibration.sweeps import drop_old_sweeps
 from shaftline.web.routes import (
     advice,
     alarms,
@@ -62,6 +65,7 @@ from shaftline.web.routes import (
     service,
     transfers,
     trials,
+    vibration,
 )
 
 log = logging.getLogger(__name__)
@@ -105,6 +109,7 @@ class Wiring:
             self._setup = load_setup(journal, settings) if journal else Setup.of(settings)
             stored = list_trials(journal) if journal else []
             self._alarms = AlarmPanel.resumed(settings, recorder, journal)
+            self.vibration = VibrationMonitor(settings, recorder, journal)
         self._excess = ExcessWatch(settings.alarms, recorder)
         self._health_log = HealthLog(self.health, recorder)
         self._calibration_guide, self._following_setup = CalibrationGuide(settings), Lock()
@@ -122,6 +127,7 @@ class Wiring:
         self._consumers: dict[str, Callable[[Frame], None]] = {
             "live values": self.recent.on_frame,
             "trial": self.trials.on_frame,
+            "vibration": lambda frame: self.vibration.on_frame(frame, self.assembler.torque_samples),
             "alarms": self._watch_for_alarms,
             "power limit": self._excess.on_frame,
             "advice": self._adviser.on_frame,
@@ -150,6 +156,7 @@ class Wiring:
             model.router(self._model),
             alarms.router(self._alarms, self.journal_if_readable, self.time.utc),
             power_limit.router(settings, self.time.utc),
+            vibration.router(settings, self.vibration),
             clock.router(self.time),
             service.router(settings, self.time.utc),
             maintenance.router(settings, self._calibration_guide, self._follow_setup, self.time.utc),
@@ -173,6 +180,7 @@ class Wiring:
 
         def retention(journal: Journal, now: float) -> None:
             apply_retention(journal, self.settings.storage, self.settings.outputs, now, stopping)
+            drop_old_sweeps(journal)
 
         return [
             RecurringJob(5, "blocks", BlockJob(self.settings).run),
@@ -252,7 +260,8 @@ class Wiring:
 
     def _watch_for_alarms(self, frame: Frame) -> None:
         self._health_log.on_frame(frame)
-        self._alarms.on_frame(frame, self._health_log.latest)
+        shaking = vibration_causes(self.vibration.latest, self.settings.alarms)
+        self._alarms.on_frame(frame, self._health_log.latest, shaking)
 
     def _close_day(self, noon: float) -> None:
         run_in_worker(close_day, self.settings, noon)

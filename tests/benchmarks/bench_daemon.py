@@ -2,6 +2,7 @@
 
 import os
 import random
+import socket
 import sys
 import tempfile
 import threading
@@ -14,8 +15,9 @@ import numpy as np
 from shaftline.history.blocks import update_blocks
 from shaftline.trial.store import save_trial
 from tests.benchmarks.harness import Figure, cpu_seconds, resident_mib
-from tests.support import wait_for
+from tests.support import free_port, wait_for
 from tests.support.advice import sailed
+from tests.support.brokers import broker
 from tests.support.daemons import DaemonProcess, berth, write_berthed_ship
 from tests.support.databases import Influxd
 from tests.support.instruments import Peer, Slave, floats, gsv2_frames, repeating, sentence, words
@@ -45,7 +47,7 @@ class Amplifier(Peer):
 
 
 @contextmanager
-def aboard(folder, devices, influxd, frame_hz=1):
+def aboard(folder, devices, influxd, frame_hz=1, changes=None):
     """Horyzont II's instruments, and as many fuel meters at 2 Hz as gyros at 10 Hz."""
     with ExitStack() as stack:
         ship, amplifier, more, gyros = (
@@ -61,7 +63,7 @@ def aboard(folder, devices, influxd, frame_hz=1):
             more += f'[[device]]\nname = "meter {number}"\nlink = "{meter.link}"\n'
             more += 'profile = "siemens-mass6000"\npoll_hz = 2\n'
             more += f'[[device]]\nname = "gyro {number}"\nlink = "{gyros[-1].link}"\nprotocol = "nmea"\n'
-        changes = {"[storage]": f"{more}[acquisition]\nframe_hz = {frame_hz}\n[storage]"}
+        changes = {"[storage]": f"{more}[acquisition]\nframe_hz = {frame_hz}\n[storage]"} | (changes or {})
         config = write_berthed_ship(ship, folder, changes, {"bridge": {"url": influxd.url}})
         daemon = stack.enter_context(DaemonProcess(config, program=PROGRAM))
         stack.enter_context(repeating(lambda: [gyro.send(GYRO) for gyro in gyros], 0.1))
@@ -98,6 +100,28 @@ def at_rest(folders, influxd):
         yield Figure("Ten times the devices: time", share_of_a_core(daemon) / twelve, "×", at_most=12)
 
 
+def with_every_part(folder, influxd):
+    """Vibration, the power limit, the carbon rating, MQTT, and a PLC that reads ten times a second."""
+    modbus, mqtt = free_port(), free_port()
+    changes = {
+        "[ship]\n": '[ship]\ntype = "general-cargo"\ndeadweight_t = 300\n',
+        "[shaft.engine]": "[shaft.vibration]\nsample_hz = 1000\ncylinders = 8\n[shaft.engine]",
+        "\n[hull]": f'\n[[modbus_server]]\nlisten="127.0.0.1:{modbus}"\n'
+        "[carbon]\n[alarms]\nshaft_power_limit_kw = 100\n"
+        f'[[mqtt]]\nname = "broker"\nurl = "mqtt://127.0.0.1:{mqtt}"\n[hull]',
+    }
+    with (
+        broker(folder, mqtt),
+        aboard(folder, 12, influxd, changes=changes) as (daemon, samples_lost),
+        socket.create_connection(("127.0.0.1", modbus)) as plc,
+        repeating(lambda: plc.send(bytes.fromhex("000100000006010300c8001c")) and plc.recv(256), 0.1),
+    ):
+        yield Figure("With every part on", share_of_a_core(daemon), "% of a core", at_most=12)
+        wait_for(lambda: daemon.get("/api/vibration")["shafts"]["main"]["orders"])
+        yield Figure("The same, resident", resident_mib(daemon.process.pid), "MiB", at_most=130)
+        yield Figure("The same, samples lost", samples_lost(), "", at_most=0)
+
+
 def under_load(folder, influxd):
     """Ten frames a second, so that a minute holds enough of them to judge 99 %."""
     with open_journal(folder / "data", simulated=True) as journal:
@@ -126,6 +150,7 @@ def under_load(folder, influxd):
 
 def measure():
     with tempfile.TemporaryDirectory() as scratch, Influxd(scratch) as influxd:
-        folders = (Path(tempfile.mkdtemp(dir=scratch)) for _ in range(3))
+        folders = (Path(tempfile.mkdtemp(dir=scratch)) for _ in range(4))
         yield from at_rest(folders, influxd)
+        yield from with_every_part(next(folders), influxd)
         yield from under_load(next(folders), influxd)

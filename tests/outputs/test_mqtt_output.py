@@ -1,13 +1,11 @@
 """MQTT against a real mosquitto, read by its own subscriber."""
 
 import json
-import os
 import shutil
 import signal
-import socket
 import subprocess
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import pytest
 
@@ -18,36 +16,14 @@ from shaftline.settings.root import Ship
 from shaftline.settings.values_out import MqttOutput
 from shaftline.times import parse_time
 from tests.support import free_port, wait_for
+from tests.support.brokers import MOSQUITTO, broker, started
 from tests.support.daemons import DaemonProcess, berth, write_berthed_ship
 from tests.support.journals import START, open_journal, running, small_frame, wait_until_level
 
-MOSQUITTO = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin")
 pytestmark = pytest.mark.skipif(
     not (MOSQUITTO and shutil.which("mosquitto_sub")), reason="mosquitto is not installed"
 )
 SHIP = Ship(name="Horyzont II")
-
-
-@contextmanager
-def started(*command, **options):
-    with subprocess.Popen([*map(str, command)], stderr=subprocess.DEVNULL, **options) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-@contextmanager
-def broker(folder, port, rules="allow_anonymous true"):
-    def answers():
-        with suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
-            return True
-
-    user = "user root\n" * (os.getuid() == 0)
-    (config := folder / "mosquitto.conf").write_text(f"{user}listener {port} 127.0.0.1\n{rules}\n")
-    with started(MOSQUITTO, "-c", config) as process:
-        wait_for(answers)
-        yield process
 
 
 @contextmanager

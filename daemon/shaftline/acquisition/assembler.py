@@ -30,6 +30,7 @@ from shaftline.settings.signals import (
     VOLUME_FLOW,
     Signal,
 )
+from shaftline.stats.arrays import Floats, floats
 from shaftline_drivers.reading import Reading
 
 MOST_OVERSPEED = 2
@@ -80,6 +81,8 @@ class Assembler:
         self._settings = settings
         self._routes: dict[str, dict[str, list[Source | Receiver]]] = defaultdict(lambda: defaultdict(list))
         self._sources: list[Source] = []
+        self.torque_samples: dict[str, Floats] = {}
+        """The latest frame's samples in kN·m, of each shaft whose vibration is watched."""
         self._unsigned: set[str] = set()
         self._plants: dict[str, Mapping[str, float]] = {shaft.name: {} for shaft in settings.shafts}
         """The last frame's values of each shaft, with the ship's."""
@@ -133,6 +136,13 @@ class Assembler:
             name: self._shaft_section(group, self._derivations[name], elapsed_s, ship)
             for name, group in self._shafts.items()
         }
+        for shaft in self._settings.shafts:
+            if shaft.vibration and (torque := self._shafts[shaft.name].torque):
+                derivation = self._derivations[shaft.name]
+                signal = floats(torque.source.values)
+                self.torque_samples[shaft.name] = (
+                    derivation.torque_knm(0) + derivation.knm_per_signal * signal
+                )
         for source in self._sources:
             source.clear()
         for name, section in shafts.items():

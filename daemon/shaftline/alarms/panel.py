@@ -3,7 +3,7 @@
 import math
 import threading
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
@@ -81,14 +81,14 @@ class AlarmPanel:
                 return cls(settings, outlet, load_alarms(journal), journal.last_frame())
         return cls(settings, outlet)
 
-    def on_frame(self, frame: Frame, healths: Sequence[Health]) -> None:
+    def on_frame(self, frame: Frame, healths: Sequence[Health], more: Iterable[Cause] = ()) -> None:
         step_s = (
             0 if self._elapsed_s is None else min(max(frame.elapsed_s - self._elapsed_s, 0), LONGEST_STEP_S)
         )
         self._elapsed_s = frame.elapsed_s
         found = causes(frame, healths, self._under_way(frame, step_s), self._settings)
         doubts = self._cross_checks.causes(frame, step_s)
-        reported = {cause.key: cause for cause in (*found, *doubts, *self._reminders)}
+        reported = {cause.key: cause for cause in (*found, *doubts, *more, *self._reminders)}
         with self._lock:
             for key in [key for key in self._timers if key not in reported]:
                 self._gone(key, frame, step_s)

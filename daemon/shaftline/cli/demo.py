@@ -23,6 +23,7 @@ from shaftline.errors import InputError, ShaftlineError
 from shaftline.runtime.logs import configure_logging
 from shaftline.runtime.stopping import StopRequest
 from shaftline.settings.load import load_settings
+from shaftline.simulator import torsion
 from shaftline.simulator.berth import Berth
 from shaftline.simulator.fleet import FLEET, launch
 from shaftline.simulator.helm import Helm, HelmChange
@@ -68,6 +69,9 @@ def command(
         typer.Option(min=1, max=65_535, help="Serve the values over Modbus TCP on this loopback port."),
     ] = None,
     mqtt: Annotated[str | None, typer.Option(help="The URL of an MQTT broker to publish to.")] = None,
+    vibration: Annotated[
+        bool, typer.Option("--vibration", help="Stream the shaft's torsional vibration too.")
+    ] = False,
     instruments: Annotated[
         bool, typer.Option("--instruments", help="Run only the instruments, to practise commissioning on.")
     ] = False,
@@ -80,6 +84,8 @@ def command(
         raise InputError(f'there is no simulated sea "{sea}"; choose from {", ".join(SEAS)}')
     configure_logging(logging.WARNING)
     design, stop = FLEET[ship], StopRequest()
+    if vibration and not (design.steel and design.gear_ratio < 10):
+        raise InputError(f'"{ship}" has no gauge on a diesel\'s shaft; try --vibration with horyzont-ii')
     directory = data_dir or Path(tempfile.mkdtemp(prefix="shaftline-demo-"))
     if instruments:
         helm = Helm(launch(design, SEAS[sea], seed), speed or 20)
@@ -95,7 +101,7 @@ def command(
         history_days=(0 if auto else HISTORY_DAYS) if history_days is None else history_days,
         sea=SEAS[sea],
         seed=seed,
-        more_tables=values_out_tables(modbus_port, mqtt),
+        more_tables=torsion.TABLE * vibration + values_out_tables(modbus_port, mqtt),
     )
     weather = passage.vessel.describe_sea()
     if SEAS[sea].loses_messages:

@@ -50,6 +50,7 @@ COMMANDS = {
     "Service": {
         "alarms": "List and acknowledge alarms.",
         "power-limit": "Keep the record of the shaft power limit.",
+        "vibration": "Show torsional vibration, and find the criticals.",
         "stats": "Show the measured service parameters.",
         "trend": "Show speed loss and engine wear over time.",
         "characteristic": "Fit the characteristic to ordinary sailing.",

@@ -64,3 +64,8 @@ def shunt_strain(gauge_ohm: float, shunt_ohm: float, gauge_factor: float) -> flo
 def shaft_power_kw(torque_knm: float, rpm: float) -> float:
     """P = 2π·n·Q in kW, with n in revolutions a second and Q in kN·m."""
     return math.tau * rpm / 60 * torque_knm
+
+
+def shear_stress_mpa(torque_knm: float, shaft: ShaftSection) -> float:
+    """The nominal stress at the surface of a plain section, τ = 16·Q·D / (π·(D⁴ − d⁴))."""
+    return torque_knm * shaft.outer_diameter_m / 2 / shaft.polar_moment_m4 / 1000

@@ -92,12 +92,29 @@ def year_pdf(settings: Settings, year: int) -> bytes:
         record = power_limit_record(journal, settings, year, check_frames=True)
     rows = [
         (
-            *(str(use.number), use.kind.capitalize(), _place(use.began), _place(use.ended)),
-            *(_lasted(use), fixed(use.peak_kw, 0), use.stated.reason or NOT_STATED),
+            *(
+                str(use.number),
+                use.kind.capitalize(),
+                _time(use.began),
+                _time(use.ended) if use.ended else ABSENT,
+            ),
+            *(
+                _lasted(use),
+                fixed(use.peak_kw, 0),
+                f"{use.stated.reason or NOT_STATED}. At {position(use.began)}".removesuffix(f". At {ABSENT}"),
+            ),
         )
         for use in record.uses[::-1]
     ]
-    headers = ["No.", "Kind", "Began, UTC", "Ended, UTC", "Over the limit", "Highest\nkW", "Reason"]
+    headers = [
+        "No.",
+        "Kind",
+        "Began, UTC",
+        "Ended, UTC",
+        "Over the\nlimit",
+        "Highest\nkW",
+        "Reason and position",
+    ]
     listed = ReportTable("", headers, rows, (1, 2, 3, 6)) if rows else Text("None is on record.")
     parts: list[Part] = [_soundness(record.faults), _particulars(settings), listed]
     parts += [

@@ -18,6 +18,7 @@ from shaftline.settings.base import (
     relative_u,
 )
 from shaftline.settings.engine import Engine
+from shaftline.settings.vibration import Vibration
 
 GaugeFactor = Annotated[Constant, between(0.5, 200)]
 BridgeZero = Annotated[Constant, between(-20, 20)]
@@ -136,6 +137,7 @@ class Shaft(StrictModel):
     gauge: Gauge | None = None
     thrust_gauge: ThrustGauge | None = None
     torque_meter: TorqueMeter = TorqueMeter()
+    vibration: Vibration | None = None
     engine: Engine
     channels: ShaftChannels = ShaftChannels()
 
@@ -150,6 +152,8 @@ class Shaft(StrictModel):
             raise ValueError("give the channel generator_power or a constant generator_power_kw, not both")
         if (self.gauge or self.thrust_gauge) and not outer:
             raise ValueError("a gauge needs the shaft's outer_diameter_mm")
+        if self.vibration and not (outer and (channels.torque or channels.torque_bridge)):
+            raise ValueError("[shaft.vibration] needs the shaft's outer_diameter_mm, and a torque channel")
         if outer and self.inner_diameter_mm.value >= outer.value:
             raise ValueError("inner_diameter_mm must be less than outer_diameter_mm")
         return self

@@ -61,7 +61,7 @@ class Influx(Output):
     kind = "influxdb"
 
     send: Literal["all", "summary"] = "all"
-    """`summary` sends all but frames and the `health`, `advice` and `propeller` records."""
+    """`summary` sends all but frames and the `health`, `advice`, `propeller` and `vibration` records."""
     url: Annotated[str, AfterValidator(_server_address)]
     """Such as `http://127.0.0.1:8086`."""
     api: Literal["v1", "v2"] = "v1"

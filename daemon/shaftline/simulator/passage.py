@@ -21,6 +21,7 @@ from shaftline.simulator.history import demo_story, seed_history
 from shaftline.simulator.rig import Rig
 from shaftline.simulator.seas import CALM, Sea
 from shaftline.simulator.ships import Design
+from shaftline.simulator.torsion import Torsion
 from shaftline.storage.ship_journal import open_journal
 
 HEADING = "# Written by `shaftline demo`, which replaces it at each start. The ship is simulated.\n"
@@ -70,6 +71,8 @@ class Passage:
             self.rig = resources.enter_context(Rig(self.vessel))
             self.config = write_configuration(self.rig, directory, port, influxdb, more_tables)
             self.settings = load_settings(self.config)
+            if any(shaft.vibration for shaft in self.settings.shafts):
+                self.rig.torsion = Torsion(self.vessel)
             with open_journal(self.settings, create=True) as journal:
                 _, last_frame = journal.frame_range() or (0, 0)
                 # An earlier passage ran ahead of the real clock, and this one follows on from it.

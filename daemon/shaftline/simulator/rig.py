@@ -13,6 +13,7 @@ from typing import Self
 from shaftline.simulator import signals
 from shaftline.simulator.modbus import BUSY, answer_rtu, answer_tcp
 from shaftline.simulator.signals import Registers
+from shaftline.simulator.torsion import SAMPLE_HZ, Torsion
 from shaftline.simulator.vessel import Readings, Vessel
 
 LOOPBACK = "127.0.0.1"
@@ -33,6 +34,8 @@ class Rig:
     def __init__(self, vessel: Vessel, power_meter: bool = False) -> None:
         self.vessel = vessel
         self.links: dict[str, str] = {}
+        self.torsion: Torsion | None = None
+        """Makes the amplifiers stream a shaft's vibration. Each transmission is then one second of it."""
         self.silenced: set[str] = set()
         """Devices that are switched off."""
         self.lost: frozenset[str] = frozenset()
@@ -103,10 +106,14 @@ class Rig:
         self._returned_kg += shown.return_kg_h * hours
         self._update_registers(shown)
         self.lost, mute = shown.lost, self.silenced | shown.lost
+        torsion = self.torsion.ripple(SAMPLE_HZ, 1).tolist() if self.torsion else []
         for name, (pty, hand) in self._amplifiers.items():
             if name not in self.silenced:
                 with suppress(BlockingIOError):  # Nobody is listening.
-                    os.write(pty, signals.amplifier_stream(self.vessel, hand, torque_samples))
+                    os.write(
+                        pty,
+                        signals.amplifier_stream(self.vessel, hand, len(torsion) or torque_samples, torsion),
+                    )
         if "weather" not in mute:
             self._weather.sendto(signals.weather_sentences(self.vessel, shown), self._weather_address)
         sentences = signals.navigation_sentences(self.vessel, shown, utc)

@@ -2,6 +2,7 @@
 
 import math
 import struct
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import reduce
 from operator import xor
@@ -35,13 +36,14 @@ def thrust_bridge_mv_v(vessel: Vessel) -> float:
     return 1000 * steel.gauge_factor * stress_pa / (4 * steel.shear_pa)
 
 
-def amplifier_stream(vessel: Vessel, hand: int, samples: int) -> bytes:
-    """GSV-2 frames with a blade-rate ripple of 15 %, which only averaging removes."""
+def amplifier_stream(vessel: Vessel, hand: int, samples: int, torsion: Sequence[float] = ()) -> bytes:
+    """GSV-2 frames. Unless `torsion` gives each sample's ripple, it is a plain one of 15 %."""
     steady = torque_bridge_mv_v(vessel, hand)
-    ripple = 0.15 * steady if vessel.rpm else 0
+    ripple = steady if vessel.rpm else 0
     stream = bytearray()
     for index in range(samples):
-        mv_v = steady + ripple * math.cos(2 * math.pi * index / 5) + vessel.noise(0.0005)
+        share = torsion[index] if torsion else 0.15 * math.cos(2 * math.pi * index / 5)
+        mv_v = steady + ripple * share + vessel.noise(0.0005)
         raw = round(2**23 * (1 + mv_v / (1.05 * AMPLIFIER_RANGE_MV_V)))
         stream += b"\x2c\x00" + min(max(raw, 0), 2**24 - 1).to_bytes(3)
     return bytes(stream)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from shaftline.records import Record
 from shaftline.storage.packing import milliseconds
 
-PASSING_MEASUREMENTS = ("health", "advice", "propeller")
+PASSING_MEASUREMENTS = ("health", "advice", "propeller", "vibration")
 """Frequent records that retention deletes, and that `send = "summary"` leaves out."""
 
 

@@ -56,6 +56,7 @@ class ShipDescription(Result):
     has_carbon_rating: bool
     """It has `[carbon]`."""
     has_power_limit: bool
+    has_vibration: bool
     lever_tolerance: LeverTolerance
     shafts: list[ShaftRating]
     quantities: dict[str, QuantityDisplay]
@@ -71,6 +72,7 @@ class ShipDescription(Result):
             has_model=bool(settings.hull and settings.propeller),
             has_carbon_rating=bool(settings.carbon),
             has_power_limit=bool(settings.alarms.shaft_power_limit_kw),
+            has_vibration=any(shaft.vibration for shaft in settings.shafts),
             lever_tolerance=LeverTolerance(
                 engine_rpm=rpm_tolerance(settings.trial) if settings.trial.rpm else None,
                 pitch_pct=settings.trial.pitch_tolerance_pct,

@@ -10,6 +10,7 @@ import { powerLimitView } from "./power-limit.js";
 import { routeView } from "./route.js";
 import { statisticsView } from "./statistics.js";
 import { trendView } from "./trend.js";
+import { vibrationView } from "./vibration.js";
 
 export const servicePage = pageOfViews("service", {
   trend: { title: "Hull and engine", open: trendView },
@@ -19,5 +20,6 @@ export const servicePage = pageOfViews("service", {
   daily: { title: "Daily report", open: dailyView },
   carbon: { title: "Carbon rating", open: carbonView, isOffered: () => ship.has_carbon_rating },
   "power-limit": { title: "Power limit", open: powerLimitView, isOffered: () => ship.has_power_limit },
+  vibration: { title: "Vibration", open: vibrationView, isOffered: () => ship.has_vibration },
   logbook: { title: "Logbook", open: logbookView },
 });

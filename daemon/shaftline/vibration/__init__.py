@@ -1,0 +1,1 @@
+"""Torsional vibration from a fast torque stream: its stress, its orders, and the criticals of a run-up."""
