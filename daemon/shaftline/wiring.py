@@ -39,6 +39,8 @@ from shaftline.runtime.boot import Boot
 from shaftline.runtime.supervisor import Supervisor
 from shaftline.runtime.worker import run_in_worker
 from shaftline.settings.root import Settings
+from shaftline.speed_trial.guide import SpeedTrialGuide
+from shaftline.speed_trial.record import speed_trials
 from shaftline.storage.journal import Journal
 from shaftline.storage.journal_file import JournalError
 from shaftline.storage.recorder import Recorder
@@ -63,6 +65,7 @@ from shaftline.web.routes import (
     power_limit,
     revisions,
     service,
+    speed_trial,
     transfers,
     trials,
     vibration,
@@ -109,6 +112,7 @@ class Wiring:
             self._setup = load_setup(journal, settings) if journal else Setup.of(settings)
             stored = list_trials(journal) if journal else []
             self._alarms = AlarmPanel.resumed(settings, recorder, journal)
+            last_speed_trial = next(reversed(speed_trials(journal)), None) if journal else None
             self.vibration = VibrationMonitor(settings, recorder, journal)
         self._excess = ExcessWatch(settings.alarms, recorder)
         self._health_log = HealthLog(self.health, recorder)
@@ -124,9 +128,13 @@ class Wiring:
         self.trials = TrialManager(settings, self._setup, recorder, self.time.utc, stored)
         self.trials.on_complete = self._adviser.use_trial
         self.trials.time_constant_s = self._adviser.time_constant_s
+        self.speed_trial = SpeedTrialGuide(settings, recorder, self.time.utc, last_speed_trial)
+        self.speed_trial.time_constant_s = self._adviser.time_constant_s
+        self.trials.is_ship_busy = lambda: self.speed_trial.is_under_way
         self._consumers: dict[str, Callable[[Frame], None]] = {
             "live values": self.recent.on_frame,
             "trial": self.trials.on_frame,
+            "speed trial": self.speed_trial.on_frame,
             "vibration": lambda frame: self.vibration.on_frame(frame, self.assembler.torque_samples),
             "alarms": self._watch_for_alarms,
             "power limit": self._excess.on_frame,
@@ -157,6 +165,7 @@ class Wiring:
             alarms.router(self._alarms, self.journal_if_readable, self.time.utc),
             power_limit.router(settings, self.time.utc),
             vibration.router(settings, self.vibration),
+            speed_trial.router(settings, self.speed_trial, self._has_open_trial),
             clock.router(self.time),
             service.router(settings, self.time.utc),
             maintenance.router(settings, self._calibration_guide, self._follow_setup, self.time.utc),
@@ -187,6 +196,7 @@ class Wiring:
             RecurringJob(5, "daily report", daily_report),
             RecurringJob(5, "trial review", lambda journal, _: self.review_job.run(journal, stopping)),
             RecurringJob(60, "reminders", self._alarms.update_reminders),
+            RecurringJob(5, "speed trial", lambda *_: self.speed_trial.analyse_ended(self._setup)),
             RecurringJob(30, "record of the power limit", self._seal_power_record),
             RecurringJob(600, "retention", retention),
             RecurringJob(600, "uploaded files", lambda *_: self._import_draft.tidy()),
@@ -203,6 +213,9 @@ class Wiring:
         if spans := entering.unsealed(journal, now, (open_before, self._excess.open_span)):
             run_in_worker(entering.seal, self.settings, spans, now)
         entering.follow_alarms(journal, self.settings, now)
+
+    def _has_open_trial(self) -> bool:
+        return bool((trial := self.trials.current()) and not trial.has_ended)
 
     def _follow_learning(self, journal: Journal, now: float) -> None:
         self._adviser.learnt.use(stored_model(journal), logged_draught_m(journal, now))
@@ -235,7 +248,11 @@ class Wiring:
     def time_corrected(self, moves: Sequence[Move], timeline: JournalTimeline) -> None:
         if moves:
             self.recorder.amend(partial(move_recorded, moves=moves, now=self.time.utc()))
-            for name, part in (("trial", self.trials), ("alarms", self._alarms)):
+            for name, part in (
+                ("trial", self.trials),
+                ("alarms", self._alarms),
+                ("speed trial", self.speed_trial),
+            ):
                 self.supervisor.guard(name, partial(part.restamp, partial(moved_time, moves)))
             self.on_clock_change()
         self.recorder.document(*TIMELINE, timeline.model_dump())

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pydantic import BaseModel
 
 from shaftline.acquisition.calibration import Calibration, calibrated, load_calibrations
 from shaftline.acquisition.derive import Derivation
+from shaftline.acquisition.log_error import LogError, load_log_error
 from shaftline.records import event
 from shaftline.settings.fuel import Grade
 from shaftline.settings.root import Settings
@@ -27,6 +28,7 @@ class Setup:
     """The name of each shaft's calibration."""
     grade_name: str
     grade: Grade
+    log_error: LogError | None = None
 
     @classmethod
     def of(
@@ -65,7 +67,8 @@ def load_setup(journal: Journal, settings: Settings, at: float = math.inf) -> Se
     """The setup in use now, or the one that was at an earlier time."""
     calibrations = [each for each in load_calibrations(journal) if each.time <= at]
     grades = [change.grade for change in load_fuel_changes(journal) if change.time <= at]
-    return Setup.of(settings, calibrations, grades[-1] if grades else None)
+    setup = Setup.of(settings, calibrations, grades[-1] if grades else None)
+    return replace(setup, log_error=load_log_error(journal, at))
 
 
 def setup_history(journal: Journal, settings: Settings) -> list[tuple[float, Setup]]:

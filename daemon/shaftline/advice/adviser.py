@@ -124,7 +124,10 @@ class Adviser:
             saving, basis = SavingAdvice(reason=in_use), None
         else:
             trial, basis = in_use
-            saving = live_saving(self._settings, self._today(basis), window, trial.conditions.draught_m)
+            factor = trial.basis.log_error.factor if trial.basis.log_error else 1
+            saving = live_saving(
+                self._settings, self._today(basis), window, trial.conditions.draught_m, factor
+            )
         if not saving.best and not isinstance(learnt := self.learnt.optimiser(), str):
             of_sailing = learnt_saving(self._settings, self._today(learnt), window)
             if of_sailing.best or not basis:

@@ -68,11 +68,16 @@ class SavingAdvice(Result):
 
 
 def live_saving(
-    settings: Settings, optimiser: Optimiser, frames: Sequence[Frame], trial_draught_m: float | None = None
+    settings: Settings,
+    optimiser: Optimiser,
+    frames: Sequence[Frame],
+    trial_draught_m: float | None = None,
+    log_factor: float = 1,
 ) -> SavingAdvice:
     """From the frames of the last `trial.steady_s`.
 
     Both settings are read off the characteristic, so that the day's offset in speed or fuel cancels.
+    `log_factor` is the log's error that the trial's speeds were corrected for.
     """
     present = best = None
     try:
@@ -80,6 +85,7 @@ def live_saving(
         assert isinstance(measured, Measured)
         tolerances = _tolerances(settings, measured)
         means = steady_means(frames, (*tolerances, *measured.surfaces), tolerances, settings.trial)
+        means["stw_knots"] = means.get("stw_knots", math.nan) / log_factor
         present, setting = RunningState.model_validate(means), (means["engine_rpm"], means["pitch_pct"])
         state = measured.at_rpm(*map(floats, setting))
         optimiser = replace(optimiser, heavy_running=_heavy_running(optimiser, state, means))

@@ -36,6 +36,7 @@ COMMANDS = {
         "trial": "Start, follow and command a trial.",
         "fit": "Fit the characteristic to a table of points.",
         "report": "Write a trial's report.",
+        "speed-trial": "Sail or analyse a speed trial by reciprocal runs.",
         "compare": "Set two trials side by side.",
         "predict": "Fill in speed, power and fuel for a table's rows.",
     },

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from shaftline.acquisition.log_error import LogError, load_log_error
 from shaftline.errors import InputError
 from shaftline.history.logbook import Logbook
 from shaftline.performance.observations import (
@@ -53,7 +54,7 @@ def choose_reference(
             )
         return named
     if settings.service.reference_curve:
-        return _of_curve(settings, experience.service)
+        return _of_curve(settings, experience.service, load_log_error(journal))
     return choose_trial([(trial.points["time"][0], trial) for trial in experience.trials], logbook)
 
 
@@ -91,6 +92,9 @@ def _of_trial(trial: Trial, settings: Settings, logbook: Logbook) -> Benchmark |
             **{name: surface.value(rpm, pitch) for name, surface in surfaces.items()},
         }
     )
+    if known := trial.basis.log_error:
+        # The model is learnt in the log's own knots.
+        points = points.replaced({SPEED: points[SPEED] * known.factor})
     return Benchmark(f"trial {trial.id}", points, _u_at_equal_power(surfaces[SPEED], surfaces.get(POWER)))
 
 
@@ -100,7 +104,7 @@ def _u_at_equal_power(speed: LogSurface, power: LogSurface | None) -> float:
     return math.sqrt(max(speed.covariance[0, 0] + of_power, 0))
 
 
-def _of_curve(settings: Settings, service: Situations) -> Benchmark | None:
+def _of_curve(settings: Settings, service: Situations, log: LogError | None) -> Benchmark | None:
     """The curve at the powers that she sails at, as far as it reaches. None if she has no shaft power."""
     if not len(sailed_kw := service[POWER][service[POWER] > 0]):
         return None
@@ -109,10 +113,12 @@ def _of_curve(settings: Settings, service: Situations) -> Benchmark | None:
     points = {
         "time": service["time"][0],
         POWER: np.exp(asked),
-        SPEED: np.exp(np.interp(asked, power_kw, knots)),
+        SPEED: np.exp(np.interp(asked, power_kw, knots)) * (log.factor if log else 1),
         DRAUGHT: settings.service.reference_draught_m or settings.ship.draught_m or np.nan,
     }
     # Other instruments made the curve, so the errors of this ship's do not cancel. Speed goes as power^(1/3).
     torque_u = max((shaft.torque_scale_u for shaft in settings.shafts), default=0)
-    speed_u = math.hypot(relative_u(settings.accuracy.speed_log_pct), torque_u / 3)
-    return Benchmark(CURVE, Situations(points), speed_u, is_stated=True)
+    speed_u = math.hypot(relative_u(log.limit_pct if log else settings.accuracy.speed_log_pct), torque_u / 3)
+    return Benchmark(
+        CURVE, Situations(points), speed_u, is_stated=True, log_known_at=log.time if log else None
+    )

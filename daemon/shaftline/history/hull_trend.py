@@ -37,8 +37,9 @@ def hull_trend(
     service = experience.service
     if not (history := hull_history(experience, reference)):
         return _no_answer(gathered, check_log(service, calibrations, 0), verdicts)
-    apparent, is_stated = history.now(), history.reference and history.reference.is_stated
-    log = check_log(service, calibrations, None if is_stated else history.times[history.reference_node])
+    apparent, curve = history.now(), history.reference
+    since = curve.log_known_at if curve and curve.is_stated else history.times[history.reference_node]
+    log = check_log(service, calibrations, since)
     log = replace(log, is_used=not gathered.is_over_ground)
     if log.corrections_pct.any():
         true_knots = service[SPEED] / (1 + log.corrections_pct / 100)

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, ModelWrapValidatorHandler, ValidationError, field_validator, model_validator
 
+from shaftline.acquisition.log_error import forget_log_error
 from shaftline.errors import ConflictError, InputError, NotFoundError
 from shaftline.history.ship_time import Zones, local_time, parse_zone
 from shaftline.quantities import CONSUMER_NAMES, LONGEST_PERIOD_H, QUANTITIES, WEATHER
@@ -253,6 +254,8 @@ def add_entry(journal: Journal, entry: Entry) -> ListedEntry:
     with journal.transaction():
         if entry.kind == "fuel":
             _refuse_twice_entered(entry, Logbook(journal))
+        if entry.kind == "log-calibration":
+            forget_log_error(journal, entry.time)
         number = max(map(int, journal.document_keys(DOCUMENT)), default=0) + 1
         noted = event(entry.time, "logbook", entry.text, entry=entry.kind)
         journal.document(DOCUMENT, str(number), body, [noted])

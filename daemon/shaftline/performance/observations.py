@@ -105,6 +105,8 @@ class Benchmark(NamedTuple):
     """The relative standard uncertainty of its speeds at equal power, without the instruments' scales."""
     is_stated: bool = False
     """A curve from the configuration: its speeds are true ones, and hold at the ship's usual pitch."""
+    log_known_at: float | None = None
+    """When a speed trial measured the log's error, if one did. The curve is then in the log's knots."""
 
 
 class ShipFacts(Result):

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from shaftline.settings.root import Settings
+from shaftline.speed_trial.results import SpeedTrialResult
 from shaftline.trial.record import Trial
 
 
@@ -22,3 +23,11 @@ def render_reserve_year(settings: Settings, year: int) -> bytes:
     from shaftline.reports.power_limit import year_pdf
 
     return year_pdf(settings, year)
+
+
+def render_speed_trial(
+    result: SpeedTrialResult, ship: str, simulated: bool, format: Literal["html", "pdf"]
+) -> bytes:
+    from shaftline.reports.speed_trial import render
+
+    return render(result, ship, simulated, format)

@@ -16,6 +16,7 @@ from shaftline.settings.model import Hull, Propeller
 from shaftline.settings.monitoring import Alarms, Service
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.signals import SOUNDINGS
+from shaftline.settings.speed_trial import SpeedTrialSettings
 from shaftline.settings.storage import Influx, Output, Storage
 from shaftline.settings.trial import Accuracy, TrialSettings
 from shaftline.settings.values_out import ModbusOutput, MqttOutput
@@ -156,6 +157,7 @@ class Settings(StrictModel):
     fuel: Fuel = Fuel()
     accuracy: Accuracy = Accuracy()
     trial: TrialSettings = TrialSettings()
+    speed_trial: SpeedTrialSettings | None = None
     hull: Hull | None = None
     propeller: Propeller | None = None
     load_up: LoadUp = LoadUp()

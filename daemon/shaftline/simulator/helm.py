@@ -52,6 +52,10 @@ class Helm:
         if self.crew_on_duty:
             self._crew.follow(number, rpm, pitch)
 
+    def pass_heading(self, heading_deg: float) -> None:
+        if self.crew_on_duty:
+            self._crew.steer(heading_deg)
+
     def report_overload(self) -> None:
         if self.crew_on_duty:
             self._crew.ease()

@@ -111,6 +111,9 @@ class Passage:
         if trial and trial.state == "running" and trial.pending:
             order = trial.pending[0]
             self.helm.pass_order(order.number, order.engine_rpm, order.pitch_pct)
+        if progress := self.daemon.wiring.speed_trial.view().progress:
+            self.helm.pass_order(-progress.order.number, progress.order.engine_rpm, progress.order.pitch_pct)
+            self.helm.pass_heading(progress.order.heading_deg)
         self.vessel.step(1)
         self.clock.advance(0.5)
         self.rig.transmit(self.clock.utc())

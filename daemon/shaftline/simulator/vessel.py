@@ -173,6 +173,11 @@ class Crew:
         pitch_miss = clamp(vessel.noise(0.3), 0.6)
         vessel.set_levers(rpm + rpm_miss, None if pitch is None else pitch + pitch_miss)
 
+    def steer(self, heading_deg: float) -> None:
+        """Call it each second. A turn about is to starboard."""
+        to_go_deg = (heading_deg - self._vessel.heading_deg + 170) % 360 - 170
+        self._vessel.rudder_deg = clamp(3 * to_go_deg, 15) if abs(to_go_deg) > 0.2 else 0.0
+
     def ease(self) -> None:
         """Answer an overload: take off 3 % of pitch, or 2 % of rpm where the pitch is fixed."""
         vessel = self._vessel

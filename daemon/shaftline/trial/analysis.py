@@ -15,7 +15,7 @@ from shaftline.trial.calm_water.reduction import reduce_to_calm_water
 from shaftline.trial.characteristic import SURFACES, characterise
 from shaftline.trial.common_errors import CommonErrors
 from shaftline.trial.record import Order, Point, Trial
-from shaftline.trial.restating import typed_ambient, with_reduction
+from shaftline.trial.restating import typed_ambient, with_reduction, with_true_speeds
 from shaftline.trial.results import MeasuredPoint, TrialBudget, TrialResult
 
 
@@ -39,6 +39,7 @@ class Measurements:
 
 
 def analyse(trial: Trial) -> TrialResult:
+    trial = with_true_speeds(trial)
     basis = trial.basis
     measurements = Measurements(
         sorted(trial.points, key=lambda point: point.order.number),

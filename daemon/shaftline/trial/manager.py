@@ -43,6 +43,7 @@ def basis_of(settings: Settings, setup: Setup) -> Basis:
         trial=settings.trial,
         software=__version__,
         particulars=Particulars.of(settings),
+        log_error=setup.log_error,
     )
 
 
@@ -68,6 +69,8 @@ class TrialManager:
     ) -> None:
         self.on_complete: Callable[[Trial], None] = lambda trial: None
         self.time_constant_s: Callable[[], float | None] = lambda: None
+        self.is_ship_busy: Callable[[], bool] = lambda: False
+        """With a speed trial."""
         self.await_disk: Callable[[], None] = lambda: None
         """Called by `view` and `current`, so that a point seen as accepted outlives a power cut.
 
@@ -233,6 +236,8 @@ class TrialManager:
                 self.on_complete(machine.trial)
 
     def _refuse_if_busy(self) -> None:
+        if self.is_ship_busy():
+            raise ConflictError("a speed trial is under way; finish it first")
         if self._current and not (busy := self._current.trial).has_ended:
             raise ConflictError(f"trial {busy.id} is {busy.state}; finish or abort it first")
 

@@ -6,7 +6,7 @@ from shaftline.acquisition.reduction import REDUCED, reduction_factors
 from shaftline.frame import combine_shafts
 from shaftline.quantities import SHAFT_QUANTITIES
 from shaftline.settings.shaft import Shaft
-from shaftline.trial.record import Repetition, TrialConditions
+from shaftline.trial.record import Repetition, Trial, TrialConditions
 
 AMBIENT = ("air_temperature_c", "air_pressure_kpa", "air_humidity_pct", "coolant_temperature_c")
 
@@ -39,3 +39,16 @@ def with_reduction(
             means = completed[shaft.name]
             completed[shaft.name] = means | factors.apply(means) | means
     return repetition if completed == repetition.shafts else with_shafts(repetition, completed)
+
+
+def with_true_speeds(trial: Trial) -> Trial:
+    """With the log's known error taken out of each point, and out of the log's accuracy."""
+    if not (known := trial.basis.log_error):
+        return trial
+    trial = trial.model_copy(deep=True)
+    trial.basis.accuracy = trial.basis.accuracy.model_copy(update={"speed_log_pct": known.limit_pct})
+    for repetition in (each for point in trial.points for each in point.repetitions):
+        for values in (repetition.means, repetition.errors):
+            if "stw_knots" in values:
+                values["stw_knots"] /= known.factor
+    return trial

@@ -104,6 +104,7 @@ def revise(
         if before.torque_zero.value != after.torque_zero.value
     }
     basis = Basis(
+        log_error=trial.basis.log_error,
         shafts=[after for _, after in pairs],
         calibrations=old.calibrations | rezeroed,
         fuel_grade=old.fuel_grade,

@@ -57,6 +57,7 @@ class ShipDescription(Result):
     """It has `[carbon]`."""
     has_power_limit: bool
     has_vibration: bool
+    has_speed_trial: bool
     lever_tolerance: LeverTolerance
     shafts: list[ShaftRating]
     quantities: dict[str, QuantityDisplay]
@@ -73,6 +74,7 @@ class ShipDescription(Result):
             has_carbon_rating=bool(settings.carbon),
             has_power_limit=bool(settings.alarms.shaft_power_limit_kw),
             has_vibration=any(shaft.vibration for shaft in settings.shafts),
+            has_speed_trial=bool(settings.speed_trial),
             lever_tolerance=LeverTolerance(
                 engine_rpm=rpm_tolerance(settings.trial) if settings.trial.rpm else None,
                 pitch_pct=settings.trial.pitch_tolerance_pct,

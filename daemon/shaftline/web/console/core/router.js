@@ -12,7 +12,13 @@ import { ship } from "./ship.js";
  * @property {URLSearchParams} query
  */
 
-/** @typedef {{ title: string, open: (visit: Visit) => Child }} Page */
+/** @typedef {{ title: string, open: (visit: Visit) => Child, isOffered?: () => boolean }} Page */
+
+/**
+ * Those that get a link: a part that the ship has not configured has none.
+ * @param {Record<string, Page>} pages
+ */
+export const offered = (pages) => Object.entries(pages).filter(([, page]) => page.isOffered?.() ?? true);
 
 export function route() {
   const [path, query] = location.hash.replace(/^#\/?/, "").split("?");

@@ -2,7 +2,7 @@
 
 import { h, show } from "../core/dom.js";
 import { MISSING, clock } from "../core/format.js";
-import { route } from "../core/router.js";
+import { offered, route } from "../core/router.js";
 import { ship } from "../core/ship.js";
 import { soundState, toggleSound } from "../core/sound.js";
 import { now, onChange } from "../core/state.js";
@@ -31,7 +31,7 @@ export function startHeader(header, pages) {
       header,
       button("Skip to the page", () => document.querySelector("main")?.focus(), { class: "skip" }),
       h("div.name", h("strong", ship.ship), h("span", `${now.live?.time ? clock(now.live.time) : MISSING} UTC`)),
-      h("nav", { "aria-label": "Pages" }, Object.entries(pages).map(pageLink)),
+      h("nav", { "aria-label": "Pages" }, offered(pages).map(pageLink)),
       button(SOUND[soundState()], thenDraw(toggleSound), { class: `sound ${soundState()}` }),
       button(isNight() ? "Day" : "Night", thenDraw(toggleTheme), { title: "Change the theme" }),
     );

@@ -1,0 +1,1 @@
+"""The speed trial by reciprocal runs: its guide, its corrections, and the speed at a stated power."""
