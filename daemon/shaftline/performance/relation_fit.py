@@ -33,6 +33,8 @@ from shaftline.stats.state_regression import (
 # Priors, by judgement, as shares of the speed at equal power.
 USUAL_SPREADS = Spreads(noise=0.01, day=0.01, spell=0.006, drift=0.01)
 SPREADS_LOG_SD = Spreads(noise=1.5, day=1.2, spell=0.8, drift=0.5)
+LEAST_SPELL_SHARE = 0.3
+"""Of a row's scatter. Noisy reports can hide the spells, but real ships' records all have them."""
 RATE_SD, GAIN_RATE_SD = 0.06, 0.006
 """In a year. Fouling can be fast, but only an instrument's drift makes a ship seem to gain by herself."""
 STEP_SD = {"docking": 0.05, "cleaning": 0.03, "propeller-polish": 0.012}
@@ -208,8 +210,11 @@ class _Fitter:
             if steps:
                 few = self._for_search(data, coefficients)
                 spreads = likeliest_spreads(few, spreads, self._usual, SPREADS_LOG_SD, steps)
+                spreads = spreads._replace(spell=max(spreads.spell, LEAST_SPELL_SHARE * scatter))
             posterior = StatePosterior(data, spreads)
-            if posterior.coefficients[self._rate] * self._form.worsens_by < 0:
+            # Only a clear gain: otherwise the narrow prior would hide fouling that the data leaves open.
+            gain = -posterior.coefficients[self._rate] * self._form.worsens_by
+            if gain > posterior.covariance[self._rate, self._rate] ** 0.5:
                 prior_sd = data.prior_sd.copy()
                 prior_sd[self._rate] = GAIN_RATE_SD * self._form.unit
                 posterior = StatePosterior(replace(data, prior_sd=prior_sd), spreads)
