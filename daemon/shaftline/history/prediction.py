@@ -127,8 +127,9 @@ def _columns(asked: Sequence[AskedRow], gathered: GatheredExperience) -> tuple[S
     """A row with an impossible value is left empty."""
     values = [{} if _impossible(row) else row.values for row in asked]
     names = dict.fromkeys(name for row in asked for name in row.values)
-    times, hours = floats([row.time for row in asked]), floats([row.period_h for row in asked])
-    columns = {name: floats([row.get(name) for row in values]) for name in names}
+    times = floats([math.nan if row.time is None else row.time for row in asked])
+    hours = floats([row.period_h for row in asked])
+    columns = {name: floats([row.get(name, math.nan) for row in values]) for name in names}
     given = Situations({**columns, "time": times - 3600 * hours / 2, "hours": hours, REPORT: hours > 0})
     stands_alone = not any(given.has(name).any() for name in DRIVES)
     if not given.has(GROUND_SPEED).any() or not (gathered.is_over_ground or stands_alone):
