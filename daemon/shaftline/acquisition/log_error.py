@@ -13,7 +13,7 @@ LATER_CHANGE_PCT = 0.5
 """Half the 95 % interval of how draught and fouling move a log afterwards. Assumed."""
 
 
-class LogError(Result):
+class KnownLogError(Result):
     """Positive reads high."""
 
     time: float
@@ -31,7 +31,7 @@ class LogError(Result):
         return math.hypot(self.u95_pct, LATER_CHANGE_PCT) / 2 * math.sqrt(3)
 
 
-def save_log_error(outlet: Outlet, found: LogError) -> None:
+def save_log_error(outlet: Outlet, found: KnownLogError) -> None:
     text = (
         f"The log's error is {interval(found.error_pct, found.u95_pct, 2, '+')} %. Later trials allow for it"
     )
@@ -43,7 +43,7 @@ def forget_log_error(outlet: Outlet, time: float) -> None:
     outlet.document(KIND, iso(time), {"time": time})
 
 
-def load_log_error(journal: Journal, at: float = math.inf) -> LogError | None:
+def load_log_error(journal: Journal, at: float = math.inf) -> KnownLogError | None:
     earlier = (body for body in journal.read_documents(KIND).values() if body["time"] <= at)
     latest = max(earlier, key=lambda body: body["time"], default={})
-    return LogError.model_validate(latest) if "error_pct" in latest else None
+    return KnownLogError.model_validate(latest) if "error_pct" in latest else None

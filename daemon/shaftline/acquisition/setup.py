@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from shaftline.acquisition.calibration import Calibration, calibrated, load_calibrations
 from shaftline.acquisition.derive import Derivation
-from shaftline.acquisition.log_error import LogError, load_log_error
+from shaftline.acquisition.log_error import KnownLogError, load_log_error
 from shaftline.records import event
 from shaftline.settings.fuel import Grade
 from shaftline.settings.root import Settings
@@ -28,7 +28,7 @@ class Setup:
     """The name of each shaft's calibration."""
     grade_name: str
     grade: Grade
-    log_error: LogError | None = None
+    log_error: KnownLogError | None = None
 
     @classmethod
     def of(

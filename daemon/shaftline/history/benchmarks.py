@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from shaftline.acquisition.log_error import LogError, load_log_error
+from shaftline.acquisition.log_error import KnownLogError, load_log_error
 from shaftline.errors import InputError
 from shaftline.history.logbook import Logbook
 from shaftline.performance.observations import (
@@ -104,7 +104,7 @@ def _u_at_equal_power(speed: LogSurface, power: LogSurface | None) -> float:
     return math.sqrt(max(speed.covariance[0, 0] + of_power, 0))
 
 
-def _of_curve(settings: Settings, service: Situations, log: LogError | None) -> Benchmark | None:
+def _of_curve(settings: Settings, service: Situations, log: KnownLogError | None) -> Benchmark | None:
     """The curve at the powers that she sails at, as far as it reaches. None if she has no shaft power."""
     if not len(sailed_kw := service[POWER][service[POWER] > 0]):
         return None

@@ -12,7 +12,7 @@ from shaftline.errors import InputError
 from shaftline.physics.speed_trial import mean_of_means_weights
 from shaftline.settings.root import Settings
 from shaftline.speed_trial import limits
-from shaftline.speed_trial.corrections import Corrections, Corrector, Doubts, Runs
+from shaftline.speed_trial.corrections import Corrections, Corrector, Doubts, RunColumns
 from shaftline.speed_trial.current import PRIOR, PRIOR_SD, CurrentFit, fit_current
 from shaftline.speed_trial.results import (
     CorrectedRun,
@@ -65,7 +65,7 @@ class _Solution(NamedTuple):
 
 
 class _Analysis:
-    def __init__(self, runs: Runs, ship: TrialShip) -> None:
+    def __init__(self, runs: RunColumns, ship: TrialShip) -> None:
         self.runs, self.corrector = runs, Corrector(runs, ship)
         self.given = _Inputs(runs.ground_knots, runs["log_knots"], np.ones(len(runs)))
         self.settings = _settings(runs)
@@ -122,7 +122,7 @@ class _Analysis:
         )
 
 
-def _settings(runs: Runs) -> list[list[int]]:
+def _settings(runs: RunColumns) -> list[list[int]]:
     """The places of the runs at each setting of the levers."""
     rpm, pitch, groups = runs["shaft_rpm"], np.nan_to_num(runs["pitch_pct"]), list[list[int]]()
     for place in range(len(runs)):
@@ -142,7 +142,7 @@ def analyse_runs(
     measured: Sequence[MeasuredRun], settings: Settings, power_kw: float | None = None
 ) -> SpeedTrialResult:
     """`power_kw` is the shaft power to state the speed at: by default as configured, or the middle one."""
-    if not measured or abs((runs := Runs(measured)).signs.sum()) == len(runs):
+    if not measured or abs((runs := RunColumns(measured)).signs.sum()) == len(runs):
         raise InputError("a speed trial needs runs on two opposite headings")
     if not (np.diff(runs.hours) > 0).all():
         raise InputError("two runs have the same time; give each its own time of day")
@@ -215,7 +215,7 @@ def _verdict(speed: SpeedAtPower | None, power_kw: float, sailed_kw: Floats, pas
     return f"At {power_kw:.0f} kW she makes {speed.text} knots in deep, calm water. {limit}"
 
 
-def _run(runs: Runs, place: int, solution: _Solution, u95_knots: float) -> CorrectedRun:
+def _run(runs: RunColumns, place: int, solution: _Solution, u95_knots: float) -> CorrectedRun:
     wind_m_s, wind_deg, wind_n, waves_n, water_n, ideal_kw, rpm, depth_kw, displacement_kw, shaft_kw = (
         float(column[place]) for column in solution.corrections
     )

@@ -23,7 +23,7 @@ DEVELOPED_SHARE = 0.8
 UNKNOWN_WIND_M_S, UNKNOWN_SWELL_M = 6.0, 0.6
 
 
-class Runs:
+class RunColumns:
     """The runs as columns, in order of time. What a run lacks is NaN."""
 
     def __init__(self, runs: Sequence[MeasuredRun]) -> None:
@@ -88,7 +88,7 @@ class Corrections(NamedTuple):
 
 
 class Corrector:
-    def __init__(self, runs: Runs, ship: TrialShip) -> None:
+    def __init__(self, runs: RunColumns, ship: TrialShip) -> None:
         self._runs, self._ship = runs, ship
         self._draught_m = float(np.nan_to_num(np.mean(runs.filled("draught_m")))) or ship.draught_m
         self.form = ship.form(self._draught_m)

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from datetime import UTC, datetime
 
-from shaftline.acquisition.log_error import LogError, save_log_error
+from shaftline.acquisition.log_error import KnownLogError, save_log_error
 from shaftline.acquisition.setup import Setup
 from shaftline.errors import ConflictError, InputError
 from shaftline.frame import Frame
@@ -47,7 +47,7 @@ def keep_log_error(outlet: Outlet, result: SpeedTrialResult) -> bool:
         return False
     time = result.runs[-1].measured.time
     save_log_error(
-        outlet, LogError(time=time, error_pct=result.log_error_pct, u95_pct=result.log_error_u95_pct)
+        outlet, KnownLogError(time=time, error_pct=result.log_error_pct, u95_pct=result.log_error_u95_pct)
     )
     return True
 

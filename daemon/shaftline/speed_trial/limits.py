@@ -7,7 +7,7 @@ import numpy as np
 
 from shaftline.physics.validity import GRAVITY_M_S2, M_S_PER_KNOT
 from shaftline.physics.wind import beaufort_force
-from shaftline.speed_trial.corrections import Corrector, Runs
+from shaftline.speed_trial.corrections import Corrector, RunColumns
 from shaftline.speed_trial.ship import TrialShip
 from shaftline.stats.arrays import Floats, Mask
 from shaftline.stats.means import turn_deg
@@ -25,7 +25,7 @@ def shallowest_m(draught_m: float, speed_m_s: Floats) -> Floats:
     return np.maximum(2.5 * draught_m, 2.4 * speed_m_s**2 / GRAVITY_M_S2)
 
 
-def limits_passed(runs: Runs, corrector: Corrector, current_knots: Floats, settings: int) -> Iterator[str]:
+def limits_passed(runs: RunColumns, corrector: Corrector, current_knots: Floats, settings: int) -> Iterator[str]:
     form, speed = corrector.form, runs.ground_knots * M_S_PER_KNOT
     most_force, most_m = 6 if form.length_m > 100 else 5, highest_waves_m(form.length_m)
     forces = np.array([beaufort_force(own) for own in np.nan_to_num(np.abs(corrector.true_wind))])
@@ -55,7 +55,7 @@ def limits_passed(runs: Runs, corrector: Corrector, current_knots: Floats, setti
         yield "The pitch differed between runs, so they may not lie on one curve."
 
 
-def assumptions(runs: Runs, corrector: Corrector, ship: TrialShip) -> Iterator[str]:
+def assumptions(runs: RunColumns, corrector: Corrector, ship: TrialShip) -> Iterator[str]:
     if np.isnan(corrector.true_wind).all():
         yield "No wind is known, so none is corrected for. That widens the interval."
     elif corrector.waves_are_estimated:

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, Field, model_validator
 
-from shaftline.acquisition.log_error import LogError
+from shaftline.acquisition.log_error import KnownLogError
 from shaftline.physics.hull_form import HullForm
 from shaftline.settings.base import NonNegative, Number, Positive, StrictModel
 from shaftline.settings.fuel import Grade
@@ -138,7 +138,7 @@ class Basis(BaseModel):
     trial: TrialSettings
     software: str
     particulars: Particulars | None = None
-    log_error: LogError | None = None
+    log_error: KnownLogError | None = None
     """From an earlier speed trial. The points hold what the log read, and the analysis takes this out."""
 
 

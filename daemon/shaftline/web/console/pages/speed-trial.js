@@ -25,6 +25,7 @@ const TYPED = /** @type {const} */ ([
 export function speedTrialPage({ signal, query }) {
   const [start, results] = [startCard(() => orders.refresh()), slot()];
   let stage = "";
+  /** @type {ReturnType<typeof polledSlot>} */
   const orders = polledSlot(signal, 1, () => get("speed-trials/current"), (view) => {
     const isUnderWay = view.trial?.state === "running" || view.trial?.state === "analysing";
     start.hidden = results.hidden = isUnderWay;
@@ -77,7 +78,7 @@ function orderCard({ trial, progress }, refresh) {
     h("p.waiting", text, left_s != null && ` ${duration(left_s)} to go.`),
     voided && notice("caution", `The last attempt did not count. ${voided}`),
     aside("The officer of the watch decides. A run that is broken off begins again by itself."),
-    buttons(button("End the trial…", () => confirmThen(() => post("speed-trials/current/finish").then(refresh), words))),
+    buttons(button("End the trial…", () => confirmThen(() => post("speed-trials/current/finish", {}).then(refresh), words))),
   );
 }
 

@@ -29,7 +29,7 @@ export function powerLimitView({ signal }) {
   }
 
   function reset() {
-    confirmThen(() => post("power-limit/reset").then(page.refresh), { title: "Enter that the limit holds again?", yes: "Enter the reset" });
+    confirmThen(() => post("power-limit/reset", {}).then(page.refresh), { title: "Enter that the limit holds again?", yes: "Enter the reset" });
   }
 
   /** @param {Api.ReserveUse} use */
