@@ -5,8 +5,8 @@ from shaftline.alarms.causes import JOURNAL_CAP, TRIAL_DUE, ZEROING_DUE, Cause
 from shaftline.history.ship_time import DAY_S
 from shaftline.settings.root import Settings
 from shaftline.storage.journal import Journal
-from shaftline.times import iso
-from shaftline.trial.store import list_trials
+from shaftline.times import iso, parse_time
+from shaftline.trial.listing import stored_summaries
 
 WATCH_BEGAN = ("monitoring", "watch-began")
 
@@ -25,7 +25,8 @@ def due_reminders(journal: Journal, settings: Settings, now: float) -> list[Caus
 
     limits, due = settings.alarms, []
     if settings.trial.rpm:
-        ends = [trial.ended_at or 0 for trial in list_trials(journal) if trial.state == "complete"]
+        complete = [trial for trial in stored_summaries(journal) if trial.state == "complete"]
+        ends = [parse_time(trial.ended_at) for trial in complete if trial.ended_at]
         due += overdue(TRIAL_DUE, "A trial", max(ends, default=None), limits.trial_due_days)
     calibrations = load_calibrations(journal)
     for shaft in settings.shafts:

@@ -42,6 +42,9 @@ class Archive:
 
     def _stored(self, trial_id: str, revision: int | None) -> Trial:
         with self._journal() as journal:
+            if trial_id == "latest":
+                complete = [each.id for each in stored_summaries(journal) if each.state == "complete"]
+                trial_id = complete[-1] if complete else trial_id
             return load_trial(journal, trial_id, revision)
 
     def _journal(self) -> Journal:

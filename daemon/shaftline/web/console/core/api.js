@@ -1,8 +1,8 @@
 // Requests to the daemon. A route is written as in /openapi.json, without "/api/", and its answer is typed by it.
 // A failure is an ApiError, whose message can be shown as it is.
 
-/** Long enough for a report or a route prediction, which a worker process computes. */
-const TIMEOUT_MS = 120_000;
+/** Longer than the daemon waits for a worker, so that a slow analysis is not taken for a lost daemon. */
+const TIMEOUT_MS = 330_000;
 
 export class ApiError extends Error {
   /**
