@@ -47,6 +47,15 @@ def service(noon):
     for age, rating in ((DAY, "B"), (0, "C")):
         carbon = {"rating": rating, "attained": 6.1, "required": 6, "forecast": 6.2, "forecast_u95": 0.3}
         yield Record("carbon_rating", noon - age, {"year": "2026"}, carbon | {"verdict": f"Rated {rating}."})
+    for age, stress, limit in ((1, 30, 40), (0, 10, 60)):
+        limits = {"continuous_limit_mpa": limit, "transient_limit_mpa": 2 * limit}
+        yield Record(
+            "vibration", noon + 0.002 - age / 1000, {"shaft": "main"}, {"stress_mpa": stress} | limits
+        )
+    use = {"text": "The limit was overridden.", "peak_kw": 900, "over_s": 60}
+    yield Record("power_limit", noon, {"entry": "000001", "kind": "ended"}, use)
+    found = dict.fromkeys(("power_kw", "stw_knots", "u95_knots", "log_error_pct", "log_error_u95_pct"), 1.0)
+    yield Record("speed_trial", noon, {"speed_trial": "20260301"}, found | {"verdict": "Within limits."})
     for rank, cell in ((1, 830), (2, 710), (10, 950), (30, None)):
         fields = {"share_pct": 50 / rank, "engine_rpm": cell, "stw_knots": 9} if cell else {"share_pct": 0}
         yield Record("service_joint", noon, {"rank": f"{rank:02}"}, fields)

@@ -55,6 +55,18 @@ def test_a_year_has_its_newest_carbon_rating(awkward):
     assert None not in row.values()
 
 
+def test_the_highest_stress_is_shown_with_the_limits_at_its_own_rpm(awkward):
+    rows = opened(awkward, "service").rows_of("Stress against")
+    shown = [(row["Highest stress"], row["Continuous limit"], row["Transient limit"]) for row in rows]
+    assert [each for each in shown if any(each)] == [(30, 40, 80)]
+
+
+def test_a_use_of_the_power_reserve_and_a_speed_trial_are_listed_whole(awkward):
+    for title in ("The record", "Speed at the stated"):
+        (row,) = opened(awkward, "service").rows_of(title)
+        assert None not in row.values()
+
+
 def test_the_fleet_has_each_ships_newest_word(awkward):
     rows = opened(awkward, "fleet").rows_of("Ships by speed loss")
     assert {row["ship"]: row["Speed loss"] for row in rows} == {

@@ -33,7 +33,8 @@ def test_trial_review_reads_well_on_a_small_screen(browser, awkward):
         assert not any("_" in name for name in quadratics)
         assert [row[0] for row in drawn.table("Torque budget")[:2]] == ["Combined", "Shear modulus"]
         legend = drawn.page.locator('[data-panel^="Speed through water over"] li').all_inner_texts()
-        assert {"8 kn", "9 kn", "10 kn", "Least fuel", "Points"} <= set(legend)
+        assert {"Least fuel", "Points"} <= set(legend)
+        assert "7.5 kn, 8 kn, 8.5 kn, 9 kn" in ", ".join(legend)
         link = drawn.page.get_by_role("link", name=re.compile("Ended|these hours")).get_attribute("href")
         assert link == "/d/shaftline-live?var-ship=Alfa&from=1780300800000&to=1780309200000"
 

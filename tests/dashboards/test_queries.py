@@ -9,11 +9,13 @@ from shaftline.outputs.line_protocol import LineMaker
 from shaftline.records import event
 from tests.support.databases import Influxd
 from tests.support.grafana import BOARDS, OpenDashboard
+from tools.dashboards import optional
 from tools.dashboards.influxql import picked
 from tools.dashboards.rig.fleet import first_look
 
-NOT_ON_THIS_SHIP = {"Barred range", "Speed limit", "Load limit", "Fixed pitch", "Its points", "Attained"}
-"""Queries that name one of these. She stays clear of her limits, has a pitch lever, and no carbon rating."""
+OPTIONAL = {panel.build().title for row in optional.rows() for panel in row.panels}
+NOT_ON_THIS_SHIP = {"Barred range", "Speed limit", "Load limit", "Fixed pitch", "Its points"}
+"""Queries that name one of these. She stays clear of her limits, and has a pitch lever."""
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +44,7 @@ def test_every_query_gives_every_field_that_it_names(database, name):
             fields = re.findall(r' AS "([^"]+)"', target["query"])
             assert fields
             absent = [field for field in fields if all(row.get(field) is None for row in rows)]
-            if absent and NOT_ON_THIS_SHIP.isdisjoint(fields):
+            if absent and NOT_ON_THIS_SHIP.isdisjoint(fields) and panel.get("title") not in OPTIONAL:
                 empty.append((panel.get("title") or panel.get("name"), absent))
     assert empty == []
 
@@ -51,7 +53,7 @@ def test_a_trial_of_the_first_release_has_its_map_and_curves(database):
     _, older = OpenDashboard("trial", database).options["trial"]
     review = OpenDashboard("trial", database, trial=older)
     assert any("stored as sailed" in row["Remark"] for row in review.rows_of("Reasons and remarks"))
-    for title, ref_id in (("Fuel flow over", "A"), ("Fuel flow against", "B"), ("Lever table", "A")):
+    for title, ref_id in (("Fuel over", "A"), ("Fuel against", "B"), ("Lever table", "A")):
         assert len(review.rows_of(title, ref_id)) > 10
 
 

@@ -27,6 +27,8 @@ def dashboard() -> Dashboard:
         stored({"Speed loss": "value_pct"}, "last"), *_SPEED_LOSS, then='GROUP BY time(1d), "ship" fill(null)'
     )
     newest = select_fleet(stored(loss), *_SPEED_LOSS, then=_EACH_SHIP)
+    # With the ship's name beside them, a small screen has no room for all of a day's figures.
+    day = {label: field for label, field in DAILY_FIGURES.items() if field != "energy_kwh"}
     panels = [
         listing(
             "Ships by speed loss",
@@ -53,7 +55,7 @@ def dashboard() -> Dashboard:
         ),
         listing(
             "Each ship's last day",
-            select_fleet(stored(DAILY_FIGURES), "daily_report", IN_RANGE, then=_EACH_SHIP),
+            select_fleet(stored(day), "daily_report", IN_RANGE, then=_EACH_SHIP),
             _SHIP_STYLES | DAILY_STYLES,
             order="ship",
         ),

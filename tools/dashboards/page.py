@@ -21,7 +21,7 @@ from tools.dashboards.panels import figure, one_colour, sized
 
 
 class Folded(NamedTuple):
-    """A row that opens closed, for what few ships have. It goes last on its page."""
+    """A row that opens closed, for what few ships have. Such rows go last on their page."""
 
     title: str
     panels: Sequence[Any]

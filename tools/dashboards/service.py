@@ -6,8 +6,9 @@ from grafana_foundation_sdk.builders.dashboard import Dashboard
 from grafana_foundation_sdk.models.common import VisibilityMode
 
 from shaftline.quantities import QUANTITIES
+from tools.dashboards import optional
 from tools.dashboards.influxql import IN_RANGE, NEWEST, newest_of_each, picked, select, stored, tagged
-from tools.dashboards.page import Folded, looked_up, marks, page, picker
+from tools.dashboards.page import looked_up, marks, page, picker
 from tools.dashboards.panels import (
     band,
     bars,
@@ -66,7 +67,7 @@ def dashboard() -> Dashboard:
         *_statistics(),
         *_characteristic(),
         *_daily_report(),
-        _carbon(),
+        *optional.rows(),
     ]
     speed_loss = "service_indicator", tagged("indicator", "speed_loss")
     return (
@@ -238,22 +239,3 @@ def _daily_report() -> list[Any]:
             order="-day",
         ),
     ]
-
-
-def _carbon() -> Folded:
-    figures = {
-        "Attained": "attained",
-        "Required": "required",
-        "Forecast": "forecast",
-        "± 95 %": "forecast_u95",
-    }
-    fields = stored({"Rating": "rating"} | figures | {"Verdict": "verdict"})
-    styles = {"year": heading("Year", 70), "Rating": wide(80), "Verdict": WRAPPED}
-    years = listing(
-        "By year, in g of CO₂ for each unit of capacity and mile",
-        select(fields, "carbon_rating", then=newest_of_each("year")),
-        styles | dict.fromkeys(figures, number(2, 100)),
-        timed=False,
-        order="-year",
-    )
-    return Folded("Carbon rating, for a ship with [carbon] in her configuration", [years])

@@ -14,7 +14,7 @@ from shaftline.trial.calm_water_display import CHARTED
 from shaftline.trial.characteristic import SURFACES
 from tools.dashboards.influxql import picked, select, stored, tagged
 from tools.dashboards.page import looked_up, page, picker
-from tools.dashboards.panels import UNLISTED, figure, named, option, sized
+from tools.dashboards.panels import UNLISTED, figure, named, option, sized, transformation
 from tools.dashboards.plots import Layer, dots, line, plot
 from tools.dashboards.tables import (
     HIDDEN,
@@ -82,7 +82,7 @@ def _verdict() -> list[Any]:
     ]
     facts = {"Holds for": "basis", "On the day": "conditions", "start": "start_ms", "end": "end_ms"}
     return [
-        headline("Verdict", "headline", 9).mappings(colours),
+        headline("Verdict", "headline", 9).mappings(colours).text(sized(22)),
         *(headline(QUANTITIES[name].label, f"{name}_text", 5).text(sized(28)) for name in CHARTED),
         listing(
             "",
@@ -121,31 +121,39 @@ def _map(quantity: str) -> Any:
         return Layer(measurement, (*_TRIAL, condition), "engine_rpm", {name: (expression, style)})
 
     level = option("displayName", f"${{__field.labels.level}} {unit}")
-    return plot(
-        f"{label} over rpm and pitch",
-        named("engine_rpm"),
-        named("pitch_pct"),
-        over_rpm("trial_curve", _HAS_PITCH, "Least fuel", pitch, line("text", 4)),
-        over_rpm("trial_point_display", _HAS_PITCH, "Points", pitch, dots("text")),
-        over_rpm("trial_curve", _FIXED_PITCH, "Fixed pitch", f'"{quantity}"', line("blue", 2) + own_axis),
-        over_rpm("trial_point_display", _FIXED_PITCH, "Its points", f'"{quantity}"', dots("text") + own_axis),
-        limit("Measured region", "gray", 1, dashed=False),
-        limit("Barred range", "orange", 2),
-        limit("Speed limit", "purple", 2),
-        limit("Load limit", "red", 4),
-        # Last, or Grafana would put the other layers among its lines in the legend.
-        Layer(
-            "trial_contour",
-            (*_TRIAL, tagged("quantity", quantity)),
-            "engine_rpm",
-            {"Contour": (pitch, [*line(width=2), level])},
-            ("line", "level"),
-        ),
-        width=8,
-        height=14,
-    ).description(
-        "In the conditions that the top of the page names. A limit is drawn only where the trial reached it. "
-        "Where fuel was not measured, the thick line is that of least power."
+    # Splitting leaves the other layers among the contours in the legend. Any step on them alone regroups it.
+    regroup = transformation("sortBy", sort=[{"field": "Time"}])
+    regroup.filter_val = model.MatcherConfig("byName", options="/^trial_(?!contour)/")
+    return (
+        plot(
+            f"{label} over rpm and pitch",
+            named("engine_rpm"),
+            named("pitch_pct"),
+            over_rpm("trial_curve", _HAS_PITCH, "Least fuel", pitch, line("text", 4)),
+            over_rpm("trial_point_display", _HAS_PITCH, "Points", pitch, dots("text")),
+            over_rpm("trial_curve", _FIXED_PITCH, "Fixed pitch", f'"{quantity}"', line("blue", 2) + own_axis),
+            over_rpm(
+                "trial_point_display", _FIXED_PITCH, "Its points", f'"{quantity}"', dots("text") + own_axis
+            ),
+            limit("Measured region", "gray", 1, dashed=False),
+            limit("Barred range", "orange", 2),
+            limit("Speed limit", "purple", 2),
+            limit("Load limit", "red", 4),
+            Layer(
+                "trial_contour",
+                (*_TRIAL, tagged("quantity", quantity)),
+                "engine_rpm",
+                {"Contour": (pitch, [*line(width=2), level])},
+                ("line", "level"),
+            ),
+            width=8,
+            height=14,
+        )
+        .with_transformation(regroup)
+        .description(
+            "In the conditions that the top of the page names. A limit is drawn only where the trial "
+            "reached it. Where fuel was not measured, the thick line is that of least power."
+        )
     )
 
 

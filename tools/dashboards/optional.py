@@ -1,0 +1,71 @@
+"""The rows of Service that open closed, as only some ships have their data."""
+
+from tools.dashboards.influxql import BY_INTERVAL, IN_RANGE, NEWEST, newest_of_each, picked, select, stored
+from tools.dashboards.page import Folded
+from tools.dashboards.panels import graph
+from tools.dashboards.tables import WRAPPED, heading, listing, number, wide
+
+
+def rows() -> list[Folded]:
+    return [_carbon(), _vibration(), _power_limit(), _speed_trials()]
+
+
+def _carbon() -> Folded:
+    figures = {
+        "Attained": "attained",
+        "Required": "required",
+        "Forecast": "forecast",
+        "± 95 %": "forecast_u95",
+    }
+    fields = stored({"Rating": "rating"} | figures | {"Verdict": "verdict"})
+    styles = {"year": heading("Year", 70), "Rating": wide(80), "Verdict": WRAPPED}
+    years = listing(
+        "By year, in g of CO₂ for each unit of capacity and mile",
+        select(fields, "carbon_rating", then=newest_of_each("year")),
+        styles | dict.fromkeys(figures, number(2, 100)),
+        timed=False,
+        order="-year",
+    )
+    return Folded("Carbon rating, for a ship with [carbon] in her configuration", [years])
+
+
+def _vibration() -> Folded:
+    # The limits depend on rpm, so they are taken from the row that has the highest stress.
+    limits = stored({"Continuous limit": "continuous_limit_mpa", "Transient limit": "transient_limit_mpa"})
+    fields = {"Highest stress": 'max("stress_mpa")'} | limits
+    query = select(fields, "vibration", IN_RANGE, picked("shaft"), then=BY_INTERVAL)
+    return Folded(
+        "Torsional vibration", [graph("Stress against its limits", "MPa", query, width=24).interval("1m")]
+    )
+
+
+def _power_limit() -> Folded:
+    fields = stored({"Entry": "entry", "Peak, kW": "peak_kw", "Over, s": "over_s", "What happened": "text"})
+    styles = {
+        "Entry": wide(90),
+        "Peak, kW": number(0, 100),
+        "Over, s": number(0, 90),
+        "What happened": WRAPPED,
+    }
+    entries = listing("The record, newest first", select(fields, "power_limit", then=f"{NEWEST} 200"), styles)
+    return Folded("Power limit", [entries.description("A copy. The record itself is in the ship's journal.")])
+
+
+def _speed_trials() -> Folded:
+    figures = {
+        "Power, kW": ("power_kw", 0),
+        "Speed, kn": ("stw_knots", 2),
+        "± 95 %, kn": ("u95_knots", 2),
+        "Log error, %": ("log_error_pct", 1),
+        "± 95 %": ("log_error_u95_pct", 1),
+    }
+    fields = stored({label: field for label, (field, _) in figures.items()} | {"Verdict": "verdict"})
+    styles = {label: number(decimals, 110) for label, (_, decimals) in figures.items()}
+    trials = listing(
+        "Speed at the stated power",
+        select(fields, "speed_trial", then=newest_of_each("speed_trial")),
+        styles | {"speed_trial": heading("Trial", 170), "Verdict": WRAPPED},
+        timed=False,
+        order="-speed_trial",
+    )
+    return Folded("Speed trials", [trials])
