@@ -16,11 +16,11 @@ from shaftline.speed_trial.results import MeasuredRun
 from shaftline.speed_trial.ship import TrialShip
 from shaftline.stats.arrays import Floats, floats
 from shaftline.stats.means import turn_deg
+from shaftline.trial.calm_water.effects import OTHER_SHARE
+from shaftline.trial.calm_water.weather import USUAL_SWELL_M
 
 HEAD_SEAS_DEG = 45
-DEVELOPED_SHARE = 0.8
-"""Of a fully developed sea's height, where the waves are estimated from the wind."""
-UNKNOWN_WIND_M_S, UNKNOWN_SWELL_M = 6.0, 0.6
+UNKNOWN_WIND_M_S = 6.0
 
 
 class RunColumns:
@@ -69,6 +69,7 @@ class Doubts:
     swell: float = 0
     efficiency: float = 0
     load_variation: float = 0
+    steering: float = 0
     water: float = 0
     depth: float = 0
     displacement: float = 0
@@ -128,10 +129,12 @@ class Corrector:
         if np.isnan(self.true_wind).all():
             # Over a double run a head wind and a following one leave its square.
             wind_n = wind_n + doubts.wind * 0.5 * AIR_KG_M3 * 0.7 * ship.windage_area_m2 * UNKNOWN_WIND_M_S**2
-        waves_m2 = self._head_m2 * (1 + doubts.waves * (0.7 if self.waves_are_estimated else 0.4))
-        waves_m2 += (
-            doubts.other_seas * self._other_m2 + doubts.swell * (not self._has_swell) * UNKNOWN_SWELL_M**2 / 2
-        )
+        # The standards correct only the head seas that were observed. Where the sea is a guess anyway, so is
+        # the rest, as leaving it out would make her slow.
+        guessed = float(self.waves_are_estimated)
+        waves_m2 = self._head_m2 * (1 + doubts.waves * (0.7 if guessed else 0.4))
+        waves_m2 += (guessed + 0.7 * doubts.other_seas) * self._other_m2
+        waves_m2 += (guessed + doubts.swell) * (not self._has_swell) * USUAL_SWELL_M**2 / 2
         waves_n = self._per_m2 * waves_m2
 
         water_c = np.nan_to_num(self._water_c, nan=water.REFERENCE_C)
@@ -141,9 +144,8 @@ class Corrector:
         water_n = formulas.water_resistance(
             resistance_n, speed, form.length_m, form.wetted_area_m2, water.density_kg_m3(water_c), viscosities
         )
-        ideal_kw = formulas.ideal_power_kw(
-            delivered_kw, wind_n + waves_n + water_n, speed, efficiency, variation
-        )
+        added_n = wind_n + waves_n + water_n + doubts.steering * OTHER_SHARE * resistance_n
+        ideal_kw = formulas.ideal_power_kw(delivered_kw, added_n, speed, efficiency, variation)
         depth_kw = (self._in_deep_water(ideal_kw, speed, efficiency) - ideal_kw) * (1 + 0.3 * doubts.depth)
         displacement_kw = (
             (ideal_kw + depth_kw) * (self._lighter ** (2 / 3) - 1) * (1 + 0.3 * doubts.displacement)
@@ -182,7 +184,7 @@ class Corrector:
         """The height of all waves; the square of those from ahead; and what she may feel of the rest."""
         runs, wind = self._runs, self.true_wind
         wind_m_s = np.where(np.isnan(wind), runs.filled("true_wind_m_s"), np.abs(wind))
-        raised_m = DEVELOPED_SHARE * developed_height_m(np.nan_to_num(wind_m_s, nan=UNKNOWN_WIND_M_S))
+        raised_m = developed_height_m(np.nan_to_num(wind_m_s, nan=UNKNOWN_WIND_M_S))
         sea_m = raised_m if self.waves_are_estimated else runs.filled("wave_height_m")
         all_m2, head_m2, other_m2 = np.zeros((3, len(runs)))
         for height_m, name in ((sea_m, "wave"), (np.nan_to_num(runs.filled("swell_height_m")), "swell")):

@@ -25,7 +25,9 @@ def shallowest_m(draught_m: float, speed_m_s: Floats) -> Floats:
     return np.maximum(2.5 * draught_m, 2.4 * speed_m_s**2 / GRAVITY_M_S2)
 
 
-def limits_passed(runs: RunColumns, corrector: Corrector, current_knots: Floats, settings: int) -> Iterator[str]:
+def limits_passed(
+    runs: RunColumns, corrector: Corrector, current_knots: Floats, settings: int
+) -> Iterator[str]:
     form, speed = corrector.form, runs.ground_knots * M_S_PER_KNOT
     most_force, most_m = 6 if form.length_m > 100 else 5, highest_waves_m(form.length_m)
     forces = np.array([beaufort_force(own) for own in np.nan_to_num(np.abs(corrector.true_wind))])
