@@ -6,11 +6,13 @@ minutes only because the daemon keeps step with the simulator's clock.
 
 import re
 import tomllib
+from contextlib import suppress
 
 import pytest
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
-from tests.support import free_port
+from tests.support import free_port, wait_for
 from tests.support.browsers import press
 from tests.support.setting_up import practice_ship, started
 from tests.support.trials import paper
@@ -55,6 +57,18 @@ def zero_the_gauge(page):
     set_clock(page, 20)
     press(page, "Zero at rest…")
     press(page, "Start")
+    # On this sea the links lose messages, and the page may ask for the step again.
+    measure, use = (
+        page.get_by_role("button", name=name, exact=True) for name in ("Measure", "Use this zero")
+    )
+
+    def is_measured():
+        if measure.is_visible():
+            with suppress(PlaywrightTimeout):  # It may have gone meanwhile.
+                measure.click(timeout=2000)
+        return use.is_visible()
+
+    wait_for(is_measured, timeout=300, interval=0.5)
     expect(main).to_contain_text(re.compile(r"The zero is 0\.01[12]"))  # The simulated gauge's is 0.012 mV/V.
     press(page, "Use this zero")
     page.get_by_role("link", name="Go to the trial").click()

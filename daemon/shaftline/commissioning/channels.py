@@ -23,7 +23,7 @@ _BEST_FIRST = ("VTG", "RMC", "GGA", "HDT", "THS", "VBW", "DPT", "MWV", "MTW")
 """Where several sentences give one quantity."""
 
 
-class Source(NamedTuple):
+class OfferedField(NamedTuple):
     name: str
     """As `device.field`."""
     unit: str | None
@@ -69,13 +69,13 @@ def channel_label(name: str) -> str:
     return known.label if known else name.replace("_", " ").capitalize()
 
 
-def sources_of(settings: Settings, heard: Mapping[str, Mapping[str, str]]) -> list[Source]:
+def sources_of(settings: Settings, heard: Mapping[str, Mapping[str, str]]) -> list[OfferedField]:
     """Every field that is configured, or that was `heard`: by device and field, with its unit."""
     sources = []
     for device in settings.devices:
         units = {field: device.describe(field).unit for field in device.fields}
         units |= {field: unit for field, unit in heard.get(device.name, {}).items() if unit}
-        sources += [Source(f"{device.name}.{field}", unit) for field, unit in units.items()]
+        sources += [OfferedField(f"{device.name}.{field}", unit) for field, unit in units.items()]
     return sources
 
 
@@ -84,7 +84,7 @@ def wired_sources(document: TomlTable, key: str) -> list[str]:
     return [str(each) for each in given] if isinstance(given, list) else [str(given)]
 
 
-def options_for(key: str, document: TomlTable, sources: Sequence[Source]) -> Options:
+def options_for(key: str, document: TomlTable, sources: Sequence[OfferedField]) -> Options:
     """The fields whose unit suits a channel."""
     units = (SHIP_SIGNALS | SHAFT_SIGNALS)[key.rpartition(".")[2]].units
     suitable = [

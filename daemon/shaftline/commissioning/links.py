@@ -9,7 +9,7 @@ from typing import Annotated, Literal, NamedTuple, get_args
 from pydantic import Field
 
 from shaftline.commissioning.finding.places import Samples, in_registers, in_sentences
-from shaftline.commissioning.work import Work
+from shaftline.commissioning.work import SetupWork
 from shaftline.errors import InputError
 from shaftline.settings.base import StrictModel
 from shaftline.settings.load import TomlTable
@@ -63,13 +63,13 @@ class Heard(NamedTuple):
     samples: Samples
 
 
-def hear(connection: Connection, work: Work) -> Heard:
+def hear(connection: Connection, work: SetupWork) -> Heard:
     if connection.speaks == "nmea":
         return hear_sentences(connection.whole(), work, SLOW_TALKER_S)
     return _read_registers(connection, work)
 
 
-def hear_sentences(link: str, work: Work, seconds: float = LISTEN_S) -> Heard:
+def hear_sentences(link: str, work: SetupWork, seconds: float = LISTEN_S) -> Heard:
     """On a serial port it also finds the baud rate."""
 
     def tell(address: Address, share: float) -> None:
@@ -98,7 +98,7 @@ def hear_sentences(link: str, work: Work, seconds: float = LISTEN_S) -> Heard:
     return Heard(keys, in_sentences(survey.lines, survey.unchecked))
 
 
-def _read_registers(connection: Connection, work: Work) -> Heard:
+def _read_registers(connection: Connection, work: SetupWork) -> Heard:
     link, first, count = connection.whole(), connection.first, connection.count
     if not isinstance(_parsed(link), SerialAddress | TcpAddress):
         raise InputError("Modbus needs a serial port or a TCP address")

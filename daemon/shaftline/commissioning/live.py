@@ -7,7 +7,7 @@ from shaftline.commissioning.channels import (
     TORQUES,
     USUAL,
     ChannelSlot,
-    Source,
+    OfferedField,
     channel_label,
     channel_slots,
     options_for,
@@ -83,7 +83,7 @@ class BenchView(Result):
     """Torque, power and the checks of one against another."""
 
 
-def heard_sources(settings: Settings, bench: Bench | None) -> list[Source]:
+def heard_sources(settings: Settings, bench: Bench | None) -> list[OfferedField]:
     readings = bench.readings() if bench else {}
     units = {
         device: {name: each.unit for name, each in fields.items()} for device, fields in readings.items()
@@ -131,7 +131,7 @@ def _instrument(
 def _channels(
     settings: Settings,
     document: TomlTable,
-    sources: Sequence[Source],
+    sources: Sequence[OfferedField],
     values: Mapping[str, str],
     frame: Frame | None,
 ) -> Iterator[LiveChannel]:

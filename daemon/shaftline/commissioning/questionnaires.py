@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from shaftline.commissioning.channels import Source, is_free, options_for
+from shaftline.commissioning.channels import OfferedField, is_free, options_for
 from shaftline.commissioning.questions import Ask, Topic, value_at
 from shaftline.physics.fuel import CO2_T_PER_T
 from shaftline.settings.load import TomlTable
@@ -32,7 +32,7 @@ class Sheet(NamedTuple):
     """Another sheet for the same thing is in use."""
 
 
-def sheets(step: Step, document: TomlTable, sources: Sequence[Source]) -> list[Sheet]:
+def sheets(step: Step, document: TomlTable, sources: Sequence[OfferedField]) -> list[Sheet]:
     tables = document.get("shaft")
     count = len(tables) if isinstance(tables, list) and tables else 1
     if step == "ship":
@@ -202,7 +202,7 @@ def _trial(document: TomlTable) -> Topic:
     )
 
 
-def _torque(index: int, count: int, document: TomlTable, sources: Sequence[Source]) -> Iterator[Sheet]:
+def _torque(index: int, count: int, document: TomlTable, sources: Sequence[OfferedField]) -> Iterator[Sheet]:
     """A sheet for each way of measuring it that an instrument offers. The one in use comes first."""
     shaft = f"shaft.{index}"
     ways = {"torque_bridge": ("Strain gauge", _gauge), "torque": ("Power meter", _meter)}

@@ -17,7 +17,7 @@ Options = tuple[tuple[str, str], ...]
 """Pairs of an answer and its text."""
 
 
-class Question(Result):
+class SetupQuestion(Result):
     """One field of a form."""
 
     key: str
@@ -39,7 +39,7 @@ class QuestionGroup(Result):
     text: str
     folded: bool
     """Few ships need it, and it has no answer yet."""
-    questions: list[Question]
+    questions: list[SetupQuestion]
 
 
 class Ask(NamedTuple):
@@ -75,7 +75,7 @@ class Topic(NamedTuple):
 def shown(topic: Topic, document: TomlTable) -> QuestionGroup:
     answers = [present_answer(ask, document) for ask in topic.asks]
     questions = [
-        Question(
+        SetupQuestion(
             key=ask.name,
             label=ask.label,
             kind=_field_kind(ask),

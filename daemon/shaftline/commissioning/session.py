@@ -19,7 +19,7 @@ from shaftline.commissioning.questions import set_value, value_at, write_answers
 from shaftline.commissioning.searches import DisplayReading, DisplaySearch, SearchRequest, field_keys
 from shaftline.commissioning.ship_file import ShipFile
 from shaftline.commissioning.wording import in_page_words
-from shaftline.commissioning.work import Work
+from shaftline.commissioning.work import SetupWork
 from shaftline.errors import ConflictError, InputError, NotFoundError
 from shaftline.outputs.kinds import check_output
 from shaftline.settings.examples import example_devices
@@ -31,7 +31,7 @@ CHECK_S = 10
 
 class SetupSession:
     def __init__(self, file: ShipFile) -> None:
-        self.file, self.work = file, Work()
+        self.file, self.work = file, SetupWork()
         self.searches: dict[int, DisplaySearch] = {}
         self.finished = threading.Event()
         self.failure = ""

@@ -2,7 +2,7 @@
 
 import re
 
-from shaftline.commissioning.channels import Source
+from shaftline.commissioning.channels import OfferedField
 from shaftline.commissioning.questionnaires import sheets
 
 _PHRASES = {
@@ -24,7 +24,7 @@ _PHRASES = {
 
 
 def _labels() -> dict[str, str]:
-    sources = [Source("gauge", "mV/V"), Source("meter", "kN·m")]
+    sources = [OfferedField("gauge", "mV/V"), OfferedField("meter", "kN·m")]
     asks = [
         ask
         for step in ("ship", "torque", "trial")

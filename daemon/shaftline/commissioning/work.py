@@ -21,7 +21,7 @@ class WorkProgress(Result):
     """From 0 to 1. Null where that is not known."""
 
 
-class Work:
+class SetupWork:
     def __init__(self) -> None:
         self.progress = WorkProgress(text="", share=None)
         self._lock, self._stop, self._deadline = threading.Lock(), threading.Event(), 0.0

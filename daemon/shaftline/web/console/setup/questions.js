@@ -41,7 +41,7 @@ export function asked(labelled, { hint, usual = [], isWide = false } = {}) {
   return h("div.asked", { class: isWide && "wide" }, labelled, h("small", { id }, hint), list);
 }
 
-/** @param {Api.Question} question */
+/** @param {Api.SetupQuestion} question */
 function control({ key, label, kind, answer, hint, options, required, placeholder }) {
   if (kind === "tick") return asked(checkbox(key, label, { checked: Boolean(answer), value: "yes" }), { hint });
   if (kind === "choice") {
