@@ -65,7 +65,7 @@ class Offer(NamedTuple):
         return cls({name: getattr(advice.best, name) for name in LEVERS}, advice.saving.kg_h, float(exponent))
 
 
-class _Run:
+class _Spell:
     """A spell at one setting of the levers, and its latest part on one course."""
 
     def __init__(self, began_s: float, first: Sample) -> None:
@@ -118,8 +118,8 @@ class SavingChecker:
         }
         self._plants: list[Sample] = []
         self._sampled_s = self._levers_seen_s = self._moved_s = -math.inf
-        self._run: _Run | None = None
-        self._left: _Run | None = None
+        self._run: _Spell | None = None
+        self._left: _Spell | None = None
         """The last run that had a saving on offer."""
         self._check: _Check | None = None
         self.latest: TakenSaving | None = None
@@ -156,7 +156,7 @@ class SavingChecker:
                 run.samples.pop()
                 self._left, self._moved_s = run, now_s
             self._end_run()
-            self._run = run = _Run(now_s, sample)
+            self._run = run = _Spell(now_s, sample)
         if not ((left := self._left) and left.offer) or self._check or len(run.samples) < 2:
             return
         if now_s - self._moved_s > LONGEST_MOVE_S:

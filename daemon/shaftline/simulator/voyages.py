@@ -66,7 +66,7 @@ class Voyages:
         self._north, self._east, self._current = _Drift(dice, 40), _Drift(dice, 40), _Drift(dice, 20)
         self._waves_m = 0.0
         self.hours: list[Hour] = []
-        self.entries: list[tuple[int, dict[str, Any]]] = [(0, {"kind": "docking"})]
+        self.entries: list[tuple[int, dict[str, str | float]]] = [(0, {"kind": "docking"})]
         """For the logbook, each with its hour."""
         self._cleaned_h = 0
         for number in count(1):

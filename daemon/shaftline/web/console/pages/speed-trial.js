@@ -48,9 +48,9 @@ const startCard = (refresh) =>
       },
       fields(
         numberField("heading_deg", "First heading, °, if not the present", { min: 0, max: 360 }),
-        numberField("engine_rpm", "Engine speeds, rpm, if not the usual", { type: "text", placeholder: "Such as 100, 110, 120" }),
+        numberField("engine_rpm", "Engine speeds, rpm, if not the usual", { type: "text", placeholder: "100, 110, 120" }),
         ship.controllable_pitch && numberField("pitch_pct", "Pitch, %, if not the present", { min: 30 }),
-        choice("double_runs", "Double runs at each", [[2, "Two, for both methods"], [1, "One, and two in the middle"]]),
+        choice("double_runs", "Double runs at each", [[2, "Two"], [1, "One"]]),
         numberField("power_kw", "State the speed at, kW", { min: 1 }),
         numberField("draught_m", "Mean draught, m", { min: 0.1 }),
         numberField("wave_height_m", "Wave height, m", { min: 0 }),
