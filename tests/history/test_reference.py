@@ -16,13 +16,14 @@ from tests.support.service import DAY
 def sail_in_service(config, ship, scales, fouling=0.0, days=16):
     """An hour of each day, at the centre of the trial's ranges and with these errors of scale."""
     ranges = load_settings(config).trial
-    with Rehearsal(config) as rehearsal:
-        for day in range(2, 2 + days):
-            vessel = launch(ship, "ordinary", 1000 + day, Options(fouling=fouling, turn=False))
-            vessel.scales = scales
-            vessel.set_levers(sum(ranges.rpm) / 2, sum(ranges.pitch_pct) / 2)
-            for _ in range(round(5 * SHIPS[ship].time_constant_s)):
-                vessel.step(1)
+    for day in range(2, 2 + days):
+        vessel = launch(ship, "ordinary", 1000 + day, Options(fouling=fouling, turn=False))
+        vessel.scales = scales
+        vessel.set_levers(sum(ranges.rpm) / 2, sum(ranges.pitch_pct) / 2)
+        for _ in range(round(5 * SHIPS[ship].time_constant_s)):
+            vessel.step(1)
+        # Within one rehearsal, a leap to the next day would be a step of the PC's clock.
+        with Rehearsal(config) as rehearsal:
             for second in range(3630):
                 vessel.step(1)
                 rehearsal.feed((START // DAY + day) * DAY + second, messages(vessel))
