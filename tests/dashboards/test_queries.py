@@ -40,7 +40,10 @@ def test_every_query_gives_every_field_that_it_names(database, name):
     for panel in [*dashboard.panels, *dashboard.board["annotations"].get("list", [])]:
         for target in [panel["target"]] if "target" in panel else panel["targets"]:
             assert (picked("ship") in target["query"]) == (name != "fleet")
-            rows = dashboard.rows(target["query"], panel)
+            # A ship that sails on steadily has no event in her last half hour, so take a day's.
+            rows = dashboard.rows(
+                target["query"], {"timeFrom": "24h"} if name == "live" and "target" in panel else panel
+            )
             fields = re.findall(r' AS "([^"]+)"', target["query"])
             assert fields
             absent = [field for field in fields if all(row.get(field) is None for row in rows)]
