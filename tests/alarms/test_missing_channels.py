@@ -97,7 +97,9 @@ def test_a_dead_tachometer_is_told_though_nothing_else_shows_a_speed(tmp_path):
 def test_each_channel_of_the_ship_says_what_is_lost_with_it(tmp_path, channel):
     unit = SHIP_SIGNALS[channel].units[0]
     only = SHIP[SHIP.index("[channels]") : SHIP.index("[[shaft]]")]
-    bridge = Bridge(
-        tmp_path, {'unit = "K"': f'unit = "{unit}"', only: f'[channels]\n{channel} = "plc.warmth"\n'}
-    )
-    assert "No longer watched" in bridge.sail(45)[f"missing:{SHIP_SIGNALS[channel].quantity}"]
+    # A consumer's return meter needs its supply meter, and they share one alarm.
+    supply = channel.removesuffix("_return")
+    wired = "".join(f'{key} = "plc.warmth"\n' for key in {channel, supply})
+    bridge = Bridge(tmp_path, {'unit = "K"': f'unit = "{unit}"', only: f"[channels]\n{wired}"})
+    quantity = SHIP_SIGNALS[supply].quantity.replace("_fuel_flow", "_fuel_kg_h")
+    assert "No longer watched" in bridge.sail(45)[f"missing:{quantity}"]

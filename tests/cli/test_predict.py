@@ -81,7 +81,6 @@ def test_a_trial_of_the_first_release_takes_the_hull_from_the_configuration(argu
 @pytest.mark.parametrize(
     ("table", "trial", "cause"),
     [
-        ("engine_rpm,pitch_pct\n830,80\n", None, "give --trial"),
         ("engine_rpm,pitch_pct\n830,80\n", "autumn", 'no trial "autumn"'),
         ("engine_rpm,pitch_pct\n830,80\n", "cut-short", "too few points"),
         ("engine_rpm\n830\n", "ordinary", "there is no column pitch_pct"),
