@@ -67,7 +67,8 @@ def test_through_a_pty_the_running_daemon_gives_the_same_speeds(tmp_path):
             for knots, sent in list(different.items())[:15]:
                 with repeating(lambda sent=sent: peer.send(sent + b"\r\n")):
                     wait_for(lambda quantity=quantity, knots=knots: shown(quantity) == knots)
-        assert set(daemon.health("nav")["figures"]) == {"kept", "sentence not used"}
+        # On a slow machine the port may be opened anew, as it is silent while the daemon starts.
+        assert set(daemon.health("nav")["figures"]) - {"link down"} == {"kept", "sentence not used"}
         assert daemon.health("nav")["figures"]["kept"] > 5000
 
 
