@@ -29,7 +29,12 @@ def open_console(browser, url, theme="day", width=1366, height=768):
     page = browser.new_context(viewport={"width": width, "height": height}, color_scheme=scheme).new_page()
     page.set_default_timeout(90_000)
     page.errors, page.requested = [], set()
-    page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))
+    page.on(
+        "console",
+        lambda message: (
+            message.type == "error" and page.errors.append(f"{message.text} {message.location.get('url')}")
+        ),
+    )
     page.on("pageerror", lambda error: page.errors.append(str(error)))
     page.context.on("request", lambda request: page.requested.add(request.url))
     page.goto(url)
