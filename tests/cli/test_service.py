@@ -34,7 +34,7 @@ def test_stats_weigh_time_and_neither_the_port_nor_the_gap(ship):
     found = shaftline_json("stats", *ship)
     assert found["means"]["stw_knots"] == pytest.approx(32 / 3, abs=0.01)
     assert found["coverage"] == pytest.approx(
-        {"period_h": 120, "recorded_h": 96, "under_way_h": 72, "recorded_pct": 80}, abs=0.2
+        {"period_h": 120, "recorded_h": 96, "under_way_h": 72, "recorded_pct": 80, "reported_h": 0}, abs=0.2
     )
     assert [share for share in found["histograms"]["stw_knots"]["shares"] if share] == pytest.approx(
         [2 / 3, 1 / 3], abs=0.005
