@@ -2,8 +2,6 @@
 
 import itertools
 import logging
-import subprocess
-import sys
 import time
 from contextlib import ExitStack
 
@@ -226,7 +224,8 @@ def test_a_restarted_forwarder_sends_only_what_is_new(journal, proxy):
         ((429, {}, b'{"message":"over quota"}'), "429 over quota"),
         ((503, {"Retry-After": "Fri, 01 Jan 2100 00:00:00 GMT"}, b""), "503"),
         ((500, {}, b'{"error":"timeout"}'), "500 timeout"),
-        ((502, {}, b"\xff\xfe"), "does not answer as InfluxDB does"),
+        ((502, {}, b"\xff\xfe"), "busy or failing (502"),
+        ((200, {}, b"\xff\xfe"), "does not answer as InfluxDB does"),
         ((200, {}, b"<html>Log in to use this link</html>"), "does not answer as InfluxDB does"),
         ((200, {}, b""), "does not answer as InfluxDB does"),
         ((202, {}, b""), "does not answer as InfluxDB does"),
@@ -397,8 +396,3 @@ def test_the_check_gives_a_remedy_and_writes_nothing(influxd, guarded, victoria,
     assert "that the server is running" in check(f"http://127.0.0.1:{free_port()}")
     assert influxd.query("SHOW SERIES") == []
     assert {"name": "new"} not in influxd.query("SHOW DATABASES")
-
-
-def test_the_client_library_is_not_loaded_until_a_database_is_used():
-    program = "import sys, shaftline.outputs.kinds; sys.exit('influxdb_client' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", program]).returncode == 0

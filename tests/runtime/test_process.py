@@ -190,7 +190,7 @@ def test_through_a_whole_trial_it_only_listens_and_imports_nothing_heavy(ship, t
 
     lines = [line for line in daemon.log().splitlines() if line.startswith("import time:")]
     imported = {line.split("|")[-1].strip().partition(".")[0] for line in lines}
-    assert {"uvicorn", "influxdb_client"} <= imported
+    assert {"uvicorn", "urllib3"} <= imported
     assert not HEAVY & imported
 
     assert sent.keys() == {"amplifier", "automation", "supply"}

@@ -4,6 +4,7 @@ import base64
 import os
 from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
+from urllib.request import getproxies, proxy_bypass
 
 from shaftline.outputs.destination import UnavailableError
 from shaftline.settings.storage import Influx
@@ -20,9 +21,6 @@ def is_on_this_pc(url: str) -> bool:
 
 
 def proxy_for(settings: Influx) -> HttpProxy | None:
-    # Imported late, as the database's client is.
-    from urllib.request import getproxies, proxy_bypass
-
     if settings.proxy:
         return HttpProxy(settings.proxy, {})
     server, proxies = urlsplit(settings.url), getproxies()
