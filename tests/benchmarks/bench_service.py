@@ -1,7 +1,7 @@
 """A year's statistics, five years' trend, and ten times the history."""
 
-import os
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -16,15 +16,16 @@ from tests.support import SHAFTLINE, shaftline
 from tests.support.histories import write_history
 from tests.support.service import NEW_YEAR
 
+# A child inherits its parent's peak of memory, so a small process starts the command.
+STARTER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
-def whole_trend(config):
-    """The command's processor seconds, and its peak of resident memory in MiB."""
-    with subprocess.Popen(
-        [SHAFTLINE, "trend", "--json", "--config", config], stdout=subprocess.DEVNULL
-    ) as command:
-        _, status, used = os.wait4(command.pid, 0)
-    assert status == 0
-    return used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
+
+def peak_mib(*arguments):
+    return int(subprocess.check_output([sys.executable, "-c", STARTER, SHAFTLINE, *arguments])) / 1024
 
 
 def measure():
@@ -34,9 +35,10 @@ def measure():
         yield Figure("A year's statistics, as the whole command", seconds, "s", at_most=2)
 
         five_years = write_history(Path(scratch, "five"), Story(1826, 1))
-        seconds = min(whole_trend(five_years)[0] for _ in range(2))
-        yield Figure("Five years' trend, processor time of the whole command", seconds, "s", at_most=3)
-        yield Figure("Ten years' trend, peak memory", whole_trend(configs[1])[1], "MiB", at_most=300)
+        (seconds,) = best_seconds(lambda: shaftline("trend", "--json", "--config", five_years), rounds=3)
+        yield Figure("Five years' trend, as the whole command", seconds, "s", at_most=3)
+        peak = peak_mib("trend", "--json", "--config", configs[1])
+        yield Figure("Ten years' trend, peak memory", peak, "MiB", at_most=300)
 
         def job(config, question, argument):
             with open_journal(settings := load_settings(config)) as journal:

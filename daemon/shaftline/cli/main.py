@@ -105,6 +105,8 @@ def build_app(asked: str | None) -> typer.Typer:
 
 
 def main() -> None:
+    # The matrices are small, so more threads would only spin, on the cores that read the instruments.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A legacy terminal may have no "±".
     asked = next((word for word in sys.argv[1:] if not word.startswith("-")), None)

@@ -43,11 +43,13 @@ class Layout:
     def matrix(self, rows: Sequence[bytes]) -> NDArray[np.float64]:
         """A row of values for each packed row, rounded so that 9.7 comes back as 9.7."""
         values = np.frombuffer(b"".join(rows), "<f4").astype(np.float64).reshape(len(rows), self.width)
-        magnitude = np.floor(np.log10(np.abs(values), where=values != 0, out=np.zeros_like(values)))
+        magnitude = np.floor(np.log10(np.abs(values) + (values == 0)))
         decimals = SIGNIFICANT_DIGITS - 1 - magnitude.astype(np.intp)
         # Only whole powers of ten are exact, so small values are scaled up and large ones down.
-        up, down = _POWERS_OF_TEN[np.maximum(decimals, 0)], _POWERS_OF_TEN[np.maximum(-decimals, 0)]
-        rounded: NDArray[np.float64] = np.rint(values * up / down) * down / up
+        up, is_large = _POWERS_OF_TEN[np.maximum(decimals, 0)], decimals < 0
+        rounded: NDArray[np.float64] = np.rint(values * up) / up
+        down = _POWERS_OF_TEN[-decimals[is_large]]
+        rounded[is_large] = np.rint(values[is_large] / down) * down
         return rounded
 
     def frame(self, time_ms: int, values: Sequence[float]) -> Frame:
