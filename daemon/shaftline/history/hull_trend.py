@@ -14,9 +14,10 @@ from shaftline.history.hull_verdict import basis_notes, is_clear, verdict, why_n
 from shaftline.history.indicators import TITLES, indicators
 from shaftline.history.series import DailyMeans, TrendPoint, TrendValue
 from shaftline.history.speed_log import LogDrift, check_log
-from shaftline.performance.hull_state import FEWEST_DAYS, HullHistory, Loss, hull_history
+from shaftline.performance.hull_state import HullHistory, Loss, hull_history
 from shaftline.performance.observations import FUEL, SPEED, YEAR_S, Benchmark, Experience, Work
 from shaftline.performance.propeller_part import propeller_part
+from shaftline.performance.speed_fit import FEWEST_DAYS
 from shaftline.stats.arrays import Floats
 from shaftline.times import iso
 

@@ -8,8 +8,9 @@ from shaftline.history.fuel_cost import PercentChange
 from shaftline.history.hull_results import LossParts
 from shaftline.history.speed_log import LogDrift
 from shaftline.history.validity import VALID
-from shaftline.performance.hull_state import FEWEST_DAYS, SOURCES, HullHistory
+from shaftline.performance.hull_state import HullHistory
 from shaftline.performance.observations import DAY_S, DRAUGHT, FUEL, RPM, SPEED, WATER, WIND, Situations
+from shaftline.performance.speed_fit import FEWEST_DAYS, SOURCES
 from shaftline.wording import interval
 
 LEAST_LOSS_PCT = 1

@@ -13,7 +13,7 @@ from shaftline.performance.relation_fit import FittedRelation
 from shaftline.results import Result
 from shaftline.stats.arrays import Floats, floats
 
-REACH = floats([0.15, 0.2, 0.15, 0.15])
+REACH = floats([0.15, 0.1, 0.15, 0.15])
 """Over how much pace, draught, weather and slip a habit holds, each as a logarithm."""
 CENTRES, FEWEST_DAYS = 48, 30
 SIZE = 0.8

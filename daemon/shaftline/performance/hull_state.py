@@ -1,44 +1,35 @@
 """The hull's and propeller's state through the record, as speed lost at equal power. A loss is positive."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from shaftline.performance.learning import usual_state
 from shaftline.performance.observations import (
     CALM,
-    DAY_S,
     FUEL,
-    PITCH,
-    POWER,
     RPM,
-    SPEED,
     YEAR_S,
     Benchmark,
     Experience,
     Work,
 )
-from shaftline.performance.relation_fit import RATE, FittedRelation, fit_relation
-from shaftline.performance.terms import SPEED_PER_RESISTANCE, Form, design
+from shaftline.performance.relation_fit import RATE, FittedRelation
+from shaftline.performance.speed_fit import FEWEST_DAYS, speed_fit
+from shaftline.performance.terms import SPEED_PER_RESISTANCE, design
+from shaftline.performance.unseen_swell import by_her_best_days
 from shaftline.performance.usual import UsualState
 from shaftline.stats.arrays import Floats, Mask, floats
 from shaftline.stats.distributions import student_t95
 from shaftline.stats.estimate import Estimate
 
-SOURCES = (POWER, FUEL, RPM)
-"""What the speed is compared at, the best first."""
-LEAST_SHARE_OF_DAYS = 0.5
-STALE_S = 60 * DAY_S
-"""A source gives way to a poorer one that has twice the days, or that goes on for this much longer."""
 RPM_SCALE_U = 0.12
 """Of the factor from a loss at equal rpm to one at equal power, as a share of it."""
 WEAR_U_PER_YEAR = 0.003
 """From fuel, an engine's wear passes for fouling: about 1 % of fuel a year, which is 0.3 % of speed."""
 MOST_SEA = 0.25
 """ln of the greatest `HullHistory.sea_factor` that is believed."""
-FEWEST_DAYS = 5
 
 
 class Loss(NamedTuple):
@@ -202,12 +193,10 @@ def hull_history(experience: Experience, reference: Benchmark | None = None) -> 
     experience = experience.with_benchmark(reference)
     if not len(experience.service):
         return None
-    usual = usual_state(experience)
-    if (form := _best_form(experience, usual)) and reference and reference.is_stated:
-        form = form._replace(also=None)
-    if not form or not (fit := fit_relation(form, experience, usual)):
+    if not (found := speed_fit(experience, at_usual_pitch=bool(reference and reference.is_stated))):
         return None
-    return HullHistory.of(fit, usual, experience.works, reference)
+    history = HullHistory.of(found.fit, found.usual, experience.works, reference)
+    return replace(history, fit=by_her_best_days(found.fit))
 
 
 def _sea_factor(fit: FittedRelation, usual: UsualState) -> float:
@@ -221,22 +210,3 @@ def _sea_factor(fit: FittedRelation, usual: UsualState) -> float:
     )
     usually = np.median(floats(effect)[fit.in_service]) / fit.form.per_resistance
     return float(np.exp(np.clip(usually, 0, MOST_SEA)))
-
-
-def _best_form(experience: Experience, usual: UsualState) -> Form | None:
-    service = experience.service
-
-    def days(form: Form) -> Floats:
-        return floats(
-            np.unique(service["time"][form.applies(service, usual) & (service[SPEED] > 0)] // DAY_S)
-        )
-
-    forms = [Form(SPEED, source) for source in SOURCES]
-    if usual.pitch_line:
-        forms = [each for form in forms[:-1] for each in (form._replace(also=PITCH), form)] + forms[-1:]
-    known = {form: own for form in forms if len(own := days(form)) >= FEWEST_DAYS}
-    if not known:
-        return None
-    most, last = max(map(len, known.values())), max(own[-1] for own in known.values())
-    ample = [form for form, own in known.items() if len(own) >= LEAST_SHARE_OF_DAYS * most]
-    return next((form for form in ample if (last - known[form][-1]) * DAY_S < STALE_S), ample[0])

@@ -15,11 +15,11 @@ from shaftline.performance.observations import (
     SPEED,
     TRIM,
     Experience,
-    Situations,
 )
 from shaftline.performance.relation import Relation
 from shaftline.performance.relation_fit import FEWEST_DAYS, fit_relation
 from shaftline.performance.sailed import SailedRange
+from shaftline.performance.speed_fit import speed_fit
 from shaftline.performance.terms import Form
 from shaftline.performance.usual import UsualState
 
@@ -43,15 +43,6 @@ LEAST_SHARE_OF_DAYS = 0.2
 """A relation with fewer days than this share of another's for the same target comes after it."""
 
 
-def all_rows(experience: Experience) -> Situations:
-    points = (trial.points.replaced({"hours": 1}) for trial in experience.trials)
-    return Situations.joined([experience.service, *points])
-
-
-def usual_state(experience: Experience) -> UsualState:
-    return UsualState.of(experience.service, all_rows(experience), experience.facts)
-
-
 def forms_for(given: Collection[str]) -> list[Form]:
     """Those that rows with some of these columns can use."""
     return [form for form in FORMS if {form.drive, form.also} <= {*given, None}]
@@ -59,12 +50,12 @@ def forms_for(given: Collection[str]) -> list[Form]:
 
 def learn(experience: Experience, forms: Iterable[Form] = FORMS) -> LearntModel:
     """Fits those of the relations for which the record has data."""
-    everything = all_rows(experience)
+    everything = experience.all_rows()
     if not len(everything):
         raise NotFoundError(
             f"there is nothing to learn from: it takes a trial or {FEWEST_DAYS} days under way"
         )
-    usual = usual_state(experience)
+    usual = found.usual if (found := speed_fit(experience)) else UsualState.of(experience)
     # Where the pitch is controllable, speed or power does not say at which rpm it is made.
     fits = (
         fit_relation(form, experience, usual) for form in forms if form.target != RPM or not usual.pitch_line

@@ -150,6 +150,11 @@ class Experience:
     trials: Sequence[Benchmark] = ()
     facts: ShipFacts = field(default_factory=ShipFacts)
 
+    def all_rows(self) -> Situations:
+        """The service, and then the points of the trials."""
+        points = (trial.points.replaced({"hours": 1}) for trial in self.trials)
+        return Situations.joined([self.service, *points])
+
     def with_benchmark(self, benchmark: Benchmark | None) -> "Experience":
         is_new = benchmark and all(trial.name != benchmark.name for trial in self.trials)
         return replace(self, trials=[*self.trials, benchmark]) if benchmark and is_new else self

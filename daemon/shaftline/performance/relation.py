@@ -1,6 +1,5 @@
 """One fitted relation as it is stored and evaluated. It needs NumPy alone."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
@@ -26,7 +25,15 @@ MISFIT = 0.002
 MISFIT_PER_PACE = 0.15
 """Its growth beyond that range."""
 READING_DRIFT = {POWER: 0.02, FUEL: 0.03}
-"""In a year to come, by judgement: a torque meter's zero wanders, and bunkers differ in calorific value."""
+"""From one voyage to another, by judgement: a torque meter's zero wanders, and bunkers differ."""
+VOYAGE_YEARS = 0.1
+MOST_DOUBT, NOISY = 0.6, 0.02
+"""How far a forecast can lean towards a typical ship, and the days' scatter at which it leans half as far.
+
+A noisy record's last state, rate and seasons are partly chance, and seldom go on as they were.
+"""
+TYPICAL_RATE, LEANING_YEARS = 0.005, 0.25
+"""That ship is at her mean state, and loses this share of speed a year. All four were set on real records."""
 AMPLE_DAYS = 60
 """From this many days on, their own 95th percentile sets the interval of a day's mean."""
 LOADED_SHARE = 0.4
@@ -66,6 +73,9 @@ class Relation(Result):
     past_times: list[float]
     past_states: list[float]
     """The state at those times, less that at `end`."""
+    mean_state: float = 0
+    mean_age: float = 0
+    """The record's means, less their values at `end`."""
     drift_sd: float
     """How far the state wanders from its rate in a year."""
     scatter_coefficients: list[float]
@@ -83,8 +93,6 @@ class Relation(Result):
         times, states = fit.node_times, fit.states()
         jumps = fit.timeline.jump_variance > 0
         shown = (np.arange(len(times)) % PAST_EVERY_DAYS == 0) | jumps | np.append(jumps[1:], True)
-        target, drive, _ = fit.form
-        of_readings = READING_DRIFT.get(target, 0), fit.form.slope * READING_DRIFT.get(drive, 0)
         return cls(
             form=fit.form,
             paces=fit.paces,
@@ -96,7 +104,9 @@ class Relation(Result):
             days=len(np.unique(fit.rows["time"][fit.in_service] // DAY_S)),
             past_times=times[shown].tolist(),
             past_states=(states - states[-1])[shown].tolist(),
-            drift_sd=math.hypot(fit.posterior.spreads.drift, *of_readings),
+            mean_state=states.mean() - states[-1],
+            mean_age=fit.node_ages.mean() - fit.node_ages[-1],
+            drift_sd=fit.posterior.spreads.drift,
             scatter_coefficients=fit.scatter_coefficients.tolist(),
             day_scatter95=_day_scatter95(fit),
             habits=Habits.of(fit),
@@ -115,6 +125,10 @@ class Relation(Result):
             times, self.past_times, self.past_states
         )
 
+        years = (later - self.end + np.maximum(self.start - times, 0)) / YEAR_S
+        doubt = self._doubt((later - self.end) / YEAR_S)
+        leaning = doubt * self._to_typical(sensitivities, aged)
+
         jumped = np.append(0, np.cumsum(step_variances(works, self.start, self.form.unit)))
         by_then, by_end = (
             jumped[np.searchsorted([work.time for work in works], each, side="right")]
@@ -124,13 +138,31 @@ class Relation(Result):
         beyond = np.abs(pace - np.clip(pace, *self.paces))
         variance = (
             (sensitivities @ floats(self.covariance) * sensitivities).sum(axis=1)
-            + self.drift_sd**2 * (later - self.end + np.maximum(self.start - times, 0)) / YEAR_S
+            + self.drift_sd**2 * years
             + (by_then - by_end)
             + (PER_RPM[self.form.target] * np.hypot(MISFIT, MISFIT_PER_PACE * beyond)) ** 2
         )
         loading = row_loading(shape.scatter_terms, floats(self.scatter_coefficients))
-        day_u95 = np.hypot(self.day_scatter95 * _day_size(loading), NORMAL_95 * np.sqrt(variance))
-        return LogPrediction(value, sensitivities, np.sqrt(variance), day_u95, self.habits.at(shape.places))
+        of_readings = self._reading_variance() * -np.expm1(-years / VOYAGE_YEARS)
+        # A noisy record's scatter already holds much of what its state is unsure of.
+        day_u = np.sqrt((1 - doubt) * variance + of_readings)
+        day_u95 = np.hypot(self.day_scatter95 * _day_size(loading), NORMAL_95 * day_u)
+        u = np.sqrt(variance + of_readings + (leaning / NORMAL_95) ** 2)
+        return LogPrediction(value + leaning, sensitivities, u, day_u95, self.habits.at(shape.places))
+
+    def _doubt(self, years_ahead: Floats) -> Floats:
+        noise = (self.day_scatter95 / NORMAL_95 / self.form.unit) ** 2
+        return floats(MOST_DOUBT * noise / (noise + NOISY**2) * -np.expm1(-years_ahead / LEANING_YEARS))
+
+    def _to_typical(self, sensitivities: Floats, aged: Floats) -> Floats:
+        own = np.array([name == RATE or name.startswith("season") for name in self.names])
+        rate = TYPICAL_RATE * self.form.unit * self.form.worsens_by
+        typical = self.mean_state + rate * (aged - self.mean_age)
+        return floats(typical - sensitivities[:, own] @ floats(self.coefficients)[own])
+
+    def _reading_variance(self) -> float:
+        target, drive, _ = self.form
+        return READING_DRIFT.get(target, 0) ** 2 + (self.form.slope * READING_DRIFT.get(drive, 0)) ** 2
 
 
 def _day_size(loading: Floats) -> Floats:

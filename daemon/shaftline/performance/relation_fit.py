@@ -211,13 +211,7 @@ class _Fitter:
                 few = self._for_search(data, coefficients)
                 spreads = likeliest_spreads(few, spreads, self._usual, SPREADS_LOG_SD, steps)
                 spreads = spreads._replace(spell=max(spreads.spell, LEAST_SPELL_SHARE * scatter))
-            posterior = StatePosterior(data, spreads)
-            # Only a clear gain: otherwise the narrow prior would hide fouling that the data leaves open.
-            gain = -posterior.coefficients[self._rate] * self._form.worsens_by
-            if gain > posterior.covariance[self._rate, self._rate] ** 0.5:
-                prior_sd = data.prior_sd.copy()
-                prior_sd[self._rate] = GAIN_RATE_SD * self._form.unit
-                posterior = StatePosterior(replace(data, prior_sd=prior_sd), spreads)
+            posterior = without_self_cleaning(data, spreads, self._form, self._rate)
             coefficients, states = posterior.coefficients, posterior.states()[self._line.node]
             lasting = self._values - self._matrix @ coefficients - states[:, DRIFT]
             errors = lasting - states[:, SPELL]
@@ -268,7 +262,7 @@ class _Fitter:
         line, served = self._line, self._served
         # The rows of a bad day err together, so each gets the extra variance of all.
         in_day = np.bincount(line.node)[line.node]
-        outlying = (scatter * loading) ** 2 * _excess_variance(z) * in_day
+        outlying = (scatter * loading) ** 2 * excess_variance(z) * in_day
         hours = self._rows["hours"]
         usual_hours = float(np.median(hours[served])) if served.any() else 1
         return RegressionData(
@@ -322,11 +316,22 @@ class _Fitter:
         )
 
 
+def without_self_cleaning(data: RegressionData, spreads: Spreads, form: Form, rate: int) -> StatePosterior:
+    """The solution, with a steady gain held to what instruments drift. `rate` is the place of `RATE`."""
+    posterior = StatePosterior(data, spreads)
+    # Only a clear gain: otherwise the narrow prior would hide fouling that the data leaves open.
+    if -posterior.coefficients[rate] * form.worsens_by <= posterior.covariance[rate, rate] ** 0.5:
+        return posterior
+    prior_sd = data.prior_sd.copy()
+    prior_sd[rate] = GAIN_RATE_SD * form.unit
+    return StatePosterior(replace(data, prior_sd=prior_sd), spreads)
+
+
 def row_loading(scatter_terms: Floats, coefficients: Floats) -> Floats:
     """A row's scatter over that of a usual row: it is larger at low speed and in bad weather."""
     return floats(np.exp(np.clip(coefficients[0] + scatter_terms @ coefficients[1:], -1, 1.6)))
 
 
-def _excess_variance(z: Floats) -> Floats:
+def excess_variance(z: Floats) -> Floats:
     """Over the usual variance. It is none within two deviations, and grows so fast that pull redescends."""
     return floats(np.maximum(z**2 - 4, 0) ** 2 / 8)

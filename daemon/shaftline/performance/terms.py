@@ -47,13 +47,10 @@ PROPULSIVE_EFFICIENCY = 0.7
 HEAD_WIND_DRAG = 0.7
 BOW_LENGTH_PER_BEAM = 1.4
 UNKNOWN_WIND_M_S = 6.5
-UNMEASURED_SWELL_M2, UNMEASURED_SWELL_SD_M2 = 0.9, 0.9
-"""The mean square of the swell that no column gives, as far as she feels it.
-
-By judgement, it spans a sheltered sea and a winter's ocean.
-"""
+LEAST_SWELL_SD_M2 = 0.25
+"""A steady swell of half a metre can hide in any record."""
 SEASON_SD_M2 = 1.5
-"""The amplitude of its yearly swing. Calm summers and a winter swell of 2 m make it 2."""
+"""The amplitude of the unmeasured swell's yearly swing. A winter swell of 2 m makes it 2."""
 
 UNMEASURED = "unmeasured swell"
 
@@ -268,8 +265,8 @@ def _measured_seas(rows: Situations, usual: UsualState, wind_sea: Floats, per_m2
             UNMEASURED,
             "assumed",
             per_m2 * unmeasured,
-            share * UNMEASURED_SWELL_M2,
-            share * UNMEASURED_SWELL_SD_M2,
+            share * usual.unmeasured_swell_m2,
+            share * max(usual.unmeasured_swell_m2, LEAST_SWELL_SD_M2),
         ),
     ]
 

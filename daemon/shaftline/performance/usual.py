@@ -19,9 +19,10 @@ from shaftline.performance.observations import (
     WATER,
     WAVES,
     WIND,
-    ShipFacts,
+    Experience,
     Situations,
 )
+from shaftline.physics.hull_form import usual_beam_m, usual_windage_m2
 from shaftline.physics.waves import developed_height_m
 from shaftline.results import Result
 from shaftline.stats.arrays import Floats, floats
@@ -60,10 +61,15 @@ class UsualState(Result):
     """The usual ln pitch as a polynomial in `advance`, highest power first. Null for a fixed pitch."""
     fuel_kg_per_kwh: float
     """What one more kWh costs: the slope of the Willans line."""
+    unmeasured_swell_m2: float = 0.9
+    """The mean square of the swell that no column gives, as far as she feels it, and its uncertainty.
+
+    By judgement, the default spans a sheltered sea and a winter's ocean. A quiet record lowers it.
+    """
 
     @classmethod
-    def of(cls, service: Situations, everything: Situations, facts: ShipFacts) -> Self:
-        """`everything` also has the points of trials."""
+    def of(cls, experience: Experience) -> Self:
+        service, everything, facts = experience.service, experience.all_rows(), experience.facts
         medians = {
             name: float(np.median(rows[name][rows.has(name)]))
             for rows in (everything, service)
@@ -72,14 +78,13 @@ class UsualState(Result):
         }
         rated_kw = facts.rated_power_kw
         power_kw = medians.get(POWER) or medians.get(FUEL, 0) / USUAL_KG_PER_KWH or 0.6 * (rated_kw or 8000)
-        # Beam against power, roughly as in the merchant fleet: 16 m at 1,700 kW and 32 m at 10,000 kW.
-        beam_m = facts.beam_m or 32 * ((rated_kw or power_kw / 0.6) / 10_000) ** 0.38
+        beam_m = facts.beam_m or usual_beam_m(rated_kw or power_kw / 0.6)
         wind_m2 = _mean(service[WIND] ** 2)
         return cls(
             medians=medians,
             power_kw=power_kw,
             beam_m=beam_m,
-            windage_area_m2=facts.windage_area_m2 or 0.7 * beam_m**2,
+            windage_area_m2=facts.windage_area_m2 or usual_windage_m2(beam_m),
             wind_m_s=None if wind_m2 is None else wind_m2**0.5,
             waves_m2=_waves_for_wind(service),
             swell_m2=_mean(service[SWELL] ** 2),

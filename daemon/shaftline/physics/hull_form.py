@@ -82,3 +82,13 @@ class HullForm:
             bulb_height_m=self.bulb_height_m * bulb,
             transom_area_m2=max(transom_m2, 0),
         )
+
+
+def usual_beam_m(rated_power_kw: float) -> float:
+    """A guess, roughly as in the merchant fleet: 16 m at 1,700 kW and 32 m at 10,000 kW."""
+    return float(32 * (rated_power_kw / 10_000) ** 0.38)
+
+
+def usual_windage_m2(beam_m: float) -> float:
+    """A guess at the area that a head wind meets."""
+    return 0.7 * beam_m**2

@@ -1,10 +1,9 @@
 """What a speed trial's corrections need to know of the ship, with estimates for what is not configured."""
 
-import math
 from dataclasses import dataclass
 from typing import Self
 
-from shaftline.physics.hull_form import HullForm
+from shaftline.physics.hull_form import HullForm, usual_beam_m, usual_windage_m2
 from shaftline.physics.wind import CARGO_SHIP_COEFFICIENTS
 from shaftline.settings.root import Settings
 from shaftline.settings.speed_trial import SpeedTrialSettings
@@ -31,15 +30,15 @@ class TrialShip:
     @classmethod
     def of(cls, settings: Settings, power_kw: float) -> Self:
         hull, stated_beam_m = settings.hull, settings.ship.beam_m
-        # Beam against power, roughly as in the merchant fleet.
-        beam_m = stated_beam_m or 32 * math.pow(power_kw / 7500, 0.38)
+        # A trial's stated power is usually three quarters of the rating.
+        beam_m = stated_beam_m or usual_beam_m(power_kw / 0.75)
         area_m2 = hull.windage_area_m2 if hull else settings.service.windage_area_m2
         return cls(
             rules=settings.speed_trial or SpeedTrialSettings(),
             particulars=Particulars.of(settings),
             beam_m=beam_m,
             draught_m=settings.ship.draught_m,
-            windage_area_m2=area_m2 or 0.7 * beam_m**2,
+            windage_area_m2=area_m2 or usual_windage_m2(beam_m),
             wind_coefficients=hull.wind_coefficients if hull else CARGO_SHIP_COEFFICIENTS,
             anemometer_height_m=hull.anemometer_height_m if hull else None,
             shaft_efficiency=settings.propeller.shaft_efficiency if settings.propeller else SHAFT_EFFICIENCY,

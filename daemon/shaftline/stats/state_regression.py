@@ -1,13 +1,14 @@
 """Bayesian linear regression whose errors last: a day's weather, a spell of weeks, and a slow drift.
 
-    y = X·β + loading·day(t) + spell(t) + drift(t) + noise
+    y = X·β + loading·day(t) + spell(t) + drift(t) + sea·swell(t) + noise
 
-`day` and `spell` are first-order autoregressions and `drift` is a random walk that may jump. All are Markov,
-so their precision matrix is banded and the cost is linear in the length of the record (Rue and Held's
+`day`, `spell` and `swell` are first-order autoregressions and `drift` is a random walk that may jump. All are
+Markov, so their precision matrix is banded and the cost is linear in the length of the record (Rue and Held's
 Gaussian Markov random fields). Times are in days.
 """
 
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,9 @@ from numpy.typing import NDArray
 
 from shaftline.stats.arrays import Floats, floats
 
-DAY_MEMORY, SPELL_MEMORY, YEAR = 1.0, 10.0, 365.25
-DAY, SPELL, DRIFT, STATES = 0, 1, 2, 3
+DAY, SPELL, DRIFT, SWELL = range(4)
+MEMORIES, YEAR = floats([1, 10, np.inf, 3]), 365.25
+"""In the order of the states."""
 SHORTEST_GAP = 0.05
 ANCHOR_VARIANCE = 1e-6
 """Of the drift at the first node. The level belongs to a constant column of X."""
@@ -65,26 +67,33 @@ class RegressionData:
 
     It is for a coefficient that the data would bias. The covariance allows for the error that this causes.
     """
+    sea: Floats | None = None
+    """How strongly each row feels `swell`, whose deviation is one. Without it, there is no such state."""
 
 
 class StatePosterior:
     """The solution for given spreads. `coefficients` are departures from the prior means."""
 
     def __init__(self, data: RegressionData, spreads: Spreads) -> None:
-        self._data, self.spreads, line = data, spreads, data.timeline
+        self.data, self.spreads, line = data, spreads, data.timeline
         weight = 1 / ((spreads.noise * data.loading) ** 2 * data.noise_share + data.extra_variance)
-        band, log_prior_variance = _prior_precision(line, spreads)
-        plain, once, twice = (line.sums(weight * data.loading**power) for power in range(3))
-        band[0] += np.column_stack([twice, plain, plain]).ravel()
-        band[1, DAY::STATES] += once
-        band[1, SPELL::STATES] += plain
-        band[2, DAY::STATES] += once
+        felt = [data.loading, *np.ones((2, len(weight))), *([] if data.sea is None else [data.sea])]
+        self._count = count = len(felt)
+        band, log_prior_variance = _prior_precision(line, spreads, count)
+        for first, second in combinations_with_replacement(range(count), 2):
+            band[second - first, first::count] += line.sums(weight * felt[first] * felt[second])
         self._factor = _cholesky(band)
 
         columns = np.column_stack([data.design, data.values])
         weighted = columns * weight[:, None]
-        felt = line.sums(weighted)
-        by_state = np.stack([line.sums(weighted * data.loading[:, None]), felt, felt], axis=1)
+        plain = line.sums(weighted)
+        by_state = np.stack(
+            [
+                plain if state in (SPELL, DRIFT) else line.sums(weighted * own[:, None])
+                for state, own in enumerate(felt)
+            ],
+            axis=1,
+        )
         self._whitened = _triangular(self._factor, by_state.reshape(-1, columns.shape[1]))
         gram = columns.T @ weighted - self._whitened.T @ self._whitened
 
@@ -108,18 +117,18 @@ class StatePosterior:
     @property
     def covariance(self) -> Floats:
         """Of the coefficients' errors."""
-        inverse, sd = np.linalg.inv(self._restrained), self._data.prior_sd
+        inverse, sd = np.linalg.inv(self._restrained), self.data.prior_sd
         return floats(inverse @ (self._precision + np.diag(self._restraint**2)) @ inverse * np.outer(sd, sd))
 
     def states(self) -> Floats:
-        """A row for each node, with the columns `DAY`, `SPELL` and `DRIFT`."""
+        """A row for each node, with the columns `DAY`, `SPELL`, `DRIFT` and perhaps `SWELL`."""
         left = self._whitened @ np.append(-self.coefficients, 1)
-        return _triangular(self._factor, left[:, None], transposed=True).reshape(-1, STATES)
+        return _triangular(self._factor, left[:, None], transposed=True).reshape(-1, self._count)
 
     def combined(self, of_drift: Floats, of_coefficients: Floats) -> tuple[Floats, Floats]:
         """Means and covariance of weighted sums of drift and coefficients. Each row of weights is one sum."""
         weights = np.zeros((self._factor.shape[1], len(of_drift)))
-        weights[DRIFT::STATES] = of_drift.T
+        weights[DRIFT :: self._count] = of_drift.T
         whitened = _triangular(self._factor, weights)
         through_states = whitened.T @ self._whitened
         net = of_coefficients - through_states[:, :-1]
@@ -149,17 +158,17 @@ def likeliest_spreads(
     return Spreads(*np.exp(best).tolist())
 
 
-def _prior_precision(line: Timeline, spreads: Spreads) -> tuple[Floats, float]:
+def _prior_precision(line: Timeline, spreads: Spreads, count: int) -> tuple[Floats, float]:
     """In LAPACK's lower band form, with a node's states adjacent; and ln of its inverse's determinant."""
     gaps = np.maximum(np.diff(line.days), SHORTEST_GAP)
-    kept = np.column_stack([np.exp(-gaps / DAY_MEMORY), np.exp(-gaps / SPELL_MEMORY), np.ones(len(gaps))])
-    first = floats([spreads.day**2, spreads.spell**2, ANCHOR_VARIANCE])
+    kept = np.exp(-gaps[:, None] / MEMORIES[:count])
+    first = floats([spreads.day**2, spreads.spell**2, ANCHOR_VARIANCE, 1])[:count]
     innovation = np.vstack([first, first * (1 - kept**2)])
     innovation[1:, DRIFT] = spreads.drift**2 * gaps / YEAR + line.jump_variance[1:]
-    band = np.zeros((STATES + 1, innovation.size))
+    band = np.zeros((count + 1, innovation.size))
     band[0] = 1 / innovation.ravel()
-    band[0, :-STATES] += (kept**2 / innovation[1:]).ravel()
-    band[STATES, :-STATES] = -(kept / innovation[1:]).ravel()
+    band[0, :-count] += (kept**2 / innovation[1:]).ravel()
+    band[count, :-count] = -(kept / innovation[1:]).ravel()
     return band, float(np.log(innovation).sum())
 
 
