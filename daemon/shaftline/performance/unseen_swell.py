@@ -19,7 +19,7 @@ from shaftline.performance.relation_fit import (
 from shaftline.performance.terms import UNMEASURED, Regressor
 from shaftline.performance.usual import UsualState
 from shaftline.stats.arrays import Floats, floats
-from shaftline.stats.state_regression import DRIFT, SPELL, SWELL, RegressionData, Spreads
+from shaftline.stats.state_regression import DRIFT, SPELL, SWELL, RegressionData, Spreads, Timeline
 
 MEAN_PER_SCATTER = 1.5
 """The most that a swell's mean effect can be of the scatter and seasons that it causes."""
@@ -33,6 +33,10 @@ OTHER_SEASONS_SD = 0.003
 """Of what else comes back each year, as a share of speed."""
 BETWEEN_DAYS, WITHIN_DAY = 0.9, 0.45
 """How much the swell's effect varies, as shares of itself."""
+MOVE_DAYS = 20
+"""Either side of a day, over which the state's movement is summed."""
+HEAVY_SPELL = 0.009
+"""Spells of this share of speed are a heavy swell's."""
 LEAST_FOUND = 0.3
 """No day is trusted to have less than this share of its season's swell."""
 LEAST_LEFT, LEAST_SPELL = 0.25, 0.003
@@ -83,6 +87,18 @@ def _day_errors(fit: FittedRelation) -> Floats:
     return fit.by_node(fit.errors)[fit.by_node(floats(fit.in_service)) > 0.5]
 
 
+def _free_where_it_moved(fit: FittedRelation) -> Timeline:
+    """A sudden loss looks like a long swell. Where the first fit's state moved fast, it may move again.
+
+    Not so in a record of heavy swell, whose spells move that state as much.
+    """
+    line, spreads = fit.timeline, fit.posterior.spreads
+    steps = np.where(line.jump_variance > 0, 0, np.diff(fit.posterior.states()[:, DRIFT], prepend=0))
+    before, after = (np.interp(line.days + way * MOVE_DAYS, line.days, np.cumsum(steps)) for way in (-1, 1))
+    trust = 1 / (1 + (spreads.spell / fit.form.unit / HEAVY_SPELL) ** 6)
+    return replace(line, jump_variance=line.jump_variance + trust * np.abs(steps * (after - before)))
+
+
 class _SwellFitter:
     """Each round is linear about the last one's seasons, and weighs each day by the swell found in it."""
 
@@ -96,18 +112,21 @@ class _SwellFitter:
             Regressor("season", "season", wave * fit.in_service, 0, OTHER_SEASONS_SD * fit.form.unit)
             for wave in harmonics[:2]
         ]
+        self._timeline = _free_where_it_moved(fit)
         self._values = self._first.values + swell.mean * swell.values
         self._usual_share = swell.mean * swell.values / fit.form.per_resistance
 
     def run(self, spreads: Spreads) -> FittedRelation:
         fit, rate = self._fit, [term.name for term in self._terms].index(RATE)
-        logs, found, errors = np.zeros(len(fit.rows)), np.ones(len(fit.rows)), None
+        logs, found = floats(np.zeros(len(fit.rows))), floats(np.ones(len(fit.rows)))
+        errors: Floats | None = None
         for _ in range(ROUNDS):
             terms, data = self._about(logs, found, errors, spreads)
             posterior = without_self_cleaning(data, spreads, fit.form, rate)
             states = posterior.states()[fit.timeline.node]
             lasting = data.values - data.design @ posterior.coefficients - states[:, DRIFT]
-            errors = lasting - states[:, SPELL] - floats(data.sea) * states[:, SWELL]
+            assert data.sea is not None
+            errors = lasting - states[:, SPELL] - data.sea * states[:, SWELL]
             seasonal = self._seasons @ posterior.coefficients[len(self._terms) :]
             logs += np.clip(DAMPING * (seasonal - logs), -1, 1)
             found = np.maximum(1 + BETWEEN_DAYS * found * states[:, SWELL], LEAST_FOUND)
@@ -131,6 +150,7 @@ class _SwellFitter:
             outlying = np.where(self._fit.in_service, variance * excess_variance(z), outlying)
         return terms, replace(
             first,
+            timeline=self._timeline,
             design=np.column_stack([term.values for term in terms]),
             values=self._values - per_resistance * np.log1p(share) + slope * logs,
             prior_sd=floats([term.sd for term in terms]),
