@@ -3,6 +3,7 @@
 import csv
 import json
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 import numpy as np
 from typer.testing import CliRunner
@@ -11,6 +12,7 @@ from shaftline.cli.main import build_app
 from tests.campaign.targets import Figure
 from tests.records.baselines import BASELINES
 
+OWN = "predict"
 LEARNT_SHARE = 0.7
 LEAST_KNOTS, LEAST_HOURS = 8, 20
 """What counts as a passage, for the baselines to learn from and for all to be scored on."""
@@ -75,7 +77,27 @@ def columns(rows):
     return {name: np.array([row[name] for row in rows], float) for name in rows[0] if name != "time"}
 
 
-def prediction_figures(folder, ship):
+class Predicted(NamedTuple):
+    """Each passage's error in per cent, by method; and whether each day was within its interval."""
+
+    errors: dict[str, np.ndarray]
+    within: np.ndarray
+
+    @classmethod
+    def pooled(cls, parts):
+        errors = {name: np.concatenate([part.errors[name] for part in parts]) for name in parts[0].errors}
+        return cls(errors, np.concatenate([part.within for part in parts]))
+
+    def figures(self, label):
+        own, rivals = self.errors[OWN].mean(), {name: self.errors[name].mean() for name in BASELINES}
+        yield Figure(f"Mean error from {label}", own, at_most=round(min(rivals.values()), 2))
+        yield from (Figure(f"  {name}", error) for name, error in rivals.items())
+        days = f"  of {len(self.within)} days, within their interval"
+        yield Figure(days, 100 * self.within.mean(), at_least=90, at_most=98)
+
+
+def predictions(folder, ship):
+    """For each of `DRIVES`."""
     count, target = round(LEARNT_SHARE * len(ship.rows)), ship.target
     config = take_in(folder, ship, ship.rows[:count])
     past, future = (passages(rows, target) for rows in (ship.rows[:count], ship.rows[count:]))
@@ -84,7 +106,7 @@ def prediction_figures(folder, ship):
 
     def error_pct(predicted):
         """A row with no answer counts as 100 % out."""
-        return 100 * np.mean(np.abs(np.nan_to_num(predicted) / measured - 1))
+        return 100 * np.abs(np.nan_to_num(predicted) / measured - 1)
 
     for label, drives in DRIVES.items():
         table = write_table(folder / "asked.csv", future, ("time", "period_h", *drives, *CONDITIONS))
@@ -98,10 +120,4 @@ def prediction_figures(folder, ship):
             for name, baseline in BASELINES.items()
         }
         within = np.abs(np.bincount(day, value - measured)) <= np.bincount(day, half_width)
-        yield Figure(
-            f"Mean error of {target} from {label}", error_pct(value), at_most=round(min(rivals.values()), 2)
-        )
-        yield from (Figure(f"  {name}", error) for name, error in rivals.items())
-        yield Figure(
-            f"  of {len(within)} days, within their interval", 100 * within.mean(), at_least=90, at_most=98
-        )
+        yield label, Predicted({OWN: error_pct(value), **rivals}, within)
