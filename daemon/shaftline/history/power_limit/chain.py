@@ -101,7 +101,7 @@ def append(journal: Journal, entry: ChainEntry, text: str) -> ChainEntry:
         previous = (journal.read_document(KIND, last_key) or {}).get("hash", "")
         entry = entry.model_copy(update={"number": int(last_key) + 1, "previous": previous})
         entry = entry.model_copy(update={"hash": _hash(entry.model_dump_json(exclude={"hash"}))})
-        notice = event(entry.fix.at, "power-limit", text, entry=entry.number)
+        notice = event(entry.fix.at, "power-limit", text, number=entry.number)
         journal.document(KIND, f"{entry.number:08}", entry.model_dump(), [notice, _record(entry, text)])
     return entry
 
