@@ -179,6 +179,7 @@ def _sail_trial(passage: Passage, stop: StopRequest) -> TrialView:
     for _ in range(RECORD_EVERY_S + 1):
         passage.step()
     if passage.settings.databases:
+        passage.flush()  # The model is learnt by now, so the coming hours have expected values.
         notices.print("She sails on up to the present, where Grafana's live page looks.")
         while passage.clock.utc() < time.time() and not stop.made:
             passage.step()

@@ -23,8 +23,10 @@ OUTAGE_EVERY_DAYS = 25
 
 
 def demo_story(days: int) -> Story:
-    """The hull was last cleaned some weeks ago, so the ship that sails on from here is nearly clean."""
-    return Story(days, cleaned_on_days=tuple(range(days - min(days // 4, 80), 0, -290)))
+    """The hull was last cleaned some weeks ago. The record joins on to the ship that sails on from here."""
+    return Story(
+        days, cleaned_on_days=tuple(range(days - min(days // 4, 80), 0, -290)), ends_as_designed=True
+    )
 
 
 def seed_history(journal: Journal, settings: Settings, design: Design, story: Story, end: float) -> None:

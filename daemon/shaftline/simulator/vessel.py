@@ -10,6 +10,7 @@ from shaftline.simulator.ships import KNOT_M_S, Design
 
 SWELL_S = 8
 """How long the sea remembers a disturbance, which makes successive frames alike."""
+FIRST_HEADING_DEG = 40.0
 LEVER_TRAVEL_S = 40
 """The time that the governor or the pitch hydraulics take over their whole range."""
 GLANCE_EVERY_S = 15
@@ -28,6 +29,7 @@ class Weather:
     head_wind_m_s: float = 0.0
     """Her anemometer shows it, but her hull does not feel it."""
     current_knots: float = 0.3
+    """It sets towards her first heading."""
     depth_m: float = 400.0
 
 
@@ -65,7 +67,7 @@ class Vessel:
         self._hull_knots = design.steady_knots(self.rpm, self.pitch)
         self._swell = 0.0
         self.rudder_deg = 0.0
-        self.heading_deg = 40.0
+        self.heading_deg = FIRST_HEADING_DEG
         self.latitude_deg, self.longitude_deg = 55.5, 3.5
         self.shunt_on = False
 
@@ -87,7 +89,9 @@ class Vessel:
 
     def read(self) -> Readings:
         design, air, noise = self.design, self.weather, self.noise
-        sog_knots = self.knots + air.current_knots
+        sog_knots = self.knots + air.current_knots * math.cos(
+            math.radians(self.heading_deg - FIRST_HEADING_DEG)
+        )
         ahead_m_s = sog_knots * KNOT_M_S + air.head_wind_m_s + noise(0.2)
         circulating = (
             RETURN_SHARE * design.steady(*design.cruise)["fuel_kg_h"] * (design.fuel_meters == "mass")

@@ -27,6 +27,8 @@ class Story:
     cleaned_on_days: tuple[int, ...] = ()
     keeps_to_combinator: bool = True
     seed: int = 1
+    ends_as_designed: bool = False
+    """It is on her last day that she is as her design says, and not on her first."""
 
 
 class Hour(NamedTuple):
@@ -69,6 +71,8 @@ class Voyages:
         self.entries: list[tuple[int, dict[str, str | float]]] = [(0, {"kind": "docking"})]
         """For the logbook, each with its hour."""
         self._cleaned_h = 0
+        self._last_years = story.ends_as_designed * 24 * story.days / YEAR_H
+        self._last_foul_h = story.ends_as_designed * 24 * (story.days - max(story.cleaned_on_days, default=0))
         for number in count(1):
             self._sail(number)
             if len(self.hours) >= 24 * story.days:
@@ -118,11 +122,14 @@ class Voyages:
         current = 0.35 * self._current() if rpm else 0.0
         knots = power_kw = fuel_kg_h = 0.0
         if rpm:
-            fouling = story.fouling_pct / 100 * (len(self.hours) - self._cleaned_h) / YEAR_H
+            fouling = (
+                story.fouling_pct / 100 * (len(self.hours) - self._cleaned_h - self._last_foul_h) / YEAR_H
+            )
             sea = 1 + 0.012 * self._waves_m**2 * (1.2 + ahead / wind)
             knots = self._speed(rpm, pitch, 1 - fouling, sea * laden**0.6, ahead + current * KNOT_M_S, abeam)
             power_kw = design.power_kw(rpm, pitch, knots)
-            fuel_kg_h = design.fuel_kg_h(rpm, pitch, power_kw) * (1 + story.wear_pct / 100 * years)
+            wear = story.wear_pct / 100 * (years - self._last_years)
+            fuel_kg_h = design.fuel_kg_h(rpm, pitch, power_kw) * (1 + wear)
         felt = ahead + (knots + current) * KNOT_M_S
         relative = math.hypot(felt, abeam), math.degrees(math.atan2(abeam, felt)) % 360
         log_error = story.log_drift_pct / 100 * years
