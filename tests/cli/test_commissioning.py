@@ -64,6 +64,7 @@ def test_init_writes_a_valid_file_with_nothing_of_another_ships_hull(tmp_path, e
     settings = load_settings(tmp_path / "ship.toml")
     assert (settings.ship.name, settings.ship.simulated, settings.hull) == ('Łeba "II"', False, None)
     assert settings.shaft().engine.sfoc is None
+    assert (settings.alarms.shaft_power_limit_kw, settings.carbon, settings.speed_trial) == (None, None, None)
 
 
 def test_init_never_replaces_a_file(tmp_path):

@@ -18,6 +18,8 @@ HEADING = """\
 """
 # Nothing at commissioning would show that these are another ship's, so they start commented out.
 FOR_ADVICE = ("hull", "propeller", "load_up", "service", "shaft.engine.lines", "shaft.engine.sfoc")
+# Another ship's power limit would raise false alarms, and enter them in a record that is kept for ever.
+OPTIONAL_PARTS, POWER_LIMIT = ("speed_trial", "carbon"), "shaft_power_limit_kw"
 
 
 def command(
@@ -33,7 +35,7 @@ def command(
     if example not in examples:
         raise InputError(f'there is no example "{example}"; choose from {", ".join(examples)}')
     text = examples[example].read_text(encoding="utf-8")
-    body = _without_advice_tables(text[text.index("[ship]\n") :])
+    body = _without_her_own(text[text.index("[ship]\n") :])
     body = re.sub(r'name = ".*"', lambda _: f"name = {json.dumps(name, ensure_ascii=False)}", body, count=1)
     try:
         config.parent.mkdir(parents=True, exist_ok=True)
@@ -49,10 +51,11 @@ def command(
         )
 
 
-def _without_advice_tables(text: str) -> str:
+def _without_her_own(text: str) -> str:
     lines, hidden = [], False
     for line in text.splitlines(keepends=True):
         if heading := re.match(r"\[+([a-z_.]+)", line):
-            hidden = heading[1].startswith(FOR_ADVICE)
-        lines.append(f"# {line}" if hidden and line.strip() and not line.startswith("#") else line)
+            hidden = heading[1].startswith(FOR_ADVICE + OPTIONAL_PARTS)
+        is_hers = hidden or line.startswith(POWER_LIMIT)
+        lines.append(f"# {line}" if is_hers and line.strip() and not line.startswith("#") else line)
     return "".join(lines)
