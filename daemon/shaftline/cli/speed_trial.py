@@ -86,6 +86,10 @@ def start(
     wave_height_m: Annotated[
         float | None, typer.Option(help="By default it is estimated from the wind.")
     ] = None,
+    wave_direction_deg: Annotated[float | None, typer.Option(help="True, where they come from.")] = None,
+    swell_height_m: Annotated[float | None, typer.Option(help="Its significant height.")] = None,
+    swell_direction_deg: Annotated[float | None, typer.Option(help="True, where it comes from.")] = None,
+    draught_m: Annotated[float | None, typer.Option(help="The mean draught.")] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Have the daemon guide a speed trial. The console shows its orders."""
@@ -97,6 +101,10 @@ def start(
             double_runs=double_runs,
             power_kw=power_kw,
             wave_height_m=wave_height_m,
+            wave_direction_deg=wave_direction_deg,
+            swell_height_m=swell_height_m,
+            swell_direction_deg=swell_direction_deg,
+            draught_m=draught_m,
         )
     except ValidationError as error:
         raise InputError("; ".join(f"{own['loc'][0]}: {own['msg']}" for own in error.errors())) from None

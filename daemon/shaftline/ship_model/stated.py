@@ -97,6 +97,8 @@ class StatedConditions(ShipState):
             if known := [values[name] for values in recent if values.get(name, 0) > 0]:
                 measured[name] = round(float(np.mean(known)), 2)
         found = {name: value for name, value in measured.items() if getattr(self, name) is None}
+        if "wave_height_m" not in self.model_fields_set and self.wave_from_deg is None:
+            found |= _mean_waves(recent)
         draught_m = self.draught_m or found.get("draught_m", usual_draught_m)
         if found.get("depth_m", np.inf) <= draught_m:
             found["depth_m"] += draught_m
@@ -120,3 +122,18 @@ def _mean_wind(recent: Sequence[Mapping[str, float]]) -> dict[str, float]:
         return {}
     mean = np.mean(speed[known] * np.exp(1j * np.radians(bearing[known])))
     return {"wind_m_s": round(float(abs(mean)), 1), "wind_from_deg": round(np.angle(mean, deg=True)) % 360}
+
+
+def _mean_waves(recent: Sequence[Mapping[str, float]]) -> dict[str, float]:
+    """The wind sea and the swell as one sea, whose energies add, from the direction of their mean."""
+    energy_m2, vector = 0.0, 0j
+    for kind in ("wave", "swell"):
+        names = (f"{kind}_height_m", f"{kind}_direction_deg", "heading_deg")
+        height, direction, heading = (
+            floats([values.get(name, np.nan) for values in recent]) for name in names
+        )
+        if (known := np.isfinite(height)).any():
+            energy_m2 += float(np.mean(height[known] ** 2))
+            vector += np.nansum(height**2 * np.exp(1j * np.radians(direction - heading))) / known.sum()
+    found = {"wave_height_m": round(energy_m2**0.5, 2)} if energy_m2 else {}
+    return found | ({"wave_from_deg": round(np.angle(vector, deg=True)) % 360} if vector else {})
