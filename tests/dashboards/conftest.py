@@ -56,6 +56,8 @@ def service(noon):
     yield Record("power_limit", noon, {"entry": "000001", "kind": "ended"}, use)
     found = dict.fromkeys(("power_kw", "stw_knots", "u95_knots", "log_error_pct", "log_error_u95_pct"), 1.0)
     yield Record("speed_trial", noon, {"speed_trial": "20260301"}, found | {"verdict": "Within limits."})
+    run = ("wind_kn", "waves_kn", "water_kn", "current_knots", "stw_knots", "stw_knots_u95", "shaft_power_kw")
+    yield Record("speed_trial_run", noon, {"speed_trial": "20260301", "run": "01"}, dict.fromkeys(run, 1.0))
     for rank, cell in ((1, 830), (2, 710), (10, 950), (30, None)):
         fields = {"share_pct": 50 / rank, "engine_rpm": cell, "stw_knots": 9} if cell else {"share_pct": 0}
         yield Record("service_joint", noon, {"rank": f"{rank:02}"}, fields)

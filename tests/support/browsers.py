@@ -1,5 +1,6 @@
 """The console in Debian's Chromium."""
 
+import re
 from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
@@ -13,6 +14,8 @@ VIEWS = (
     "results/compare",
     *(f"maintenance/{view}" for view in ("calibration", "fuel", "import", "backup")),
 )
+OPTIONAL_VIEWS = ("speed-trial", "service/carbon", "service/power-limit", "service/vibration")
+"""Only for a ship that configures that part."""
 
 
 @contextmanager
@@ -58,3 +61,13 @@ def visit(page, view):
     page.locator("main .card, main .notice").first.wait_for()
     page.locator("main .working").first.wait_for(state="detached")
     return page.inner_text("main")
+
+
+def assert_every_view_is_sound(page, url, refused=(), views=VIEWS):
+    for view in views:
+        text = visit(page, view)
+        assert not re.search(r"undefined|NaN|\bnull\b|\[object|Infinity", text), view
+        assert page.locator("main [role=alert]").count() == (view in refused), (view, text)
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), view
+    assert len(page.errors) == len(refused), page.errors
+    assert all(address.startswith(f"{url}/") for address in page.requested)

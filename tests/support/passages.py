@@ -29,3 +29,16 @@ def under_way(folder, ship="horyzont-ii", speed=20, **options):
         finally:
             stop.set()
             thread.join()
+
+
+def hold(passage, rpm, seconds):
+    passage.vessel.set_levers(rpm)
+    until = passage.clock.utc() + seconds
+    wait_for(lambda: passage.clock.utc() > until, timeout=300)
+
+
+def exceed_the_power_limit(passage):
+    """The bulk carrier's. It returns once the use is sealed in the record."""
+    hold(passage, 128, 600)
+    hold(passage, 100, 600)
+    wait_for(lambda: any(use["digest"] for use in passage.api.get("/api/power-limit").json()["uses"]), 300)

@@ -37,7 +37,7 @@ def dashboard() -> Dashboard:
             timed=False,
             order="State",
         ).description("Empty when the daemon has been silent for 11 minutes."),
-        states("History", history, "$tag_kind $tag_name", _LONGEST_STEP_S).mappings(working),
+        states("History", history, "$tag_name", _LONGEST_STEP_S).mappings(working),
         graph(
             "Frames that had a value, in each interval",
             "",

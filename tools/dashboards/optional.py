@@ -1,5 +1,7 @@
 """The rows of Service that open closed, as only some ships have their data."""
 
+from typing import Any
+
 from tools.dashboards.influxql import BY_INTERVAL, IN_RANGE, NEWEST, newest_of_each, picked, select, stored
 from tools.dashboards.page import Folded
 from tools.dashboards.panels import graph
@@ -68,4 +70,24 @@ def _speed_trials() -> Folded:
         timed=False,
         order="-speed_trial",
     )
-    return Folded("Speed trials", [trials])
+    return Folded("Speed trials", [trials, _runs()])
+
+
+def _runs() -> Any:
+    figures = {
+        "Wind, kN": ("wind_kn", 0),
+        "Waves, kN": ("waves_kn", 0),
+        "Water, kN": ("water_kn", 0),
+        "Current, kn": ("current_knots", 2),
+        "Speed, kn": ("stw_knots", 2),
+        "± 95 %, kn": ("stw_knots_u95", 2),
+        "Power, kW": ("shaft_power_kw", 0),
+    }
+    fields = stored({label: field for label, (field, _) in figures.items()})
+    styles = {label: number(decimals, 110) for label, (_, decimals) in figures.items()}
+    return listing(
+        "Each run's corrections, and its corrected speed and power",
+        select(fields, "speed_trial_run", then=newest_of_each("speed_trial", "run")),
+        styles | {"speed_trial": heading("Trial", 170), "run": heading("Run", 70)},
+        order="-Time",
+    )

@@ -185,7 +185,7 @@ def _against_speed(quantity: str) -> Any:
         "At the settings of the lever table, and at each trial's own draught and generator load. The dashed "
         "interval is for that exact speed, so it includes the log's error. The instruments' errors mostly "
         "cancel between two trials, so a change can be real where the intervals overlap: "
-        "`shaftline trial compare` judges it."
+        "`shaftline compare` judges it."
     )
 
 

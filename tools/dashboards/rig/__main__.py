@@ -9,13 +9,14 @@ from tests.support.browsers import chromium
 from tests.support.databases import Influxd
 from tests.support.grafana import BOARDS, OpenDashboard
 from tools.dashboards.rig.drawing import draw
-from tools.dashboards.rig.fleet import SHIP, first_look, other_trials
+from tools.dashboards.rig.fleet import BULK_CARRIER, SHIP, bulk_carrier, first_look, other_trials
 
 PICTURES = ROOT / "build/dashboards"
 DATA = PICTURES / "data"
 WIDTHS = (1366, 1920)
 VIEWS = {
     **{name: (name, SHIP) for name in BOARDS},
+    "service-every-part": ("service", BULK_CARRIER),
     "trial-limits": ("trial", "Small engine"),
     "trial-fixed-pitch": ("trial", "Fixed pitch"),
 }
@@ -39,9 +40,12 @@ def main() -> int:
     with server:
         if not is_filled:
             print(f"SIMULATED: {SHIP} sails a trial", flush=True)
-            first_look(DATA, server.url, history_days=200)
+            first_look(DATA, server.url, history_days=200, vibration=True)
+            print(f"SIMULATED: {BULK_CARRIER} sails a speed trial", flush=True)
+            bulk_carrier(DATA, server.url)
         other_trials(server)
         faults = photograph(server, asked.views or list(VIEWS))
+    faults += [f"InfluxDB refused the lines in {path}" for path in DATA.glob("*/*/rejected/*")]
     print(*faults or [f"No faults found. Look at the pictures in {PICTURES}."], sep="\n")
     return bool(faults)
 
@@ -50,7 +54,7 @@ def photograph(server: Influxd, views: list[str]) -> list[str]:
     """Returns what is wrong with the pages."""
     faults = []
     # The ship has stopped by now, so each page is drawn as it was at her last frame.
-    (last,) = server.query('SELECT last("engine_rpm") FROM "propulsion"')
+    (last,) = server.query(f"""SELECT last("engine_rpm") FROM "propulsion" WHERE ship = '{SHIP}'""")
     with chromium() as browser:
         for view in views:
             name, ship = VIEWS[view]
