@@ -16,18 +16,22 @@ from tests.support.daemons import DaemonProcess, berth, write_berthed_ship
 from tests.support.sailing import sail_trial
 
 DAYS, TRIALS, DAY_S, HOUR_S = 1826, 60, 86_400, 3600
+OPTIONAL_PARTS = {
+    "[ship]\n": '[ship]\ntype = "general-cargo"\ndeadweight_t = 300\n',
+    "\n[hull]": "\n[carbon]\n[speed_trial]\n[alarms]\nshaft_power_limit_kw = 1100\n[hull]",
+}
 
 
 def measure():
     with tempfile.TemporaryDirectory() as scratch, berth() as ship:
-        daemon = DaemonProcess(write_berthed_ship(ship, Path(scratch)))
+        daemon = DaemonProcess(write_berthed_ship(ship, Path(scratch), OPTIONAL_PARTS))
         write_five_years(daemon.settings, ship.helm.vessel.design)
         with daemon, chromium() as browser:
             with daemon.journal() as journal:
                 wait_for(lambda: journal.read_document(*CLOSED_DAY), timeout=900)
             page = open_console(browser, daemon.url)
             page.set_default_timeout(300_000)
-            for view in VIEWS:
+            for view in (*VIEWS, "service/carbon", "service/power-limit", "speed-trial"):
                 first, second, daemon_s = two_visits(page, view, daemon.process.pid)
                 detail = (
                     f"First visit {first:.2f} s. The second took {daemon_s:.2f} s of the daemon's processor"

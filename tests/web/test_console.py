@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from shaftline.simulator.seas import SEAS
 from tests.support import wait_for
-from tests.support.browsers import VIEWS, press, visit
+from tests.support.browsers import assert_every_view_is_sound, press, visit
 from tests.support.daemons import DaemonProcess, berth, write_berthed_ship
 from tests.support.passages import under_way
 
@@ -19,16 +19,6 @@ COUNT_NOTES = """() => {
     window.notesPlayed = 0;
     OscillatorNode.prototype.start = function (at) { window.notesPlayed += 1; start.call(this, at); };
 }"""
-
-
-def assert_every_view_is_sound(page, url, refused=()):
-    for view in VIEWS:
-        text = visit(page, view)
-        assert not re.search(r"undefined|NaN|\bnull\b|\[object|Infinity", text), view
-        assert page.locator("main [role=alert]").count() == (view in refused), (view, text)
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), view
-    assert len(page.errors) == len(refused), page.errors
-    assert all(address.startswith(f"{url}/") for address in page.requested)
 
 
 def test_a_whole_trial_from_the_button_to_the_downloaded_report(console, tmp_path):

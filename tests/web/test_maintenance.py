@@ -59,7 +59,7 @@ def test_zeroing_and_a_shunt_check_from_the_readiness_check(console, tmp_path):
 
 def faults(page):
     """A simulated ship's console asks for the demo's controls, which `shaftline run` lacks."""
-    return [error for error in page.errors if "404" not in error]
+    return [error for error in page.errors if not error.endswith("/api/simulator")]
 
 
 def fouled(name, rpm, pitch):

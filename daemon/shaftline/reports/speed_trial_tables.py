@@ -70,7 +70,7 @@ def run_tables(result: SpeedTrialResult) -> list[ReportTable]:
             [
                 f"{run.number}, {iso(round(run.measured.time))[11:16]}",
                 *(
-                    fixed(getattr(run.measured if columns is MEASURED else run, name), places)
+                    _cell(getattr(run.measured if columns is MEASURED else run, name), name, places)
                     for name, (_, places) in columns.items()
                 ),
             ]
@@ -78,3 +78,8 @@ def run_tables(result: SpeedTrialResult) -> list[ReportTable]:
         ]
         tables.append(ReportTable(title, ["Run\nUTC", *(header for header, _ in columns.values())], rows))
     return tables
+
+
+def _cell(value: float | None, name: str, places: int) -> str:
+    """A wind from port has a negative angle, in every table."""
+    return fixed((value + 180) % 360 - 180 if value and name == "wind_angle_deg" else value, places)

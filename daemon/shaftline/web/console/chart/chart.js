@@ -78,7 +78,7 @@ function draw({ x, y, marks }, width, height) {
     { viewBox: `0 0 ${width} ${height}` },
     xTicks.map(({ value, text }) => [
       svg("line.grid", { x1: plot.x(value), x2: plot.x(value), y1: top, y2: bottom }),
-      svg("text.middle", { x: plot.x(value), y: bottom + 16 }, text),
+      svg("text.middle", { x: Math.min(plot.x(value), width - (DIGIT_PX * text.length) / 2), y: bottom + 16 }, text),
     ]),
     yTicks.map(({ value, text }) => [
       svg("line.grid", { x1: left, x2: right, y1: plot.y(value), y2: plot.y(value) }),

@@ -114,7 +114,7 @@ function resultCards({ listed, trial }) {
       notes(result.notes),
     ),
     trial.tables.map(({ title, headers, rows }) =>
-      card(title, table(title, rows, headers.map((header, at) => (at ? numberColumn : textColumn)(header.replace("\n", ", "), (/** @type {string[]} */ row) => row[at])))),
+      card(title, table(title, rows, headers.map((header, at) => (at ? numberColumn : textColumn)(header.replace("\n", ", "), (/** @type {string[]} */ row) => h("span.whole", row[at]))))),
     ),
     listed.length > 1 &&
       card("Speed trials", table("Speed trials", listed, [

@@ -115,7 +115,10 @@ const indicators = (rows) =>
       textColumn("Indicator", (row) => [row.title, h("small", row.note)]),
       numberColumn("Change of speed loss, %", ({ change }) => intervalCell(change?.text)),
       numberColumn("Tonnes a day", ({ change }) => intervalCell(change?.cost_text)),
-      textColumn("From", (row) => row.reference?.map(day).join(" to ")),
-      textColumn("To", (row) => row.evaluation?.map(day).join(" to ")),
+      textColumn("From", (row) => period(row.reference)),
+      textColumn("To", (row) => period(row.evaluation)),
     ],
   );
+
+/** @param {number[] | null} ends */
+const period = (ends) => ends && [h("span.whole", day(ends[0])), " to ", h("span.whole", day(ends[1]))];

@@ -2,11 +2,11 @@
 
 import { chart } from "../../chart/chart.js";
 import { dots, line, upright } from "../../chart/marks.js";
-import { get } from "../../core/api.js";
+import { get, statusOf } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { capital, isNumber, moment, number, sentence } from "../../core/format.js";
 import { hasSeveralShafts } from "../../core/ship.js";
-import { card, columns } from "../../parts/layout.js";
+import { card, columns, empty } from "../../parts/layout.js";
 import { notes, notice, warnings } from "../../parts/messages.js";
 import { figure, figures } from "../../parts/readouts.js";
 import { load, polledSlot } from "../../parts/slots.js";
@@ -23,8 +23,18 @@ const named = (order) => String(Number(order.toPrecision(3)));
 /** @param {Visit} visit */
 export const vibrationView = ({ signal, query }) => [
   polledSlot(signal, 2, () => get("vibration"), ({ shafts }) => Object.entries(shafts).map(nowCard)),
-  load(() => get("vibration/campbell", { run: query.get("run") }), runCards),
+  load(
+    () => recordedRun(query.get("run")),
+    (found) => (typeof found === "string" ? empty("No Campbell diagram", sentence(found)) : runCards(found)),
+  ),
 ];
+
+/**
+ * The run, or why there is none. That is no fault on a ship that has kept one speed.
+ * @param {string | null} run
+ */
+const recordedRun = (run) =>
+  get("vibration/campbell", { run }).catch((error) => (statusOf(error) === 404 ? String(error.message) : Promise.reject(error)));
 
 /** @param {[string, Api.ShaftVibration]} entry */
 function nowCard([name, now]) {
