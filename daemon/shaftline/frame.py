@@ -33,6 +33,13 @@ class Frame:
         """The ship's values together with those of all its shafts taken as one plant."""
         return self.ship.values | combine_shafts([shaft.values for shaft in self.shafts.values()])
 
+    def driving_power_kw(self) -> float | None:
+        """The shaft power of those shafts that are measured. A windmilling one adds nothing."""
+        powers = [
+            own.values["shaft_power_kw"] for own in self.shafts.values() if "shaft_power_kw" in own.values
+        ]
+        return sum(max(power, 0) for power in powers) if powers else None
+
 
 def combine_shafts(shafts: Sequence[Mapping[str, float]]) -> dict[str, float]:
     """Sums of power, thrust and fuel, and means of the rest. What one shaft lacks, the plant lacks."""

@@ -101,10 +101,10 @@ def _barred(shaft: Shaft, engine: str, rpm: float | None, under_way: bool, limit
 def _power_limit(frame: Frame, under_way: bool, limits: Alarms) -> Iterator[Cause]:
     if not (limit_kw := limits.shaft_power_limit_kw):
         return
-    powers = [shaft.values.get("shaft_power_kw") for shaft in frame.shafts.values()]
-    # The shafts that are measured may exceed the limit by themselves. A windmilling one adds nothing.
-    power_kw = sum(max(power, 0) for power in powers if power is not None)
-    if power_kw > limit_kw * (1 - limits.hysteresis_pct / 100) or (None in powers and under_way):
+    # The shafts that are measured may exceed the limit by themselves.
+    power_kw = frame.driving_power_kw() or 0
+    lacks_one = any("shaft_power_kw" not in shaft.values for shaft in frame.shafts.values())
+    if power_kw > limit_kw * (1 - limits.hysteresis_pct / 100) or (lacks_one and under_way):
         text = f"Shaft power is {power_kw:.0f} kW, over the limit of {limit_kw:g} kW."
         yield Cause(
             POWER_LIMIT, power_kw > limit_kw, text, "alarm", min(limits.overload_s, GRACE_S), power_kw, "kW"

@@ -34,8 +34,9 @@ class Destination(Protocol):
     One thread makes all the calls. The constructor must not connect.
     """
 
-    sent_bytes: int
-    """All that it has put on the link so far, for the cap on bandwidth."""
+    @property
+    def sent_bytes(self) -> int:
+        """All that it has put on the link so far, for the cap on bandwidth."""
 
     def packed_lines(self, series: Series, rows: Sequence[Packed]) -> list[bytes]:
         """Encode frames or blocks. `storage.packing.unpack` turns the rows into `Frame`s."""

@@ -14,7 +14,6 @@ from shaftline.history.power_limit.data import (
     OF_EACH_SHAFT,
     data_lines,
     kept_frames,
-    total_power_kw,
 )
 from shaftline.history.power_limit.uses import ReserveUse, changed_frames, find_use, power_limit_record
 from shaftline.reports.charts import GREEN, ORANGE, STYLE, WIDTH_INCHES
@@ -195,7 +194,7 @@ def _data(journal: Journal, use: ReserveUse, settings: Settings) -> list[Part]:
     values = floats(
         [
             [
-                *(frame.time, math.nan if (total := total_power_kw(frame)) is None else total),
+                *(frame.time, math.nan if (total := frame.driving_power_kw()) is None else total),
                 *(
                     frame.shafts[name].values.get(key, math.nan) if name in frame.shafts else math.nan
                     for name in names

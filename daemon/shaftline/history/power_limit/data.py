@@ -16,12 +16,6 @@ LONGEST_STEP_S = 15
 FIX_WITHIN_S = 120
 
 
-def total_power_kw(frame: Frame) -> float | None:
-    """Of the shafts that are measured. A windmilling one adds nothing."""
-    powers = [own.values["shaft_power_kw"] for own in frame.shafts.values() if "shaft_power_kw" in own.values]
-    return sum(max(power, 0) for power in powers) if powers else None
-
-
 def kept_span(journal: Journal, span: str) -> tuple[float, float] | None:
     """Where the frames lie now. A correction of the clock moves them."""
     kept = journal.read_document(KEPT_FRAMES, span)
@@ -40,7 +34,7 @@ def data_lines(frames: Iterable[Frame]) -> Iterator[bytes]:
     for frame in frames:
         first = frame.time if first is None else first
         for number, own in enumerate(frame.shafts.values(), 1):
-            values = (*map(own.values.get, OF_EACH_SHAFT), total_power_kw(frame))
+            values = (*map(own.values.get, OF_EACH_SHAFT), frame.driving_power_kw())
             cells = ("" if value is None else f"{value:.6g}" for value in values)
             yield ",".join((f"{frame.time - first:.3f}", str(number), *cells)).encode() + b"\r\n"
 
@@ -71,7 +65,7 @@ def summarise(journal: Journal, span: str, limit_kw: float) -> PowerSummary:
     weather: dict[str, list[float]] = {"true_wind_m_s": [], "wave_height_m": []}
     for frame in kept_frames(journal, span):
         over_s += was_over * min(frame.time - before, LONGEST_STEP_S)
-        power_kw = total_power_kw(frame)
+        power_kw = frame.driving_power_kw()
         before, was_over, count = frame.time, (power_kw or 0) > limit_kw, count + 1
         peak_kw = peak_kw if power_kw is None else max(peak_kw, power_kw)
         first_over = first_over or (frame.time if was_over else None)

@@ -3,7 +3,6 @@
 import secrets
 
 from shaftline.frame import Frame
-from shaftline.history.power_limit.data import total_power_kw
 from shaftline.records import Outlet
 from shaftline.settings.monitoring import Alarms
 from shaftline.storage.retention import keep_frames
@@ -29,7 +28,7 @@ class ExcessWatch:
     def on_frame(self, frame: Frame) -> None:
         if not (limit_kw := self._limits.shaft_power_limit_kw):
             return
-        now_s, power_kw = frame.elapsed_s, total_power_kw(frame)
+        now_s, power_kw = frame.elapsed_s, frame.driving_power_kw()
         if not self.open_span:
             if power_kw is None or power_kw <= limit_kw:
                 return

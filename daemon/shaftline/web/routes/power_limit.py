@@ -12,8 +12,7 @@ from shaftline.reports.jobs import render_reserve_use, render_reserve_year
 from shaftline.runtime.worker import run_in_worker
 from shaftline.settings.root import Settings
 from shaftline.storage.ship_journal import open_journal
-
-MEDIA_TYPES = {"pdf": "application/pdf", "csv": "text/csv"}
+from shaftline.web.downloads import download, file_in
 
 
 def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
@@ -43,27 +42,16 @@ def router(settings: Settings, utc: Callable[[], float]) -> APIRouter:
         with open_journal(settings) as journal:
             return entering.state(journal, number, statement, utc())
 
-    @routes.get(
-        "/uses/{number}/record.{format}",
-        response_class=Response,
-        responses={200: {"description": "The file", "content": {kind: {} for kind in MEDIA_TYPES.values()}}},
-    )
+    @routes.get("/uses/{number}/record.{format}", response_class=Response, responses=file_in("pdf", "csv"))
     def use_file(number: int, format: Literal["pdf", "csv"]) -> Response:
         """The record to sign, or its data."""
-        return _file(run_in_worker(render_reserve_use, settings, number, format), str(number), format)
+        return download(
+            run_in_worker(render_reserve_use, settings, number, format), f"power-limit-{number}", format
+        )
 
-    @routes.get(
-        "/years/{year}/list.pdf",
-        response_class=Response,
-        responses={200: {"description": "The file", "content": {MEDIA_TYPES["pdf"]: {}}}},
-    )
+    @routes.get("/years/{year}/list.pdf", response_class=Response, responses=file_in("pdf"))
     def year_file(year: int) -> Response:
         """The year's list, to sign."""
-        return _file(run_in_worker(render_reserve_year, settings, year), f"year-{year}", "pdf")
+        return download(run_in_worker(render_reserve_year, settings, year), f"power-limit-year-{year}", "pdf")
 
     return routes
-
-
-def _file(content: bytes, name: str, form: str) -> Response:
-    disposition = f'attachment; filename="power-limit-{name}.{form}"'
-    return Response(content, media_type=MEDIA_TYPES[form], headers={"Content-Disposition": disposition})

@@ -23,6 +23,7 @@ from shaftline.settings.root import Settings
 from shaftline.storage.ship_journal import open_journal
 from shaftline.times import parse_time
 from shaftline.trial.display import CharacteristicDisplay, characteristic_display
+from shaftline.web.downloads import download, file_in
 
 Days = Annotated[float | None, Query(gt=0, le=36_500)]
 WholeHours = Annotated[
@@ -109,17 +110,12 @@ def _add_daily(routes: APIRouter, settings: Settings) -> None:
         with open_journal(settings) as journal:
             return daily_report(journal, settings, day)
 
-    @routes.get(
-        "/daily/{day}/report.{format}",
-        response_class=Response,
-        responses={200: {"description": "The file", "content": {"text/html": {}, "text/csv": {}}}},
-    )
+    @routes.get("/daily/{day}/report.{format}", response_class=Response, responses=file_in("html", "csv"))
     def file(day: str, format: Literal["html", "csv"]) -> Response:
         """The report, as a file."""
         found = report(day)
         content = run_in_worker(render_day, found, format)
-        disposition = f'attachment; filename="daily-{found.day}.{format}"'
-        return Response(content, media_type=f"text/{format}", headers={"Content-Disposition": disposition})
+        return download(content, f"daily-{found.day}", format)
 
 
 def _add_logbook(routes: APIRouter, settings: Settings, utc: Callable[[], float]) -> None:

@@ -15,8 +15,7 @@ from shaftline.settings.root import Settings
 from shaftline.speed_trial.guide import SpeedTrialGuide, SpeedTrialView
 from shaftline.speed_trial.record import SpeedTrial, SpeedTrialRequest, load_speed_trial, speed_trials
 from shaftline.storage.ship_journal import open_journal
-
-MEDIA_TYPES = {"pdf": "application/pdf", "html": "text/html"}
+from shaftline.web.downloads import download, file_in
 
 
 class ListedSpeedTrial(Result):
@@ -79,17 +78,12 @@ def router(settings: Settings, guide: SpeedTrialGuide, other_trial_runs: Callabl
             **dict(trial), headlines=headline_figures(result) if result else [], tables=tables
         )
 
-    @routes.get(
-        "/{id}/report.{format}",
-        response_class=Response,
-        responses={200: {"description": "The file", "content": {kind: {} for kind in MEDIA_TYPES.values()}}},
-    )
+    @routes.get("/{id}/report.{format}", response_class=Response, responses=file_in("pdf", "html"))
     def report(id: str, format: Literal["html", "pdf"]) -> Response:
         """Its report."""
         if not (result := (trial := one(id)).result):
             raise ConflictError(f"speed trial {trial.id} has no result")
         content = run_in_worker(render_speed_trial, result, trial.ship, trial.simulated, format)
-        disposition = f'attachment; filename="speed-trial-{trial.id}.{format}"'
-        return Response(content, media_type=MEDIA_TYPES[format], headers={"Content-Disposition": disposition})
+        return download(content, f"speed-trial-{trial.id}", format)
 
     return routes

@@ -19,6 +19,7 @@ from shaftline.trial.manager import TrialManager
 from shaftline.trial.record import TrialConditions
 from shaftline.trial.results import TrialResult
 from shaftline.trial.view import AnalysedTrial, TrialSummary, TrialView, trial_view
+from shaftline.web.downloads import download
 
 REPORT_FILE = {
     "description": "The file. Beside the result, JSON has the stored trial with its `accepted` repetitions.",
@@ -98,8 +99,7 @@ def router(settings: Settings, manager: TrialManager, readiness: Callable[[], Re
         if not trial.result:
             raise ConflictError(f"trial {trial.id} has no result to report")
         content = run_in_worker(render_trial, trial, format)
-        disposition = f'attachment; filename="trial-{trial.id}.{format}"'
-        return Response(content, media_type=MEDIA_TYPES[format], headers={"Content-Disposition": disposition})
+        return download(content, f"trial-{trial.id}", format)
 
     @routes.post("/trials/{id}/conditions")
     def note(id: str, conditions: TrialConditions) -> AnalysedTrial | TrialView:
