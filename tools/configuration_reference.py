@@ -119,7 +119,7 @@ def _kind(annotation: Any, rules: list[Any]) -> str:
     limits = {
         sign: getattr(rule, key) for key, sign in BOUNDS.items() for rule in rules if hasattr(rule, key)
     }
-    bounds = ", ".join(f"{sign} {limit:g}" for sign, limit in limits.items())
+    bounds = ", ".join(f"{sign} {limit:.7g}" for sign, limit in limits.items())
     return f"{KINDS[annotation]} {bounds}".strip()
 
 

@@ -26,7 +26,10 @@ def _rows_in_order(least: int) -> AfterValidator:
 
 
 class Hull(StrictModel):
-    """The hull's particulars, for the ship's model. It also needs `beam_m` and `draught_m` of `[ship]`."""
+    """The hull's particulars, for the ship's model and a trial's correction for weather.
+
+    It also needs `beam_m` and `draught_m` of `[ship]`.
+    """
 
     length_m: Annotated[Number, Field(ge=10, le=500)]
     """Length on the waterline."""

@@ -93,7 +93,7 @@ class Channels(StrictModel):
     rudder: Sources = ()
     """Rudder angle."""
     depth: Sources = ()
-    """Depth of water. A depth below the transducer errs on the safe side."""
+    """Depth of water. The transducer's offset, or else the draught, is added where it is known."""
     draught: Sources = ()
     """Mean draught."""
     trim: Sources = ()

@@ -25,7 +25,7 @@ class TrialSettings(StrictModel):
     pitch_tolerance_pct: Positive = 1.5
     """How far the pitch may be from the order."""
     steady_s: Positive = 120
-    """Half of this is the shortest wait at a setting. At least a quarter of the hull's time constant."""
+    """Twice the shortest wait at a setting. Keep it above a quarter of the hull's time constant."""
     speed_tolerance_knots: Positive = 0.05
     """How well the speed that she has yet to gain or lose must be known. A point is corrected for it."""
     repetitions: Annotated[int, Field(ge=1, le=50, strict=True)] = 3
