@@ -297,7 +297,7 @@ class Wiring:
             return readiness(
                 self.settings,
                 journal,
-                self.recent.latest,
+                list(self.recent.last_few),
                 self.health(),
                 *today,
                 self._calibration_guide.unfinished(),

@@ -182,3 +182,14 @@ def test_an_examples_links_stay_closed_until_the_user_gives_each(set_up, monkeyp
     set_up.post("watch")
     assert opened == ["automation", "nav"]
     assert "still the example's" in set_up.refusal("start")
+
+
+def test_two_meters_on_one_bus_need_two_addresses_and_share_its_baud_rate(set_up):
+    with Peer("pty") as bus:
+        meter = {"link": bus.link, "profile": "siemens-mass6000"}
+        set_up.with_particulars().post("instruments/known", meter | {"name": "supply", "answers": {}})
+        again = meter | {"name": "return", "answers": {"unit_id": "1"}}
+        assert '"supply" has address 1' in set_up.refusal("instruments/known", again)
+        set_up.post("instruments/known", again | {"answers": {"unit_id": "2"}})
+        set_up.post("instruments/link", {"link": bus.link, "baud": 19200}, name="supply")
+    assert [device.address.baud for device in load_settings(set_up.path).devices] == [19200, 19200]

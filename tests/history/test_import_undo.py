@@ -5,8 +5,10 @@ import random
 import pytest
 
 from shaftline.errors import InputError, NotFoundError
+from shaftline.history.experience import learn_from_journal
 from shaftline.history.import_log import list_imports
 from shaftline.history.import_undo import undo_import
+from shaftline.performance.store import save_model, stored_model
 from tests.support import shaftline, shaftline_json
 from tests.support.databases import Influxd
 from tests.support.imports import ImportingShip
@@ -30,6 +32,16 @@ def undo(ship, number):
 def contents(ship):
     with ship.journal() as journal:
         return list(journal.frames()), list(journal.blocks())
+
+
+def test_the_model_that_was_learnt_from_it_goes_too(tmp_path):
+    ship = ImportingShip(tmp_path)
+    ship.add(reports(range(10), 12))
+    with ship.journal() as journal:
+        save_model(journal, learn_from_journal(journal, ship.settings))
+    undo(ship, 1)
+    with ship.journal() as journal:
+        assert stored_model(journal) is None
 
 
 def random_table(chance, knots):

@@ -6,7 +6,7 @@ from shaftline.acquisition.frame_view import rounded
 from shaftline.frame import Frame
 from shaftline.results import Result
 
-HISTORY_S = 900
+HISTORY_S, LAST_FRAMES = 900, 5
 
 Values = list[float | None]
 
@@ -33,10 +33,12 @@ CHARTED = tuple(name for name in RecentValues.model_fields if name != "ago_s")
 class Recent:
     def __init__(self) -> None:
         self.latest: Frame | None = None
+        self.last_few: deque[Frame] = deque(maxlen=LAST_FRAMES)
         self._history: deque[tuple[float, tuple[float | None, ...]]] = deque(maxlen=HISTORY_S)
 
     def on_frame(self, frame: Frame) -> None:
         self.latest = frame
+        self.last_few.append(frame)
         if not self._history or frame.elapsed_s - self._history[-1][0] > 0.95:
             self._history.append((frame.elapsed_s, tuple(map(frame.plant().get, CHARTED))))
 

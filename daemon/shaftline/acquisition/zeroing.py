@@ -126,7 +126,8 @@ def expected_shunt_step(shaft: Shaft) -> tuple[float, float]:
     gauge = shaft.torque_gauge
     if not (gauge and gauge.resistance_ohm and gauge.shunt_ohm):
         raise InputError(
-            f'shaft "{shaft.name}": a shunt check needs resistance_ohm and shunt_ohm under [shaft.gauge]'
+            f'shaft "{shaft.name}": a shunt check needs resistance_ohm and shunt_ohm under [shaft.gauge]; '
+            "set-up asks for them in its step Torque"
         )
     arm, shunt, factor = gauge.resistance_ohm, gauge.shunt_ohm, gauge.factor.value
     step = 1000 * factor * shunt_strain(arm.value, shunt.value, factor)

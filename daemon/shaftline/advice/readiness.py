@@ -81,7 +81,7 @@ def plan_overview(
 def readiness(
     settings: Settings,
     journal: Journal | None,
-    frame: Frame | None,
+    last_frames: Sequence[Frame],
     health: Sequence[Health],
     time_constant_s: float | None,
     noise: Noise | None,
@@ -94,7 +94,7 @@ def readiness(
     except InputError as refusal:
         overview = PlanOverview(points=[], duration_s=None, load_source=None, warnings=[])
         checks = [_check("Plan", "stop", str(refusal))]
-    checks += _of_the_ship(settings, frame)
+    checks += _of_the_ship(settings, last_frames)
     checks += _of_the_calibrations(journal, unfinished_calibration)
     precision = None
     if noise and overview.duration_s:
@@ -172,8 +172,10 @@ def _of_the_weather_correction(settings: Settings) -> Iterator[ReadinessCheck]:
     )
 
 
-def _of_the_ship(settings: Settings, frame: Frame | None) -> Iterator[ReadinessCheck]:
+def _of_the_ship(settings: Settings, last_frames: Sequence[Frame]) -> Iterator[ReadinessCheck]:
     checks = Checks(settings)
+    # A trial bridges a lost message, so one of the last few frames will do.
+    frame = min(last_frames[::-1], key=lambda each: bool(checks.lost(each)), default=None)
     if not frame or (lost := checks.lost(frame)):
         yield _check("Instruments", "stop", _sentence(lost or "") if frame else "No frame has been made yet.")
         return
@@ -185,6 +187,8 @@ def _of_the_ship(settings: Settings, frame: Frame | None) -> Iterator[ReadinessC
     for name, shaft in frame.shafts.items():
         if (calibration := shaft.labels["calibration"]) == UNCALIBRATED:
             text = f"The {name} shaft uses the configured zero, not a measured one."
+            if settings.shaft(name).lacks_zero:
+                text = f"The {name} shaft's gauge has not been zeroed, so its torque may be far out."
             yield _calibration_check("Torque zero", "caution", text)
         else:
             yield _calibration_check("Torque zero", "ok", f"The {name} shaft uses {calibration}.")

@@ -28,6 +28,7 @@ class CrossChecks:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._frames: list[Frame] = []
+        self._zeros: list[str | None] = []
         self._gathered_s = 0.0
         self._minutes: deque[Frame] = deque(maxlen=COASTING_MINUTES + 1)
         self._log = LogComparison()
@@ -41,6 +42,11 @@ class CrossChecks:
         self._causes = list(self._undecided.values())
 
     def causes(self, frame: Frame, step_s: float) -> list[Cause]:
+        zeros = [shaft.labels.get("calibration") for shaft in frame.shafts.values()]
+        if zeros != self._zeros:
+            # What was seen with the old zero says nothing of the new one.
+            self._zeros, self._frames, self._gathered_s = zeros, [], 0.0
+            self._causes = list(self._undecided.values())
         self._frames.append(frame)
         self._gathered_s += step_s
         if self._gathered_s >= MEAN_S:

@@ -64,7 +64,10 @@ def shaft_doubts(
     if torque is not None:
         yield Judgement(TORQUE, torque, torque and _cause_of_torque(shaft, sfoc))
     if (zero := _zero(shaft, values, way)) is not None:
-        cause = "The gauge's zero has drifted, or its shunt is on: run `shaftline calibrate zero`."
+        cause = (
+            "The gauge's zero has drifted, or its shunt is on. Zero it under Maintenance, or with "
+            "`shaftline calibrate zero`."
+        )
         if abs(values["torque_knm"]) > MOST_DRIFT * shaft.rated_torque_knm:
             cause += " If the shaft does turn, the tachometer has failed."
         yield Judgement(ZERO, zero, zero and cause)

@@ -8,6 +8,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -23,6 +24,7 @@ from shaftline.errors import InputError, ShaftlineError
 from shaftline.runtime.logs import configure_logging
 from shaftline.runtime.stopping import StopRequest
 from shaftline.settings.load import load_settings
+from shaftline.settings.shaft import Shaft
 from shaftline.simulator import torsion
 from shaftline.simulator.berth import Berth
 from shaftline.simulator.fleet import FLEET, launch
@@ -235,6 +237,7 @@ def _run_instruments(helm: Helm, directory: Path, port: int, stop: StopRequest, 
             print(json.dumps({"links": links, "config": str(config), "sea": weather}), flush=True)
         else:
             print_table("SIMULATED instruments", ["Device", "Link", "It is"], _described(links))
+            print_table("Her plates", ["Particular", "Is"], _plates(load_settings(config).shafts[0]))
             console.print(f"{weather}. A finished configuration is in {config}", soft_wrap=True)
             console.print(
                 "To set her up yourself, run `shaftline setup` in an empty folder, and open Practice."
@@ -254,6 +257,20 @@ def _fetch_order(daemon: DaemonClient, helm: Helm) -> None:
         if trial["state"] == "running" and (order := trial["order"]):
             helm.crew_on_duty = True
             helm.pass_order(order["number"], order["engine_rpm"], order["pitch_pct"])
+
+
+def _plates(shaft: Shaft) -> Iterator[tuple[str, str]]:
+    """What set-up asks for, and a real ship has on her engine and in her drawings."""
+    yield "Engine", f"{shaft.engine.rated_power_kw:g} kW at {shaft.engine.rated_rpm:g} rpm"
+    yield "Gear ratio", f"{shaft.gear_ratio:g}"
+    if (gauge := shaft.torque_gauge) and shaft.outer_diameter_mm:
+        yield (
+            "Shaft's diameter",
+            f"{shaft.outer_diameter_mm.value:g} mm, bore {shaft.inner_diameter_mm.value:g} mm",
+        )
+        yield "Gauge factor", f"{gauge.factor.value:g}"
+        if gauge.resistance_ohm and gauge.shunt_ohm:
+            yield "Gauge and shunt", f"{gauge.resistance_ohm.value:g} and {gauge.shunt_ohm.value:g} Ω"
 
 
 def _described(links: dict[str, str]) -> list[tuple[str, str, str]]:

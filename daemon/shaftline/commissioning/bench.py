@@ -20,6 +20,7 @@ from shaftline.storage.timeline import Past, read_past
 from shaftline_drivers.clock import SystemClock
 from shaftline_drivers.reading import Reading
 
+OPENING_S = 4
 FRESH_S = 10
 """A field that has been silent for longer is not shown with a value."""
 _AVERAGED = 100
@@ -33,7 +34,7 @@ class Bench:
         """The devices named in `closed` are not opened."""
         self.closed = closed
         self._clock, self._stop = SystemClock(), threading.Event()
-        self._stop_frames = threading.Event()
+        self._opened_s, self._stop_frames = self._clock.monotonic(), threading.Event()
         self._latest: dict[str, dict[str, tuple[float, Reading]]] = {}
         self._bridges: dict[tuple[str, str], deque[float]] = {}
         self.rewire(settings, setup)
@@ -42,6 +43,11 @@ class Bench:
             settings.model_copy(update={"devices": opened}), self._sink, self._clock
         )
         self._threads = [_started(runner.run, self._stop) for runner in self._instruments.runners]
+
+    @property
+    def is_opening(self) -> bool:
+        """A sound instrument may not have spoken yet."""
+        return self._clock.monotonic() - self._opened_s < OPENING_S
 
     def rewire(self, settings: Settings, setup: Setup) -> None:
         """For settings with the same devices."""

@@ -1,6 +1,7 @@
 """Adding instruments to the file, and the known ones that can be picked from a list."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from shaftline.commissioning.questions import Ask, QuestionGroup, Topic, shown, write_answers
@@ -10,7 +11,7 @@ from shaftline.results import Result
 from shaftline.settings.load import TomlTable
 from shaftline.settings.root import Settings
 from shaftline.text import clean_name
-from shaftline_drivers.links.address import identity, parse_link
+from shaftline_drivers.links.address import SerialAddress, identity, parse_link
 from shaftline_drivers.profile import load_profile, shipped_profiles
 
 _USUAL_UNITS = ("kg/h", "kg/s", "l/h", "kg/m3", "°C", "kg", "l", "mV/V", "kN·m", "rpm", "%")
@@ -64,6 +65,7 @@ def _topics(profile: str) -> list[Topic]:
         asks.append(Ask("framing", "Behind a plain serial server?", "text", options=framings))
     if any("full_scale" in field for field in fields.values()):
         asks.append(Ask("range_mv_v", "Input range, mV/V", hint="As the amplifier is set.", required=True))
+        asks.append(Ask("unipolar", "It is set to unipolar", "tick"))
     topics = [Topic("", asks)] if asks else []
     for name, field in fields.items():
         if needed := [
@@ -104,6 +106,34 @@ def device_like(document: TomlTable, settings: Settings, keys: TomlTable) -> Tom
         if identity(device.address) == identity(parse_link(keys["link"])) and same_unit:
             return table if device.protocol == keys["protocol"] else None
     return None
+
+
+def refuse_a_double(settings: Settings, keys: TomlTable) -> None:
+    """Two meters that are left at the factory's address would be one meter read twice."""
+    unit_id = keys.get("unit_id") or load_profile(keys["profile"], Path())[1].get("unit_id", 1)
+    for device in settings.devices:
+        is_alike = device.protocol == "modbus" and (device.profile, device.unit_id) == (
+            keys["profile"],
+            unit_id,
+        )
+        if is_alike and identity(device.address) == identity(parse_link(keys["link"])):
+            raise InputError(
+                f'"{device.name}" has address {unit_id} on that link already. Give this one the address on '
+                "the bus that it is set to"
+            )
+
+
+def relink(document: TomlTable, name: str, link: str) -> list[str]:
+    """Instruments on one serial bus share its line settings, so all get the new ones. Returns their names."""
+    own, wanted = device_named(document, name), parse_link(link)
+    changed = [own]
+    for table in document["device"] if isinstance(wanted, SerialAddress) else ():
+        with suppress(ValueError):
+            if table is not own and identity(parse_link(str(table.get("link")))) == identity(wanted):
+                changed.append(table)
+    for table in changed:
+        table["link"] = link
+    return [str(table["name"]).strip() for table in changed]
 
 
 def device_named(document: TomlTable, name: str) -> TomlTable:

@@ -102,7 +102,7 @@ def bench_view(settings: Settings, document: TomlTable, bench: Bench | None) -> 
     rows = heard_rows(settings, frame, list(health.values())) if frame else []
     return BenchView(
         instruments=[
-            _instrument(device, health.get(device.name), readings.get(device.name, {}), bench is None)
+            _instrument(device, health.get(device.name), readings.get(device.name, {}), bench)
             for device in settings.devices
         ],
         channels=list(_channels(settings, document, sources, values, frame)),
@@ -111,9 +111,11 @@ def bench_view(settings: Settings, document: TomlTable, bench: Bench | None) -> 
 
 
 def _instrument(
-    device: Device, health: Health | None, readings: Mapping[str, Reading], paused: bool
+    device: Device, health: Health | None, readings: Mapping[str, Reading], bench: Bench | None
 ) -> LiveInstrument:
-    detail = health.detail if health else "paused during the search" if paused else STILL_THE_EXAMPLES
+    detail = health.detail if health else STILL_THE_EXAMPLES if bench else "paused during the search"
+    if bench and bench.is_opening and health and not health.ok:
+        detail = "connecting"
     is_addressed = device.protocol == "modbus"
     return LiveInstrument(
         name=device.name,

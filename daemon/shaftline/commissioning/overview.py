@@ -60,6 +60,8 @@ def lacking(settings: Settings) -> Iterator[str]:
             yield f"Without the engine or shaft speed{whose}, there is no power and no trial. See Channels."
         if not (own.torque or own.torque_bridge):
             yield f"Without the torque{whose}, there is no power. See Torque."
+        if shaft.lacks_zero:
+            yield f"Until the gauge{whose} is zeroed in the console, torque and power may be far out."
         if not own.fuel_supply:
             yield f"Without the fuel flow{whose}, there is no advice on saving fuel. See Channels."
         if own.torque and not shaft.torque_meter.assumed_modulus_gpa:

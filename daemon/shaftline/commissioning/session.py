@@ -89,11 +89,10 @@ class SetupSession:
         return f'Added "{name}". Choose what its fields are for in the step Channels.'
 
     def add_known(self, link: TypedLink, name: str, profile: str, answers: Mapping[str, str]) -> str:
-        self.file.settings()
+        settings, keys = self.file.settings(), devices.profile_keys(profile, link.whole(), answers)
+        devices.refuse_a_double(settings, keys)
         with self.file.editing() as document:
-            name = devices.add_device(
-                document, devices.profile_keys(profile, link.whole(), answers), name, profile
-            )["name"]
+            name = devices.add_device(document, keys, name, profile)["name"]
         fields = next(device.fields for device in self.file.settings().devices if device.name == name)
         with suppress(InputError), self.file.editing() as document:
             channels.wire_by_name(
@@ -104,8 +103,8 @@ class SetupSession:
     def change_link(self, name: str, link: TypedLink) -> None:
         self.closed_devices()
         with self.file.editing() as document:
-            devices.device_named(document, name)["link"] = whole = link.whole()
-        self._confirmed.add((name, whole))
+            names = devices.relink(document, name, whole := link.whole())
+        self._confirmed.update((each, whole) for each in names)
 
     def remove_device(self, name: str) -> None:
         settings = self.file.settings()

@@ -18,6 +18,7 @@ _PHRASES = {
     r"an engine_speed or shaft_speed channel": "an engine or shaft speed, in the step Channels",
     r"trial\.pitch_pct needs a pitch channel": "a range of pitch needs a pitch, in the step Channels",
     r"\brange_mv_v\b": "its input range",
+    r"unipolar = true": "tick “It is set to unipolar”",
     r"\bne43, its\b": "",
     r"\bunit_id\b": "its address on the bus",
 }

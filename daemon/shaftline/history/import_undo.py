@@ -18,6 +18,7 @@ from shaftline.history.periods import LONGEST_REPORT_S, is_report
 from shaftline.history.ship_time import DAY_S
 from shaftline.history.validity import column
 from shaftline.history.weights import frame_seconds
+from shaftline.performance.store import forget_model
 from shaftline.records import event
 from shaftline.results import Result
 from shaftline.settings.root import Settings
@@ -148,3 +149,4 @@ def _withdraw_results(journal: Journal, first_ms: int, last_ms: int) -> None:
         if journal.file.change(sql, measurement, first_ms, last_ms):
             erase(journal, "records", first_ms, last_ms, [measurement])
     journal.remove_document(*CLOSED_DAY)
+    forget_model(journal)

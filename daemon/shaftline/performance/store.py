@@ -12,6 +12,10 @@ def save_model(journal: Journal, model: LearntModel) -> None:
     journal.document(*DOCUMENT, model.model_dump(mode="json"))
 
 
+def forget_model(journal: Journal) -> None:
+    journal.remove_document(*DOCUMENT)
+
+
 def stored_model(journal: Journal) -> LearntModel | None:
     """None until one is learnt, or if another version stored it in another shape."""
     try:

@@ -203,6 +203,11 @@ class Shaft(StrictModel):
         return self.engine.rated_power_kw / shaft_power_kw(1, self.engine.rated_rpm / self.gear_ratio)
 
     @property
+    def lacks_zero(self) -> bool:
+        """No gauge is balanced as it is glued on, so one with no stated zero can be far out."""
+        return bool(self.torque_gauge and self.torque_gauge.zero_mv_v == ZERO)
+
+    @property
     def torque_zero(self) -> Constant:
         """In the unit of the torque signal: mV/V or kN·m."""
         return self.torque_gauge.zero_mv_v if self.torque_gauge else self.torque_meter.zero_knm

@@ -10,6 +10,7 @@ from shaftline.results import Result
 from shaftline.trial.checks import Checks
 from shaftline.trial.heading import UnwoundHeading
 
+STOPPED_RPM = 10
 FEWEST_SAMPLES = 5
 
 
@@ -59,6 +60,9 @@ class NoiseMeter:
 
     def _close_span(self) -> None:
         rows, self._rows = self._rows, []
+        # With the engine stopped, power and fuel are all scatter, which says nothing of a trial.
+        if any(abs(row.get("engine_rpm", STOPPED_RPM)) < STOPPED_RPM for row in rows):
+            return
         for field, quantity in (self._quantities | {"heading_deg": "unwound_deg"}).items():
             samples = [(row["elapsed_s"], row[quantity]) for row in rows if quantity in row]
             if len(samples) < FEWEST_SAMPLES:

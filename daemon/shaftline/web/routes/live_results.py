@@ -32,6 +32,8 @@ class ShaftRating(Result):
     """The lower and upper end of each barred range."""
     generator: Literal["measured", "stated"] | None
     """How its shaft generator's load is known: from a channel, or as a constant. Null without one."""
+    lacks_zero: bool
+    """Its gauge has no stated zero. Until one is measured, the torque can be far outside its interval."""
 
 
 class QuantityDisplay(Result):
@@ -82,6 +84,7 @@ class ShipDescription(Result):
             shafts=[
                 ShaftRating(
                     name=shaft.name,
+                    lacks_zero=shaft.lacks_zero,
                     rated_rpm=shaft.engine.rated_rpm,
                     rated_power_kw=shaft.engine.rated_power_kw,
                     barred_rpm=list(shaft.engine.barred_ranges),

@@ -105,6 +105,7 @@ function dial(name, { values, shafts, torqueText, reason }, history) {
     eachShaft.length > 0 && `${SUMMED.includes(name) ? "Sum of" : "Over"} ${eachShaft.join(", ")}`,
     name === "generator_power_kw" && ship.shafts.some((shaft) => shaft.generator === "stated") && "As configured, not measured",
     fallback(name, values),
+    name === "torque_knm" && isUnzeroed(shafts) && h("a", { href: "#/maintenance/calibration" }, verdict("caution", "Not zeroed, so it may be far out")),
   ];
   return h(
     "section.card.dial",
@@ -185,3 +186,6 @@ function healthFigures({ free_mb, backlog, lost }) {
     .filter(Boolean)
     .join(", ");
 }
+
+/** @param {Readings["shafts"]} shafts */
+const isUnzeroed = (shafts) => ship.shafts.some(({ name, lacks_zero }) => lacks_zero && shafts[name]?.["calibration"] === "configured");

@@ -2,6 +2,7 @@
 
 import { h } from "../../../core/dom.js";
 import { grouped, moment } from "../../../core/format.js";
+import { ship } from "../../../core/ship.js";
 import { button, checkbox, choice, field, fields, numberField, submit } from "../../../parts/controls.js";
 import { attempt, confirmThen } from "../../../parts/dialogs.js";
 import { form } from "../../../parts/forms.js";
@@ -46,6 +47,7 @@ export function previewForm({ files, reading, choices, preview }, imports, comma
       outcome && !hasValues && notice("bad", "No row holds a usable value. Say below what its columns mean."),
       outcome?.objections.map((text) => notice("bad", plain(text, preview?.choices))),
       outcome?.doubts.filter(({ text }) => !outcome.objections.includes(text)).map(({ text }) => notice("caution", plain(text, preview?.choices))),
+      outcome && leftOut(outcome),
       aside("Nothing is stored yet. Check that each column's meaning, unit and plot are what you expect."),
     ),
     optionsCard(choices, !outcome),
@@ -100,6 +102,13 @@ const enteredOptions = (values) => ({
 });
 
 /** @param {Api.ImportPreview} outcome */
+function leftOut({ missing }) {
+  const cells = missing.reduce((sum, { count }) => sum + count, 0);
+  const reasons = [...new Set(missing.map(({ reason }) => reason))].join("; ");
+  return cells > 0 && notice("caution", `${grouped(cells)} cell${cells === 1 ? " gives" : "s give"} no value: ${reasons}. The foot of the page lists them.`);
+}
+
+/** @param {Api.ImportPreview} outcome */
 function details({ notes, doubts, missing, columns }) {
   const assumed = notes.filter((note) => !doubts.some(({ text }) => text === note));
   return [
@@ -108,7 +117,7 @@ function details({ notes, doubts, missing, columns }) {
       card(
         "Cells that give no value",
         table("Cells that give no value", missing, [
-          textColumn("Column", ({ quantity }) => columns[quantity] ?? quantity),
+          textColumn("Column", ({ quantity }) => columns[quantity] ?? ship.quantities[quantity]?.label ?? quantity),
           textColumn("Reason", ({ reason }) => reason),
           numberColumn("Cells", ({ count }) => grouped(count)),
           numberColumn("First on line", ({ first_line }) => first_line),

@@ -30,7 +30,7 @@ export function plain(text, choices = []) {
     .replace(/--column "([^"]*)=([^"=]*)"/g, (_, header, name) => `“Read as” for "${header}": ${labelOf(name) || "leave it out"}`)
     .replace(/--date-order dmy or mdy|--decimal point or --decimal comma/g, (both) => both.split(" ")[0])
     .replace(/--([a-z-]+)/g, (flag, name) => (Object.hasOwn(LABELS, name) ? `“${Reflect.get(LABELS, name)}”` : flag))
-    .replace(/read as (\w+)/g, (_, name) => `read as ${labelOf(name)}`);
+    .replace(/(read as|If it is) (\w+)/g, (_, words, name) => `${words} ${labelOf(name)}`);
   // A message may start with the file's name, whose case must stay.
   return /^[^:"]+\.\w+[:,]/.test(named) ? named : sentence(named);
 }
