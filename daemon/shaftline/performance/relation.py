@@ -119,7 +119,8 @@ class Relation(Result):
         shape = design(self.form, rows, usual, self.paces)
         times = np.where(rows.has("time"), rows["time"], now)
         later = np.maximum(times, self.end)
-        aged = ages_years(later, works, self.start) - ages_years(floats([self.end]), works, self.start)
+        ages = ages_years(np.append(later, self.end), works, self.start, self.form)
+        aged = ages[:-1] - ages[-1]
         sensitivities = np.column_stack([shape.matrix, aged, np.ones(len(rows))])
         value = sensitivities @ floats(self.coefficients) + np.interp(
             times, self.past_times, self.past_states
@@ -129,7 +130,7 @@ class Relation(Result):
         doubt = self._doubt((later - self.end) / YEAR_S)
         leaning = doubt * self._to_typical(sensitivities, aged)
 
-        jumped = np.append(0, np.cumsum(step_variances(works, self.start, self.form.unit)))
+        jumped = np.append(0, np.cumsum(step_variances(works, self.start, self.form)))
         by_then, by_end = (
             jumped[np.searchsorted([work.time for work in works], each, side="right")]
             for each in (later, self.end)
@@ -174,7 +175,9 @@ def _day_scatter95(fit: FittedRelation) -> float:
     spreads, served = fit.posterior.spreads, fit.by_node(floats(fit.in_service)) > 0.5
     days = np.abs(np.expm1(fit.by_node(fit.errors)) / fit.by_node(_day_size(fit.loading)))[served]
     if len(days) >= AMPLE_DAYS:
-        return float(np.quantile(days, 0.95))
+        # A report of a few hours is no day's mean.
+        hours = fit.timeline.sums(fit.rows["hours"])[served]
+        return float(np.quantile(days, 0.95, weights=hours, method="inverted_cdf"))
     rows_a_day = len(fit.rows) / len(served)
     sd = float(np.sqrt(spreads.noise**2 / rows_a_day + spreads.day**2 + spreads.spell**2))
     return sd * student_t95(max(len(days) / 2, 4))

@@ -1,6 +1,6 @@
 """Fits one relation of the performance model, robustly, together with a hull state that drifts and steps."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -109,20 +109,23 @@ class FittedRelation:
         return means + of_coefficients @ floats([term.mean for term in self.terms]), covariance
 
 
-def ages_years(times: Floats, works: Sequence[Work], start: float) -> Floats:
-    """Since the last docking or cleaning, or else since `start`."""
-    since = floats([start, *(work.time for work in works if work.time > start and work.cleans_hull)])
-    return floats((times - since[np.maximum(np.searchsorted(since, times, side="right") - 1, 0)]) / YEAR_S)
+def ages_years(times: Floats, works: Sequence[Work], start: float, form: Form) -> Floats:
+    """Since the last docking or cleaning, or else since `start`, less what a later polish has undone."""
+
+    def since(chosen: Iterable[Work]) -> Floats:
+        begun = floats([start, *(work.time for work in chosen if work.time > start)])
+        return floats(times - begun[np.maximum(np.searchsorted(begun, times, side="right") - 1, 0)]) / YEAR_S
+
+    of_hull = since(work for work in works if work.cleans_hull)
+    return of_hull + form.polished_share * (since(works) - of_hull)
 
 
-def step_variances(works: Sequence[Work], start: float, unit: float) -> Floats:
+def step_variances(works: Sequence[Work], start: float, form: Form) -> Floats:
     """For each work, of the state's jump."""
-    ages = floats([work.cleans_hull for work in works]) * np.maximum(
-        ages_years(floats([work.time - 1 for work in works]), works, start), 0
-    )
-    return floats(
-        unit**2 * (floats([STEP_SD[work.kind] for work in works]) ** 2 + (STEP_SD_PER_YEAR * ages) ** 2)
-    )
+    times = floats([work.time for work in works])
+    before, after = (ages_years(each, works, start, form) for each in (times - 1, times))
+    undone = STEP_SD_PER_YEAR * np.maximum(before - after, 0)
+    return floats(form.unit**2 * (floats([STEP_SD[work.kind] for work in works]) ** 2 + undone**2))
 
 
 def fit_relation(form: Form, experience: Experience, usual: UsualState) -> FittedRelation | None:
@@ -134,8 +137,8 @@ def fit_relation(form: Form, experience: Experience, usual: UsualState) -> Fitte
     pace = form.pace(rows, usual)
     ends = np.quantile(pace[served], [0.005, 0.995]) if served.any() else floats([])
     paces = float(min([*ends, *pace[~served]])), float(max([*ends, *pace[~served]]))
-    shape, line = design(form, rows, usual, paces), _timeline(rows, experience.works, form.unit)
-    ages = ages_years(rows["time"], experience.works, rows["time"][0])
+    shape, line = design(form, rows, usual, paces), _timeline(rows, experience.works, form)
+    ages = ages_years(rows["time"], experience.works, rows["time"][0], form)
     terms = [*shape.terms, Regressor(RATE, "level", ages, 0, RATE_SD * form.unit)]
     for number, benchmark in benchmarks.items():
         own = rows["benchmark"] == number
@@ -156,13 +159,13 @@ def _usable(form: Form, experience: Experience, usual: UsualState) -> tuple[Situ
     return rows, {number: experience.trials[number] for number in present}
 
 
-def _timeline(rows: Situations, works: Sequence[Work], unit: float) -> Timeline:
+def _timeline(rows: Situations, works: Sequence[Work], form: Form) -> Timeline:
     """A node for each UTC day, which a docking or cleaning splits."""
     times = rows["time"]
     done = np.searchsorted([work.time for work in works], times, side="right")
     begins = np.append(True, (np.diff(times // DAY_S) > 0) | (np.diff(done) > 0))
     node = np.cumsum(begins) - 1
-    jumped = np.append(0, np.cumsum(step_variances(works, times[0], unit)))[done[begins]]
+    jumped = np.append(0, np.cumsum(step_variances(works, times[0], form)))[done[begins]]
     days = np.bincount(node, times * rows["hours"]) / np.bincount(node, rows["hours"]) / DAY_S
     return Timeline(node, days, np.diff(jumped, prepend=jumped[0]))
 

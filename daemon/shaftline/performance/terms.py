@@ -84,6 +84,11 @@ class Form(NamedTuple):
         return 1 if order.index(self.target) > order.index(self.drive) else -1
 
     @property
+    def polished_share(self) -> float:
+        """Of its steady ageing, what a polish undoes. By judgement: rpm and speed single out the blades."""
+        return 0.7 if self.also == SPEED else 0.3
+
+    @property
     def unit(self) -> float:
         """The size of its changes, over that of the speed's at equal power."""
         return max(abs(self.per_resistance) / SPEED_PER_RESISTANCE, 0.35 * PER_RPM[self.target])
