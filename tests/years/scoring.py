@@ -27,6 +27,7 @@ class Finding(NamedTuple):
     """NaN where there was no answer."""
     half_width_pct: float
     blamed: bool
+    is_small: bool
 
 
 def fate_of(name, seed):
@@ -41,7 +42,7 @@ def read_year(years, record):
             hull = trend(journal, settings, NEW_YEAR).hull
     loss = hull.speed_loss
     found = (loss.value_pct, loss.u95_pct) if loss else (np.nan, np.nan)
-    return Finding(years.loss_pct(), *found, hull.cause not in INNOCENT)
+    return Finding(years.loss_pct(), *found, hull.cause not in INNOCENT, years.fate.ship == "small")
 
 
 def read_records(name, seed):
@@ -50,12 +51,14 @@ def read_records(name, seed):
 
 
 def figures(name, record, findings):
-    true, found, half_width, blamed = np.array(findings, float).T
+    true, found, half_width, blamed, is_small = np.array(findings, float).T
     error, fouled = found - true, name != "clean"
     exacting = fouled and record == "1 Hz"
     yield Figure("Blamed", 100 * blamed.mean(), at_most=None if fouled else 5)
     yield Figure("The interval holds the true loss", 100 * np.mean(abs(error) <= half_width), at_least=92)
     yield Figure("Found within 1 point", 100 * np.mean(abs(error) <= 1), at_least=95 if exacting else None)
+    for ship, own in (("180 m", error[is_small == 0]), ("60 m", error[is_small == 1])):
+        yield Figure(f"  of the {ship} ship's years", 100 * np.mean(abs(own) <= 1) if len(own) else np.nan)
     yield Figure("Mean error, in points", np.nanmean(error), "")
     yield Figure("Rms error", np.sqrt(np.nanmean(error**2)), "")
     yield Figure("Largest error", np.nanmax(abs(error)), "")

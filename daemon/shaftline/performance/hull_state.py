@@ -196,7 +196,9 @@ def hull_history(experience: Experience, reference: Benchmark | None = None) -> 
     if not (found := speed_fit(experience, at_usual_pitch=bool(reference and reference.is_stated))):
         return None
     history = HullHistory.of(found.fit, found.usual, experience.works, reference)
-    return replace(history, fit=by_her_best_days(found.fit))
+    # Her best days are calm ones, on which fouling has its whole effect.
+    refit = by_her_best_days(found.fit, found.usual)
+    return replace(history, fit=refit, sea_factor=1) if refit else history
 
 
 def _sea_factor(fit: FittedRelation, usual: UsualState) -> float:

@@ -17,12 +17,13 @@ from shaftline.performance.relation_fit import (
     without_self_cleaning,
 )
 from shaftline.performance.terms import UNMEASURED, Regressor
-from shaftline.performance.usual import UsualState
+from shaftline.performance.usual import USUAL_SWELL_M2, UsualState
 from shaftline.stats.arrays import Floats, floats
 from shaftline.stats.state_regression import DRIFT, SPELL, SWELL, RegressionData, Spreads, Timeline
 
 MEAN_PER_SCATTER = 1.5
 """The most that a swell's mean effect can be of the scatter and seasons that it causes."""
+MOST_OVER_USUAL = 3
 STEADY_SWELL_DAYS = 30
 """A record much shorter than this may have had the same swell throughout."""
 FEWEST_DAYS, LEAST_LOPSIDEDNESS = 60, 1.1
@@ -45,7 +46,7 @@ ROUNDS, DAMPING = 10, 0.7
 
 
 def with_swell_bounded(usual: UsualState, fit: FittedRelation) -> UsualState:
-    """With no more unmeasured swell than the scatter of this relation of speed leaves room for."""
+    """With as much unmeasured swell as her slow days show, and no more than her scatter leaves room for."""
     swell, served = fit.terms[fit.place(UNMEASURED)], fit.in_service
     if not (effect := abs(swell.mean) * float(np.median(swell.values[served]))):
         return usual
@@ -54,24 +55,26 @@ def with_swell_bounded(usual: UsualState, fit: FittedRelation) -> UsualState:
         for coefficient, term in zip(fit.coefficients, fit.terms, strict=True)
         if term.role == "season"
     )
-    unexplained = (fit.errors + seasons)[served]
-    scatter = np.ptp(np.quantile(unexplained, [0.1, 0.9])) / 2.56
-    room = MEAN_PER_SCATTER * scatter * np.hypot(1, STEADY_SWELL_DAYS / len(_day_errors(fit))) / effect
-    if room >= 1:
+    slow, median, fast = np.quantile((fit.errors + seasons)[served], [0.1, 0.5, 0.9])
+    scatter = (fast - slow) / 2.56 * np.hypot(1, STEADY_SWELL_DAYS / len(_day_errors(fit)))
+    # Of an exponential distribution, this difference is the mean.
+    one_sided = (median - slow) - (fast - median)
+    factor = np.clip(1, min(one_sided / effect, MOST_OVER_USUAL), MEAN_PER_SCATTER * scatter / effect)
+    if factor == 1:
         return usual
-    return usual.model_copy(update={"unmeasured_swell_m2": float(room * usual.unmeasured_swell_m2)})
+    return usual.model_copy(update={"unmeasured_swell_m2": float(factor * usual.unmeasured_swell_m2)})
 
 
-def by_her_best_days(fit: FittedRelation) -> FittedRelation:
-    """A relation of speed fitted again, with a log-normal swell. It is unchanged where none shows."""
+def by_her_best_days(fit: FittedRelation, usual: UsualState) -> FittedRelation | None:
+    """A relation of speed fitted again, with a log-normal swell. None where no swell shows."""
     errors = _day_errors(fit)
     # The noise of a report hides the swell of its day.
     is_reported = np.mean(fit.rows[REPORT][fit.in_service] > 0) > 0.5
     if is_reported or len(errors) < FEWEST_DAYS or not fit.terms[fit.place(UNMEASURED)].values.any():
-        return fit
+        return None
     slowest, median, fastest = np.quantile(errors, [0.05, 0.5, 0.95])
     if median - slowest <= LEAST_LOPSIDEDNESS * (fastest - median):
-        return fit
+        return None
     # What is not the swell's scatters alike to both sides. The first fit takes a long swell for drift, too.
     left, first = max((fastest - median) / (median - slowest), LEAST_LEFT), fit.posterior.spreads
     spreads = Spreads(
@@ -80,7 +83,8 @@ def by_her_best_days(fit: FittedRelation) -> FittedRelation:
         spell=max(left * first.spell, LEAST_SPELL * fit.form.unit),
         drift=USUAL_SPREADS.drift * fit.form.unit,
     )
-    return _SwellFitter(fit).run(spreads)
+    # This fit finds a heavy swell by itself, so it starts from no more than the usual.
+    return _SwellFitter(fit, USUAL_SWELL_M2 / max(usual.unmeasured_swell_m2, USUAL_SWELL_M2)).run(spreads)
 
 
 def _day_errors(fit: FittedRelation) -> Floats:
@@ -102,7 +106,7 @@ def _free_where_it_moved(fit: FittedRelation) -> Timeline:
 class _SwellFitter:
     """Each round is linear about the last one's seasons, and weighs each day by the swell found in it."""
 
-    def __init__(self, fit: FittedRelation) -> None:
+    def __init__(self, fit: FittedRelation, share_of_assumed: float) -> None:
         self._fit, self._first, swell = fit, fit.posterior.data, fit.terms[fit.place(UNMEASURED)]
         angle = 2 * np.pi * fit.rows["time"] / YEAR_S
         harmonics = [wave(cycles * angle) for cycles in (1, 2) for wave in (np.cos, np.sin)]
@@ -114,7 +118,7 @@ class _SwellFitter:
         ]
         self._timeline = _free_where_it_moved(fit)
         self._values = self._first.values + swell.mean * swell.values
-        self._usual_share = swell.mean * swell.values / fit.form.per_resistance
+        self._usual_share = share_of_assumed * swell.mean * swell.values / fit.form.per_resistance
 
     def run(self, spreads: Spreads) -> FittedRelation:
         fit, rate = self._fit, [term.name for term in self._terms].index(RATE)

@@ -33,6 +33,7 @@ LEAST_PITCH_RANGE = 0.03
 """A pitch whose logarithm varied less than this is fixed."""
 USUAL_KG_PER_KWH = 0.19
 HIGHEST_WIND_SEA_M = 6
+USUAL_SWELL_M2 = 0.9
 
 
 def wind_sea_m2(wind_m_s: Floats) -> Floats:
@@ -61,10 +62,10 @@ class UsualState(Result):
     """The usual ln pitch as a polynomial in `advance`, highest power first. Null for a fixed pitch."""
     fuel_kg_per_kwh: float
     """What one more kWh costs: the slope of the Willans line."""
-    unmeasured_swell_m2: float = 0.9
+    unmeasured_swell_m2: float = USUAL_SWELL_M2
     """The mean square of the swell that no column gives, as far as she feels it, and its uncertainty.
 
-    By judgement, the default spans a sheltered sea and a winter's ocean. A quiet record lowers it.
+    By judgement, the default spans a sheltered sea and a winter's ocean. Her own record moves it.
     """
 
     @classmethod
