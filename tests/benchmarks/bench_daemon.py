@@ -119,6 +119,8 @@ def with_every_part(folder, influxd):
         yield Figure("With every part on", share_of_a_core(daemon), "% of a core", at_most=12)
         wait_for(lambda: daemon.get("/api/vibration")["shafts"]["main"]["orders"])
         yield Figure("The same, resident", resident_mib(daemon.process.pid), "MiB", at_most=130)
+        daemon.get("/openapi.json")
+        yield Figure("Once /openapi.json has been asked for", resident_mib(daemon.process.pid), "MiB")
         yield Figure("The same, samples lost", samples_lost(), "", at_most=0)
 
 

@@ -149,7 +149,7 @@ class DaemonProcess:
 
     def _answers(self):
         try:
-            return self.get("/openapi.json")
+            return self.get("/api/ship")
         except OSError:
             return False
 

@@ -1,6 +1,6 @@
 """HTTP requests to one InfluxDB, with its credentials, certificate and proxy.
 
-InfluxDB's own client is not used: it takes 30 MiB, and all that is needed here is to post a body.
+InfluxDB's own client is not used: it takes over 10 MiB, and all that is needed here is to post a body.
 """
 
 import base64
