@@ -164,3 +164,30 @@ def test_a_change_of_fuel_is_in_the_next_frame_and_is_recorded_once(quay):
     assert quay.events("fuel") == ["Fuel changed to HFO"]
     with pytest.raises(ShaftlineError, match="only MGO, HFO"):
         quay.ship.post("/api/fuel", {"grade": "LNG"})
+
+
+def test_a_stopped_engine_gives_no_forecast_of_noise(quay):
+    quay.wait(200)
+    assert quay.checks("Noise") == []
+
+
+def test_one_lost_reading_does_not_make_her_unready(quay):
+    def instruments():
+        return [check["state"] for check in quay.checks("Instruments")]
+
+    def lacks_speed():
+        return quay.ship.get("/api/live")["shafts"]["main"].get("engine_rpm") is None
+
+    assert any(quay.wait(1, engine_speed=None) or lacks_speed() for _ in range(60))
+    assert instruments() == ["ok"]
+    quay.wait(5, engine_speed=None)
+    assert instruments() == ["stop"]
+
+
+def test_a_gauge_with_no_zero_at_all_is_said_to_be_far_out(tmp_path):
+    config = write_example(tmp_path)
+    config.write_text(config.read_text().replace("zero_mv_v = ", "# "))
+    with Rehearsal(config) as ship:
+        (check,) = Alongside(ship, config).checks("Torque zero")
+        assert "has not been zeroed" in check["text"]
+        assert ship.get("/api/ship")["shafts"][0]["lacks_zero"]

@@ -111,12 +111,9 @@ def device_like(document: TomlTable, settings: Settings, keys: TomlTable) -> Tom
 def refuse_a_double(settings: Settings, keys: TomlTable) -> None:
     """Two meters that are left at the factory's address would be one meter read twice."""
     unit_id = keys.get("unit_id") or load_profile(keys["profile"], Path())[1].get("unit_id", 1)
+    wanted = "modbus", keys["profile"], unit_id, identity(parse_link(keys["link"]))
     for device in settings.devices:
-        is_alike = device.protocol == "modbus" and (device.profile, device.unit_id) == (
-            keys["profile"],
-            unit_id,
-        )
-        if is_alike and identity(device.address) == identity(parse_link(keys["link"])):
+        if (device.protocol, device.profile, device.unit_id, identity(device.address)) == wanted:
             raise InputError(
                 f'"{device.name}" has address {unit_id} on that link already. Give this one the address on '
                 "the bus that it is set to"
@@ -125,15 +122,23 @@ def refuse_a_double(settings: Settings, keys: TomlTable) -> None:
 
 def relink(document: TomlTable, name: str, link: str) -> list[str]:
     """Instruments on one serial bus share its line settings, so all get the new ones. Returns their names."""
-    own, wanted = device_named(document, name), parse_link(link)
-    changed = [own]
-    for table in document["device"] if isinstance(wanted, SerialAddress) else ():
-        with suppress(ValueError):
-            if table is not own and identity(parse_link(str(table.get("link")))) == identity(wanted):
-                changed.append(table)
+    own = device_named(document, name)
+    port = _serial_port(link)
+    stays = port and port == _serial_port(own.get("link"))
+    changed = (
+        [each for each in document["device"] if _serial_port(each.get("link")) == port] if stays else [own]
+    )
     for table in changed:
         table["link"] = link
     return [str(table["name"]).strip() for table in changed]
+
+
+def _serial_port(link: object) -> object:
+    """None for any other link, and for one that cannot be read."""
+    with suppress(ValueError):
+        if isinstance(address := parse_link(str(link)), SerialAddress):
+            return identity(address)
+    return None
 
 
 def device_named(document: TomlTable, name: str) -> TomlTable:

@@ -70,5 +70,8 @@ def _leave_an_old_trial(home: Path) -> None:
         journal.execute("DELETE FROM readers WHERE reader != 'blocks'")
         journal.execute("DELETE FROM documents WHERE kind != 'trial'")
         # It was sailed laden, whatever the made-up logbook says of that day.
-        journal.execute("UPDATE documents SET body = json_set(body, '$.conditions.draught_m', 5.3)")
+        for end in ("fore", "aft"):
+            journal.execute(
+                f"UPDATE documents SET body = json_set(body, '$.conditions.draught_{end}_m', 5.3)"
+            )
         journal.execute("DELETE FROM records WHERE tags || fields NOT LIKE '%\"trial\":%'")
