@@ -149,7 +149,7 @@ class DaemonProcess:
 
     def _answers(self):
         try:
-            return self.get("/api/ship")
+            return self.get("/api/ship", status=(200, 401))
         except OSError:
             return False
 

@@ -17,8 +17,6 @@ DRIFTING_SHARE, DRIFTING_SD_PCT, STEADY_SD_PCT = 0.15, 3.0, 0.3
 """By judgement: the share of logs that drift, and how far those and the others move in a year."""
 SURE = 0.8
 """The probability of a drift from which it is corrected. Currents alone would often make a false one."""
-NEW_REFERENCE_YEARS = 0.02
-"""Within a week of the reference, the drift since then is nothing by definition, and is not shown."""
 FEWEST_HOURS = 6
 """A day counts with six hours under way, which is half a tidal cycle."""
 
@@ -61,9 +59,8 @@ class LogDrift:
         return float(whole * min(years / max(self.years, 0.25), 1) ** 0.5) if years < self.years else whole
 
     def result(self) -> LogTrend:
-        drift = self.drift if self.drifted or self.years > NEW_REFERENCE_YEARS else None
         return LogTrend(
-            drift=PercentChange(value_pct=drift.value, u95_pct=drift.u95) if drift else None,
+            drift=PercentChange(value_pct=self.drift.value, u95_pct=self.drift.u95) if self.drift else None,
             drifted=self.drifted,
             days=self.errors_pct.listed(),
             lines=[line.points() for line in self.lines],
