@@ -11,7 +11,7 @@ from shaftline.trial.analysis import analyse
 from shaftline.trial.store import save_trial
 from tests.benchmarks.harness import Figure, cpu_seconds
 from tests.support import wait_for
-from tests.support.browsers import VIEWS, chromium, open_console, visit
+from tests.support.browsers import OPTIONAL_VIEWS, VIEWS, chromium, open_console, visit
 from tests.support.daemons import DaemonProcess, berth, write_berthed_ship
 from tests.support.sailing import sail_trial
 
@@ -31,7 +31,7 @@ def measure():
                 wait_for(lambda: journal.read_document(*CLOSED_DAY), timeout=900)
             page = open_console(browser, daemon.url)
             page.set_default_timeout(300_000)
-            for view in (*VIEWS, "service/carbon", "service/power-limit", "speed-trial"):
+            for view in (*VIEWS, *OPTIONAL_VIEWS):
                 first, second, daemon_s = two_visits(page, view, daemon.process.pid)
                 detail = (
                     f"First visit {first:.2f} s. The second took {daemon_s:.2f} s of the daemon's processor"

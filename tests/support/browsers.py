@@ -14,8 +14,8 @@ VIEWS = (
     "results/compare",
     *(f"maintenance/{view}" for view in ("calibration", "fuel", "import", "backup")),
 )
-OPTIONAL_VIEWS = ("speed-trial", "service/carbon", "service/power-limit", "service/vibration")
-"""Only for a ship that configures that part."""
+OPTIONAL_VIEWS = ("speed-trial", "service/carbon", "service/power-limit")
+"""Of the optional parts that the example bulk carrier has."""
 
 
 @contextmanager
@@ -46,6 +46,12 @@ def open_console(browser, url, theme="day", width=1366, height=768):
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
+
+
+def downloaded(page, name, exact=False):
+    with page.expect_download() as download:
+        page.get_by_role("link", name=name, exact=exact).click()
+    return download.value.path().read_bytes()
 
 
 def visit(page, view):

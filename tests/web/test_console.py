@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from shaftline.simulator.seas import SEAS
 from tests.support import wait_for
-from tests.support.browsers import assert_every_view_is_sound, press, visit
+from tests.support.browsers import assert_every_view_is_sound, downloaded, press, visit
 from tests.support.daemons import DaemonProcess, berth, write_berthed_ship
 from tests.support.passages import under_way
 
@@ -48,11 +48,7 @@ def test_a_whole_trial_from_the_button_to_the_downloaded_report(console, tmp_pat
         page.get_by_label("Clock").select_option("20")
         expect(page.locator("main")).to_contain_text("Valid · 13 of 13 points")
         expect(page.locator("main")).to_contain_text(NOTES)
-        files = {}
-        for name in ("Report, PDF", "JSON"):
-            with page.expect_download() as download:
-                page.get_by_role("link", name=name).click()
-            files[name] = download.value.path().read_bytes()
+        files = {name: downloaded(page, name) for name in ("Report, PDF", "JSON")}
         assert files["Report, PDF"].startswith(b"%PDF")
         assert len(json.loads(files["JSON"])["points"]) == 13
 

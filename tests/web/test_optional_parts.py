@@ -8,17 +8,11 @@ from scipy.optimize import brentq
 
 from shaftline.simulator import torsion
 from tests.support import wait_for
-from tests.support.browsers import OPTIONAL_VIEWS, assert_every_view_is_sound, press, visit
+from tests.support.browsers import OPTIONAL_VIEWS, assert_every_view_is_sound, downloaded, press, visit
 from tests.support.databases import Influxd
 from tests.support.passages import exceed_the_power_limit, hold, under_way
 
 expect.set_options(timeout=90_000)
-
-
-def downloaded(page, name):
-    with page.expect_download() as download:
-        page.get_by_role("link", name=name, exact=True).click()
-    return download.value.path().read_bytes()
 
 
 def test_a_use_of_the_reserve_and_a_speed_trial_end_in_their_papers_and_in_influxdb(console, tmp_path):
@@ -35,7 +29,7 @@ def test_a_use_of_the_reserve_and_a_speed_trial_end_in_their_papers_and_in_influ
         page.get_by_label("Reason").fill("To clear a lee shore")
         press(page, "Enter")
         expect(main).to_contain_text("To clear a lee shore")
-        assert downloaded(page, "PDF").startswith(b"%PDF")
+        assert downloaded(page, "PDF", exact=True).startswith(b"%PDF")
 
         visit(page, "speed-trial")
         page.get_by_label("Double runs at each").select_option("1")
@@ -43,10 +37,8 @@ def test_a_use_of_the_reserve_and_a_speed_trial_end_in_their_papers_and_in_influ
         expect(main).to_contain_text(re.compile(r"Run \d of 8Steer \d{3}°"))
         expect(main).to_contain_text("At 5000 kW she makes", timeout=500_000)
         passage.helm.speed = 1
-        assert downloaded(page, "PDF").startswith(b"%PDF")
-        assert_every_view_is_sound(
-            page, url, views=[view for view in OPTIONAL_VIEWS if "vibration" not in view]
-        )
+        assert downloaded(page, "PDF", exact=True).startswith(b"%PDF")
+        assert_every_view_is_sound(page, url, views=OPTIONAL_VIEWS)
 
         passage.flush()
         assert not list(tmp_path.glob("ship/*/rejected/*"))

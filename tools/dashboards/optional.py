@@ -5,7 +5,7 @@ from typing import Any
 from tools.dashboards.influxql import BY_INTERVAL, IN_RANGE, NEWEST, newest_of_each, picked, select, stored
 from tools.dashboards.page import Folded
 from tools.dashboards.panels import graph
-from tools.dashboards.tables import WRAPPED, heading, listing, number, wide
+from tools.dashboards.tables import WRAPPED, Style, heading, listing, number, wide
 
 
 def rows() -> list[Folded]:
@@ -61,11 +61,10 @@ def _speed_trials() -> Folded:
         "Log error, %": ("log_error_pct", 1),
         "± 95 %": ("log_error_u95_pct", 1),
     }
-    fields = stored({label: field for label, (field, _) in figures.items()} | {"Verdict": "verdict"})
-    styles = {label: number(decimals, 110) for label, (_, decimals) in figures.items()}
+    fields, styles = _numbers(figures)
     trials = listing(
         "Speed at the stated power",
-        select(fields, "speed_trial", then=newest_of_each("speed_trial")),
+        select(stored(fields | {"Verdict": "verdict"}), "speed_trial", then=newest_of_each("speed_trial")),
         styles | {"speed_trial": heading("Trial", 170), "Verdict": WRAPPED},
         timed=False,
         order="-speed_trial",
@@ -83,11 +82,16 @@ def _runs() -> Any:
         "± 95 %, kn": ("stw_knots_u95", 2),
         "Power, kW": ("shaft_power_kw", 0),
     }
-    fields = stored({label: field for label, (field, _) in figures.items()})
-    styles = {label: number(decimals, 110) for label, (_, decimals) in figures.items()}
+    fields, styles = _numbers(figures)
     return listing(
         "Each run's corrections, and its corrected speed and power",
-        select(fields, "speed_trial_run", then=newest_of_each("speed_trial", "run")),
+        select(stored(fields), "speed_trial_run", then=newest_of_each("speed_trial", "run")),
         styles | {"speed_trial": heading("Trial", 170), "run": heading("Run", 70)},
         order="-Time",
     )
+
+
+def _numbers(figures: dict[str, tuple[str, int]]) -> tuple[dict[str, str], dict[str, Style]]:
+    """From each label's field and decimals: the fields to select, and their columns' styles."""
+    fields = {label: field for label, (field, _) in figures.items()}
+    return fields, {label: number(decimals, 110) for label, (_, decimals) in figures.items()}

@@ -32,12 +32,14 @@ CHARTED = tuple(name for name in RecentValues.model_fields if name != "ago_s")
 
 class Recent:
     def __init__(self) -> None:
-        self.latest: Frame | None = None
         self.last_few: deque[Frame] = deque(maxlen=LAST_FRAMES)
         self._history: deque[tuple[float, tuple[float | None, ...]]] = deque(maxlen=HISTORY_S)
 
+    @property
+    def latest(self) -> Frame | None:
+        return self.last_few[-1] if self.last_few else None
+
     def on_frame(self, frame: Frame) -> None:
-        self.latest = frame
         self.last_few.append(frame)
         if not self._history or frame.elapsed_s - self._history[-1][0] > 0.95:
             self._history.append((frame.elapsed_s, tuple(map(frame.plant().get, CHARTED))))

@@ -232,19 +232,20 @@ def _run_instruments(helm: Helm, directory: Path, port: int, stop: StopRequest, 
     weather = helm.vessel.describe_sea()
     with Berth(helm, for_practice=True) as berth:
         config = write_configuration(berth.rig, directory, port)
+        settings = load_settings(config)
         links = berth.rig.links | {"clock": berth.clock_link}
         if as_json:
             print(json.dumps({"links": links, "config": str(config), "sea": weather}), flush=True)
         else:
             print_table("SIMULATED instruments", ["Device", "Link", "It is"], _described(links))
-            print_table("Her plates", ["Particular", "Is"], _plates(load_settings(config).shafts[0]))
+            print_table("Her plates", ["Particular", "Is"], _plates(settings.shafts[0]))
             console.print(f"{weather}. A finished configuration is in {config}", soft_wrap=True)
             console.print(
                 "To set her up yourself, run `shaftline setup` in an empty folder, and open Practice."
             )
             console.print(f"The crew follows the orders of a daemon on port {port}.\n{_COMMANDS}")
         threading.Thread(target=_obey_keyboard, args=[berth, as_json], daemon=True).start()
-        daemon = DaemonClient(load_settings(config))
+        daemon = DaemonClient(settings)
         while not stop.made:
             if not berth.in_step:
                 _fetch_order(daemon, helm)

@@ -35,7 +35,7 @@ def command(
     if example not in examples:
         raise InputError(f'there is no example "{example}"; choose from {", ".join(examples)}')
     text = examples[example].read_text(encoding="utf-8")
-    body = _without_her_own(text[text.index("[ship]\n") :])
+    body = _with_examples_commented_out(text[text.index("[ship]\n") :])
     body = re.sub(r'name = ".*"', lambda _: f"name = {json.dumps(name, ensure_ascii=False)}", body, count=1)
     try:
         config.parent.mkdir(parents=True, exist_ok=True)
@@ -51,11 +51,11 @@ def command(
         )
 
 
-def _without_her_own(text: str) -> str:
+def _with_examples_commented_out(text: str) -> str:
     lines, hidden = [], False
     for line in text.splitlines(keepends=True):
         if heading := re.match(r"\[+([a-z_.]+)", line):
             hidden = heading[1].startswith(FOR_ADVICE + OPTIONAL_PARTS)
-        is_hers = hidden or line.startswith(POWER_LIMIT)
-        lines.append(f"# {line}" if is_hers and line.strip() and not line.startswith("#") else line)
+        is_example = hidden or line.startswith(POWER_LIMIT)
+        lines.append(f"# {line}" if is_example and line.strip() and not line.startswith("#") else line)
     return "".join(lines)

@@ -172,7 +172,7 @@ def _day_size(loading: Floats) -> Floats:
 
 def _day_scatter95(fit: FittedRelation) -> float:
     """From the days themselves, as real days have heavy tails; with few, at least that of the spreads."""
-    spreads, served = fit.posterior.spreads, fit.by_node(floats(fit.in_service)) > 0.5
+    spreads, served = fit.posterior.spreads, fit.is_service_day
     days = np.abs(np.expm1(fit.by_node(fit.errors)) / fit.by_node(_day_size(fit.loading)))[served]
     if len(days) >= AMPLE_DAYS:
         # A report of a few hours is no day's mean.

@@ -82,6 +82,11 @@ class FittedRelation:
         return np.asarray(self.rows[CALM] != 1)
 
     @property
+    def is_service_day(self) -> Mask:
+        """For each node, whether most of its hours were in service, and not of a trial."""
+        return self.by_node(floats(self.in_service)) > 0.5
+
+    @property
     def node_times(self) -> Floats:
         return self.timeline.days * DAY_S
 

@@ -56,7 +56,7 @@ def with_swell_bounded(usual: UsualState, fit: FittedRelation) -> UsualState:
         if term.role == "season"
     )
     slow, median, fast = np.quantile((fit.errors + seasons)[served], [0.1, 0.5, 0.9])
-    scatter = (fast - slow) / 2.56 * np.hypot(1, STEADY_SWELL_DAYS / len(_day_errors(fit)))
+    scatter = (fast - slow) / 2.56 * np.hypot(1, STEADY_SWELL_DAYS / fit.is_service_day.sum())
     # Of an exponential distribution, this difference is the mean.
     one_sided = (median - slow) - (fast - median)
     factor = np.clip(1, min(one_sided / effect, MOST_OVER_USUAL), MEAN_PER_SCATTER * scatter / effect)
@@ -67,7 +67,7 @@ def with_swell_bounded(usual: UsualState, fit: FittedRelation) -> UsualState:
 
 def by_her_best_days(fit: FittedRelation, usual: UsualState) -> FittedRelation | None:
     """A relation of speed fitted again, with a log-normal swell. None where no swell shows."""
-    errors = _day_errors(fit)
+    errors = fit.by_node(fit.errors)[fit.is_service_day]
     # The noise of a report hides the swell of its day.
     is_reported = np.mean(fit.rows[REPORT][fit.in_service] > 0) > 0.5
     if is_reported or len(errors) < FEWEST_DAYS or not fit.terms[fit.place(UNMEASURED)].values.any():
@@ -85,10 +85,6 @@ def by_her_best_days(fit: FittedRelation, usual: UsualState) -> FittedRelation |
     )
     # This fit finds a heavy swell by itself, so it starts from no more than the usual.
     return _SwellFitter(fit, USUAL_SWELL_M2 / max(usual.unmeasured_swell_m2, USUAL_SWELL_M2)).run(spreads)
-
-
-def _day_errors(fit: FittedRelation) -> Floats:
-    return fit.by_node(fit.errors)[fit.by_node(floats(fit.in_service)) > 0.5]
 
 
 def _free_where_it_moved(fit: FittedRelation) -> Timeline:
