@@ -1,11 +1,24 @@
 """A small ship on the cube law, in a swell that no column gives. Its spells follow a gamma distribution."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from shaftline.history.hull_verdict import basis_notes
 from shaftline.performance.hull_state import hull_history
 from shaftline.performance.learning import learn
-from shaftline.performance.observations import CALM, DAY_S, POWER, SPEED, Experience, ShipFacts, Situations
+from shaftline.performance.observations import (
+    CALM,
+    DAY_S,
+    POWER,
+    SPEED,
+    SWELL,
+    Experience,
+    ShipFacts,
+    Situations,
+    Work,
+)
 from shaftline.performance.terms import Form
 
 ROWS = 4 * 365
@@ -15,14 +28,14 @@ def calm_knots(power_kw):
     return 12 * (power_kw / 1000) ** (1 / 3)
 
 
-def a_year(seed, fouling=0.0, winter_loss=0.0, last_months_loss=0.0):
+def a_year(seed, fouling=0.0, winter_loss=0.0, sudden_loss=0.0, days_ago=30):
     """Six-hour rows. In midwinter, the swell takes `winter_loss` of her speed on average."""
     dice, years = np.random.default_rng(seed), np.arange(ROWS) / ROWS
     power_kw = np.repeat(dice.uniform(600, 1300, ROWS // 2), 2)
     winter = (1.2 + np.cos(2 * np.pi * (years - dice.uniform()))) / 2.2
     swell = winter_loss * winter * np.repeat(dice.gamma(0.8, 1 / 0.8, ROWS // 20), 20)
     knots = calm_knots(power_kw) * (1 - fouling * years) / (1 + swell) * dice.normal(1, 0.003, ROWS)
-    knots[-4 * 30 :] *= 1 - last_months_loss
+    knots[-4 * days_ago :] *= 1 - sudden_loss
     columns = {SPEED: knots, POWER: power_kw, "true_wind_m_s": 0.0, "water_temperature_c": 15.0}
     service = Situations({"time": 365 * DAY_S * (55 + years), "hours": 6.0, **columns})
     return Experience(service, facts=ShipFacts(beam_m=12, rated_power_kw=1700))
@@ -39,8 +52,43 @@ def test_her_best_days_give_the_loss_through_a_winters_swell(fouling):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_sudden_loss_in_a_light_swell_is_not_taken_for_swell(seed):
-    found = hull_history(a_year(seed, winter_loss=0.005, last_months_loss=0.04)).now()
-    assert found.value == pytest.approx(4, abs=1)
+    history = hull_history(a_year(seed, winter_loss=0.005, sudden_loss=0.04))
+    assert history.now().value == pytest.approx(4, abs=1)
+    assert "Around 2025-11-18 she became about 4 % slower" in " ".join(basis_notes(history))
+
+
+def test_a_sudden_loss_in_a_heavy_swell_is_within_the_interval():
+    years = (a_year(seed, winter_loss=0.06, sudden_loss=0.04) for seed in range(25))
+    found, u95 = np.array([hull_history(year).now() for year in years]).T
+    assert np.mean(abs(found - 4) <= u95) >= 0.92
+
+
+def test_ten_slow_days_are_too_few_to_blame_the_hull_or_to_clear_it():
+    history = hull_history(a_year(1, winter_loss=0.005, sudden_loss=0.05, days_ago=10))
+    found = history.now()
+    assert found.value - found.u95 < 0 < 5 < found.value + found.u95
+    assert "a long swell or a sudden loss" in " ".join(basis_notes(history))
+
+
+def test_a_cleaning_is_asked_about_until_it_is_in_the_logbook():
+    year = a_year(2, winter_loss=0.005, sudden_loss=-0.04, days_ago=100)
+    unlogged = hull_history(year)
+    assert unlogged.now().value == pytest.approx(-4, abs=1)
+    assert "about 4 % faster, and the logbook has no work then" in " ".join(basis_notes(unlogged))
+    cleaning = Work(time=year.service["time"][-400] - 1, kind="cleaning")
+    assert not hull_history(replace(year, works=[cleaning])).sudden_changes
+
+
+def test_a_swell_that_is_judged_roughly_does_no_harm():
+    errors = []
+    for seed in range(15):
+        rows = (year := a_year(seed, 0.04, 0.06)).service
+        slowing = calm_knots(rows[POWER]) * (1 - 0.04 * np.arange(ROWS) / ROWS) / rows[SPEED] - 1
+        judged = np.sqrt(60 * abs(slowing)) * np.repeat(np.random.default_rng(seed).uniform(0.6, 1.4, 73), 20)
+        errors.append(
+            hull_history(replace(year, service=rows.replaced({SWELL: judged.round()}))).now().value - 4
+        )
+    assert np.sqrt(np.mean(np.square(errors))) < 1
 
 
 def test_a_record_without_scatter_is_not_credited_with_a_swell():

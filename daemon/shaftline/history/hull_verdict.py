@@ -11,6 +11,8 @@ from shaftline.history.validity import VALID
 from shaftline.performance.hull_state import HullHistory
 from shaftline.performance.observations import DAY_S, DRAUGHT, FUEL, RPM, SPEED, WATER, WIND, Situations
 from shaftline.performance.speed_fit import FEWEST_DAYS, SOURCES
+from shaftline.performance.sudden_changes import SuddenChange
+from shaftline.times import iso
 from shaftline.wording import interval
 
 LEAST_LOSS_PCT = 1
@@ -82,6 +84,8 @@ def basis_notes(history: HullHistory) -> Iterator[str]:
             "The loss at equal rpm is scaled to one at equal power, and misses most of a rough propeller's. "
             "A column shaft_power_kw or fuel_kg_h would show that."
         )
+    for change in history.sudden_changes:
+        yield _of_sudden_change(change, history)
     if bad:
         total = int(np.count_nonzero(history.served))
         yield f"{bad:,} of {total:,} days lay far from the others, and were outweighed."
@@ -89,6 +93,26 @@ def basis_notes(history: HullHistory) -> Iterator[str]:
     absent["swell_height_m"] = usual.swell_m2 is None
     if lacking := [name for name, is_absent in absent.items() if is_absent]:
         yield f"The record has no {', '.join(lacking)}. Measuring that would narrow the interval."
+
+
+def _of_sudden_change(change: SuddenChange, history: HullHistory) -> str:
+    date = iso(history.times[change.day])[:10]
+    if not change.is_clear:
+        return (
+            f"Since about {date}, even her best days have been about {-100 * change.size:.0f} % slower. "
+            "That is a long swell or a sudden loss. The interval allows for both, and calmer days will tell."
+        )
+    later, earlier = history.at([change.day, change.day - 1])
+    size = f"about {abs(history.change(later - earlier).value):.0f} %"
+    if change.size > 0:
+        return (
+            f"Around {date} she became {size} faster, and the logbook has no work then. "
+            "If she was cleaned, or the log or the torque meter was adjusted, enter it."
+        )
+    return (
+        f"Around {date} she became {size} slower, and stayed so. "
+        "Look for growth after a long stay, a damaged propeller, or a change in the log or the torque meter."
+    )
 
 
 def why_no_answer(service: Situations, verdicts: Mapping[str, int]) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from shaftline.performance.best_days import by_her_best_days
 from shaftline.performance.observations import (
     CALM,
     FUEL,
@@ -17,8 +18,8 @@ from shaftline.performance.observations import (
 )
 from shaftline.performance.relation_fit import RATE, FittedRelation
 from shaftline.performance.speed_fit import FEWEST_DAYS, speed_fit
+from shaftline.performance.sudden_changes import SuddenChange
 from shaftline.performance.terms import SPEED_PER_RESISTANCE, design
-from shaftline.performance.unseen_swell import by_her_best_days
 from shaftline.performance.usual import UsualState
 from shaftline.stats.arrays import Floats, Mask, floats
 from shaftline.stats.distributions import student_t95
@@ -50,6 +51,8 @@ class HullHistory:
     reference_node: int
     sea_factor: float
     """Her usual resistance over that in calm water. At sea, fouling is a smaller share of the whole."""
+    sudden_changes: Sequence[SuddenChange] = ()
+    """Those that no work explains. See `BestDaysFit.changes`."""
 
     @classmethod
     def of(
@@ -168,10 +171,18 @@ class HullHistory:
     def _losses(self, weights: Floats, of_terms: Floats | None, more_u: float) -> list[Loss]:
         means, covariance = self.fit.state_sums(weights, of_terms)
         years = np.abs(weights @ (self.times - self.times[0])) / YEAR_S
-        return [
+        losses = [
             self._loss(Estimate(mean, max(variance, 0) ** 0.5), apart, more_u)
             for mean, variance, apart in zip(means, np.diag(covariance), years, strict=True)
         ]
+        return [
+            Loss(loss.value, loss.u95 + self._doubt(own)) for loss, own in zip(losses, weights, strict=True)
+        ]
+
+    def _doubt(self, weights: Floats) -> float:
+        """What an interval needs to hold a loss that may yet prove to be swell."""
+        possible = (change for change in self.sudden_changes if not change.is_clear)
+        return 100 * abs(sum(change.size * float(weights[change.day :].sum()) for change in possible))
 
     def _loss(self, change: Estimate, years_apart: float, more_u: float) -> Loss:
         value = self.scale * change.value
@@ -198,7 +209,7 @@ def hull_history(experience: Experience, reference: Benchmark | None = None) -> 
     history = HullHistory.of(found.fit, found.usual, experience.works, reference)
     # Her best days are calm ones, on which fouling has its whole effect.
     refit = by_her_best_days(found.fit, found.usual)
-    return replace(history, fit=refit, sea_factor=1) if refit else history
+    return replace(history, fit=refit.fit, sea_factor=1, sudden_changes=refit.changes) if refit else history
 
 
 def _sea_factor(fit: FittedRelation, usual: UsualState) -> float:

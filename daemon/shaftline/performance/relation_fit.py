@@ -11,6 +11,7 @@ from shaftline.performance.observations import (
     CALM,
     DAY_S,
     RPM,
+    SPEED,
     YEAR_S,
     Benchmark,
     Experience,
@@ -45,6 +46,8 @@ UNTIED_SD = 0.15
 BENCHMARK_POINT_SD = 0.005
 PITCH_READING_SD = 0.01
 """As a share of the pitch: the backlash of its feedback, and a combinator curve's corners."""
+POWER_BY_CHANCE = 0.6
+"""How far seas and meters move the pace that power gives, as a share of how far they move the speed."""
 LEAST_SCATTER = 0.001
 OUTLIER_Z, LEAST_OUTLIER = 4, 0.02
 """A row is bad beyond so many robust deviations, if it is also this far out."""
@@ -298,10 +301,11 @@ class _Fitter:
         # The levers are set by hand, so no sea moves them.
         if self._served.all() and self._form.drive != RPM:
             by_chance = 1.4826 * np.median(np.abs(first_errors[chosen])) / PER_RPM[self._form.target]
+            by_chance *= POWER_BY_CHANCE if self._form.target == SPEED else 1
             pace, shape = self._pace[chosen], self._roles == "shape"
             ratio = min((2 * by_chance / max(float(pace.std()), 1e-6)) ** 4, 1e6)
-            information = chosen.sum() * self._matrix[chosen][:, shape].var(axis=0) / scatter**2
-            restraint[shape] = ratio * information
+            days = len(np.unique(self._line.node[chosen]))
+            restraint[shape] = ratio * days * self._matrix[chosen][:, shape].var(axis=0) / scatter**2
         # On one combinator curve, all that departs from it is the error of the pitch's reading, and a fit
         # would find that pitch does nothing. So its effect is learnt only as far as it varied by more.
         if len(of_pitch := np.flatnonzero([term.name.startswith("pitch") for term in self._terms])):
@@ -315,13 +319,7 @@ class _Fitter:
             return data
         free: NDArray[np.bool_] = self._roles == "level"
         free[np.flatnonzero(self._roles == "season")[:2]] = True
-        return replace(
-            data,
-            design=data.design[:, free],
-            values=data.values - data.design[:, ~free] @ coefficients[~free],
-            prior_sd=data.prior_sd[free],
-            restraint=data.restraint[free],
-        )
+        return data.holding(~free, coefficients)
 
 
 def without_self_cleaning(data: RegressionData, spreads: Spreads, form: Form, rate: int) -> StatePosterior:

@@ -1,20 +1,20 @@
 """Bayesian linear regression whose errors last: a day's weather, a spell of weeks, and a slow drift.
 
-    y = X·β + loading·day(t) + spell(t) + drift(t) + sea·swell(t) + noise
+    y = X·β + loading·day(t) + spell(t) + drift(t) + factor·swell(t) + noise
 
 `day`, `spell` and `swell` are first-order autoregressions and `drift` is a random walk that may jump. All are
 Markov, so their precision matrix is banded and the cost is linear in the length of the record (Rue and Held's
 Gaussian Markov random fields). Times are in days.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shaftline.stats.arrays import Floats, floats
+from shaftline.stats.arrays import Floats, Mask, floats
 
 DAY, SPELL, DRIFT, SWELL = range(4)
 MEMORIES, YEAR = floats([1, 10, np.inf, 3]), 365.25
@@ -67,8 +67,18 @@ class RegressionData:
 
     It is for a coefficient that the data would bias. The covariance allows for the error that this causes.
     """
-    sea: Floats | None = None
-    """How strongly each row feels `swell`, whose deviation is one. Without it, there is no such state."""
+    felt: Floats | None = None
+    """How strongly each row feels each state, `swell` included. By default there is no such state."""
+
+    def holding(self, held: Mask, coefficients: Floats) -> Self:
+        """With some of the coefficients fixed at these values."""
+        return replace(
+            self,
+            design=self.design[:, ~held],
+            values=self.values - self.design[:, held] @ coefficients[held],
+            prior_sd=self.prior_sd[~held],
+            restraint=self.restraint[~held],
+        )
 
 
 class StatePosterior:
@@ -77,8 +87,8 @@ class StatePosterior:
     def __init__(self, data: RegressionData, spreads: Spreads) -> None:
         self.data, self.spreads, line = data, spreads, data.timeline
         weight = 1 / ((spreads.noise * data.loading) ** 2 * data.noise_share + data.extra_variance)
-        felt = [data.loading, *np.ones((2, len(weight))), *([] if data.sea is None else [data.sea])]
-        self._count = count = len(felt)
+        felt = np.vstack([data.loading, np.ones((2, len(weight)))]) if data.felt is None else data.felt.T
+        self._felt, count = felt, len(felt)
         band, log_prior_variance = _prior_precision(line, spreads, count)
         for first, second in combinations_with_replacement(range(count), 2):
             band[second - first, first::count] += line.sums(weight * felt[first] * felt[second])
@@ -86,14 +96,7 @@ class StatePosterior:
 
         columns = np.column_stack([data.design, data.values])
         weighted = columns * weight[:, None]
-        plain = line.sums(weighted)
-        by_state = np.stack(
-            [
-                plain if state in (SPELL, DRIFT) else line.sums(weighted * own[:, None])
-                for state, own in enumerate(felt)
-            ],
-            axis=1,
-        )
+        by_state = np.stack([line.sums(weighted * own[:, None]) for own in felt], axis=1)
         self._whitened = _triangular(self._factor, by_state.reshape(-1, columns.shape[1]))
         gram = columns.T @ weighted - self._whitened.T @ self._whitened
 
@@ -123,12 +126,17 @@ class StatePosterior:
     def states(self) -> Floats:
         """A row for each node, with the columns `DAY`, `SPELL`, `DRIFT` and perhaps `SWELL`."""
         left = self._whitened @ np.append(-self.coefficients, 1)
-        return _triangular(self._factor, left[:, None], transposed=True).reshape(-1, self._count)
+        return _triangular(self._factor, left[:, None], transposed=True).reshape(-1, len(self._felt))
+
+    def errors(self) -> Floats:
+        """Each row's noise: what neither the coefficients nor the states account for."""
+        data, states = self.data, self.states()[self.data.timeline.node]
+        return floats(data.values - data.design @ self.coefficients - (self._felt * states.T).sum(axis=0))
 
     def combined(self, of_drift: Floats, of_coefficients: Floats) -> tuple[Floats, Floats]:
         """Means and covariance of weighted sums of drift and coefficients. Each row of weights is one sum."""
         weights = np.zeros((self._factor.shape[1], len(of_drift)))
-        weights[DRIFT :: self._count] = of_drift.T
+        weights[DRIFT :: len(self._felt)] = of_drift.T
         whitened = _triangular(self._factor, weights)
         through_states = whitened.T @ self._whitened
         net = of_coefficients - through_states[:, :-1]
@@ -139,16 +147,20 @@ class StatePosterior:
 def likeliest_spreads(
     data: RegressionData, start: Spreads, usual: Spreads, log_sd: Spreads, steps: tuple[float, ...]
 ) -> Spreads:
-    """The mode of the posterior under log-normal priors, by one parabolic search along each axis a step."""
+    """The mode of the posterior under log-normal priors, by one parabolic search along each axis a step.
+
+    A spread whose `log_sd` is zero keeps its start.
+    """
+    is_free = floats(log_sd) > 0
 
     def cost(logs: Floats) -> float:
-        surprise = (logs - np.log(usual)) / floats(log_sd)
+        surprise = (logs - np.log(usual))[is_free] / floats(log_sd)[is_free]
         return StatePosterior(data, Spreads(*np.exp(logs))).deviance + float(surprise @ surprise)
 
     best = np.log(start)
     lowest, least = cost(best), np.log(usual) - 5
     for step in steps:
-        for axis in np.eye(len(best)):
+        for axis in np.eye(len(best))[is_free]:
             tried = {0.0: lowest} | {move: cost(best + move * axis) for move in (-step, step)}
             curvature, slope = tried[step] + tried[-step] - 2 * lowest, (tried[step] - tried[-step]) / 2
             vertex = step * float(np.clip(-slope / max(curvature, 1e-9), -3, 3))
