@@ -112,6 +112,10 @@ class Relation(Result):
             habits=Habits.of(fit),
         )
 
+    def has_present_terms(self, usual: UsualState) -> bool:
+        terms = design(self.form, Situations(usual.medians), usual, self.paces).terms
+        return self.names[:-2] == [term.name for term in terms]
+
     def evaluate(
         self, rows: Situations, usual: UsualState, works: Sequence[Work], now: float
     ) -> LogPrediction:

@@ -17,8 +17,9 @@ def forget_model(journal: Journal) -> None:
 
 
 def stored_model(journal: Journal) -> LearntModel | None:
-    """None until one is learnt, or if another version stored it in another shape."""
+    """None until one is learnt, or if another version stored it in another shape or with other terms."""
     try:
-        return LearntModel.model_validate(journal.read_document(*DOCUMENT))
+        model = LearntModel.model_validate(journal.read_document(*DOCUMENT))
     except ValidationError:
         return None
+    return model if all(relation.has_present_terms(model.usual) for relation in model.relations) else None

@@ -223,7 +223,8 @@ def _weather(rows: Situations, usual: UsualState, x: Floats) -> tuple[list[Regre
     ]
     # The forces add, and the logarithm of their sum grows ever more slowly.
     added = np.maximum(sum(term.mean * term.values for term in terms), 1e-6)
-    damping = np.log1p(added) / added
+    burden = np.log1p(added)
+    damping = burden / added
     terms = [term._replace(values=term.values * damping) for term in terms]
     terms += [
         Regressor("breeze", role, wind / 10, 0, 0.03),
@@ -235,11 +236,13 @@ def _weather(rows: Situations, usual: UsualState, x: Floats) -> tuple[list[Regre
             0,
             0.05,
         ),
+        Regressor("weather·pace", role, burden * x, 0, 1),
+        Regressor("weather²", role, burden**2, 0, 0.5),
         Regressor("wind unknown", role, floats(~wind_known), 0, 0.03),
         *_water(rows, usual, ship_m_s),
         *_seasons(rows, usual, np.minimum(per_m2 * damping, 0.1)),
     ]
-    return terms, np.log1p(added)
+    return terms, burden
 
 
 def _wind_pressure(wind_m_s: Floats, ahead: Floats | float, ship_m_s: Floats) -> Floats:
