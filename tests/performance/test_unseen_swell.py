@@ -12,6 +12,7 @@ from shaftline.performance.observations import (
     CALM,
     DAY_S,
     POWER,
+    REPORT,
     SPEED,
     SWELL,
     Experience,
@@ -79,15 +80,45 @@ def test_a_cleaning_is_asked_about_until_it_is_in_the_logbook():
     assert not hull_history(replace(year, works=[cleaning])).sudden_changes
 
 
+def test_a_cleaning_of_two_weeks_ago_that_nobody_entered_is_within_the_interval():
+    history = hull_history(a_year(3, winter_loss=0.005, sudden_loss=-0.04, days_ago=14))
+    assert abs(history.now().value + 4) < history.now().u95
+    assert "If she was cleaned, enter it" in " ".join(basis_notes(history))
+
+
+@pytest.mark.parametrize("first_day", [0, 150, 360])
+def test_days_of_a_torque_meter_that_reads_low_are_not_taken_for_her_best(first_day):
+    rows, days = (year := a_year(4, 0.04, 0.02)).service, np.arange(ROWS) // 4
+    is_faulty = (days >= first_day) & (days < first_day + 5)
+    history = hull_history(replace(year, service=rows.replaced({POWER: rows[POWER] * (1 - 0.2 * is_faulty)})))
+    assert history.now().value == pytest.approx(4, abs=1)
+    assert history.bad_days()[first_day : first_day + 5].all()
+
+
+@pytest.mark.parametrize("reported_days", [150, 280])
+def test_the_change_from_noon_reports_to_instruments_is_no_loss(reported_days):
+    histories = []
+    for seed in range(15):
+        rows, dice = (year := a_year(seed, winter_loss=0.02)).service, np.random.default_rng(seed)
+        reports = rows.rows(np.arange(0, 4 * reported_days, 4))
+        flattering = reports[SPEED] * dice.normal(1.02, 0.025, reported_days)
+        parts = [
+            reports.replaced({SPEED: flattering, REPORT: 1, "hours": 24}),
+            rows.rows(np.arange(4 * reported_days, ROWS)),
+        ]
+        histories.append(hull_history(replace(year, service=Situations.joined(parts))))
+    found, u95 = np.array([history.now() for history in histories]).T
+    assert np.mean(found > u95) <= 0.1
+
+
 def test_a_swell_that_is_judged_roughly_does_no_harm():
     errors = []
     for seed in range(15):
         rows = (year := a_year(seed, 0.04, 0.06)).service
         slowing = calm_knots(rows[POWER]) * (1 - 0.04 * np.arange(ROWS) / ROWS) / rows[SPEED] - 1
         judged = np.sqrt(60 * abs(slowing)) * np.repeat(np.random.default_rng(seed).uniform(0.6, 1.4, 73), 20)
-        errors.append(
-            hull_history(replace(year, service=rows.replaced({SWELL: judged.round()}))).now().value - 4
-        )
+        history = hull_history(replace(year, service=rows.replaced({SWELL: judged.round()})))
+        errors.append(history.now().value - 4)
     assert np.sqrt(np.mean(np.square(errors))) < 1
 
 

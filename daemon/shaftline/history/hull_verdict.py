@@ -26,6 +26,17 @@ OF_PARTS = {
     "propeller": "It is mostly the propeller's, unless the torque meter has drifted.",
     "both": "Both have a part in it.",
 }
+OF_SUDDEN_CHANGE = {
+    (True, True): "Around {date} she became {size} faster, and the logbook has no work then. "
+    "If she was cleaned, or the log or the torque meter was adjusted, enter it.",
+    (True, False): "Around {date} she became {size} slower, and stayed so. "
+    "Look for growth after a long stay, a damaged propeller, or a change in the log or the torque meter.",
+    (False, True): "Since around {date} she has been {size} faster, and the logbook has no work then. "
+    "The interval allows for it. If she was cleaned, enter it; if not, check the instruments.",
+    (False, False): "Since around {date} even her best days have been {size} slower. "
+    "That is a long swell or a sudden loss. The interval allows for both, and calmer days will tell.",
+}
+"""By whether it is clear, and whether it is a gain."""
 
 
 def is_clear(change: PercentChange) -> bool:
@@ -96,23 +107,10 @@ def basis_notes(history: HullHistory) -> Iterator[str]:
 
 
 def _of_sudden_change(change: SuddenChange, history: HullHistory) -> str:
-    date = iso(history.times[change.day])[:10]
-    if not change.is_clear:
-        return (
-            f"Since about {date}, even her best days have been about {-100 * change.size:.0f} % slower. "
-            "That is a long swell or a sudden loss. The interval allows for both, and calmer days will tell."
-        )
     later, earlier = history.at([change.day, change.day - 1])
-    size = f"about {abs(history.change(later - earlier).value):.0f} %"
-    if change.size > 0:
-        return (
-            f"Around {date} she became {size} faster, and the logbook has no work then. "
-            "If she was cleaned, or the log or the torque meter was adjusted, enter it."
-        )
-    return (
-        f"Around {date} she became {size} slower, and stayed so. "
-        "Look for growth after a long stay, a damaged propeller, or a change in the log or the torque meter."
-    )
+    size = history.change(later - earlier).value if change.is_clear else 100 * change.size
+    words = OF_SUDDEN_CHANGE[change.is_clear, change.size > 0]
+    return words.format(date=iso(history.times[change.day])[:10], size=f"about {abs(size):.0f} %")
 
 
 def why_no_answer(service: Situations, verdicts: Mapping[str, int]) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 
 from shaftline.performance.observations import REPORT, YEAR_S
 from shaftline.performance.relation_fit import (
+    LEAST_OUTLIER,
     RATE,
     SPREADS_LOG_SD,
     USUAL_SPREADS,
@@ -18,17 +19,16 @@ from shaftline.performance.relation_fit import (
     excess_variance,
     without_self_cleaning,
 )
-from shaftline.performance.sudden_changes import SuddenChange, sudden_changes
+from shaftline.performance.sudden_changes import SuddenChange, freak_days, sudden_changes
 from shaftline.performance.terms import UNMEASURED, Regressor
 from shaftline.performance.usual import USUAL_SWELL_M2, UsualState
-from shaftline.stats.arrays import Floats, floats
+from shaftline.stats.arrays import Floats, Mask, floats
 from shaftline.stats.state_regression import (
     DRIFT,
     MEMORIES,
     SWELL,
     RegressionData,
     Spreads,
-    StatePosterior,
     Timeline,
     likeliest_spreads,
 )
@@ -50,12 +50,12 @@ FIRST_SPREADS = Spreads(noise=0.003, day=0.002, spell=0.0035, drift=USUAL_SPREAD
 LEFT_OF_SPELLS = 0.4
 """The share of the first fit's spells that is not put down to the swell."""
 PARSIMONY = 0.5
-"""How much of Laplace's correction is applied. With all of it, about half of a known swell is found."""
+"""How much of Laplace's correction is applied. With all of it, a known swell is found far too small."""
 LEAST_STIFFNESS = 0.2
 """Of that correction's curvature over its slope. It steadies the rounds, and does not move their result."""
 SEARCH_STEPS: tuple[tuple[float, ...], ...] = ((), (), (), (0.8,), (), (0.5,), (), (), (), ())
 """For each round, the steps of its search for the spreads."""
-DAMPING = 0.8
+DAMPING, WEIGHTLESS_VARIANCE = 0.8, 1
 
 
 class BestDaysFit(NamedTuple):
@@ -65,21 +65,25 @@ class BestDaysFit(NamedTuple):
 
 
 def by_her_best_days(fit: FittedRelation, usual: UsualState) -> BestDaysFit | None:
-    """None for a short record, and for reports, whose noise hides the swell of a day."""
-    if fit.is_service_day.sum() < FEWEST_DAYS or np.mean(fit.rows[REPORT][fit.in_service] > 0) > 0.5:
+    """None for a short record, and for one mostly of reports, whose noise hides the swell of a day."""
+    nodes = np.flatnonzero(fit.is_service_day & (fit.by_node(floats(fit.rows[REPORT] > 0)) < 0.5))
+    if len(nodes) < max(FEWEST_DAYS, fit.is_service_day.sum() / 2):
         return None
-    fitter, line, nodes = _SwellFitter(fit, usual), fit.timeline, np.flatnonzero(fit.is_service_day)
-    steady = fitter.run(line)
+    fitter, line = _SwellFitter(fit, usual), fit.timeline
     is_after_work = np.diff(np.cumsum(line.jump_variance)[nodes], prepend=0) > 0
+    # A fit to her best days would follow a faulty reading that flatters her, so those go first.
+    is_freak = np.zeros(len(line.days), bool)
+    is_freak[nodes] = freak_days(fitter.levels(fit)[nodes], is_after_work)
+    steady = fitter.run(line, is_freak)
     changes = [
         change._replace(day=int(nodes[change.day]))
-        for change in sudden_changes(fitter.levels(steady.posterior)[nodes] / fit.form.unit, is_after_work)
+        for change in sudden_changes(fitter.levels(steady)[nodes], is_after_work, is_freak[nodes])
     ]
     jumps = np.zeros(len(line.days))
     for change in changes:
         jumps[change.day] = change.is_clear * (change.size * fit.form.unit) ** 2
     stepping = replace(line, jump_variance=line.jump_variance + jumps)
-    return BestDaysFit(fitter.run(stepping) if jumps.any() else steady, changes)
+    return BestDaysFit(fitter.run(stepping, is_freak) if jumps.any() else steady, changes)
 
 
 class _SwellFitter:
@@ -90,11 +94,7 @@ class _SwellFitter:
         angle = 2 * np.pi * fit.node_times / YEAR_S
         harmonics = [wave(cycles * angle) for cycles in (1, 2) for wave in (np.cos, np.sin)]
         self._seasons = np.column_stack([np.ones(len(angle)), *harmonics])
-        kept = [
-            place
-            for place, term in enumerate(fit.terms)
-            if term.role != "season" and term.name not in OF_SWELL
-        ]
+        kept = [place for place, term in enumerate(fit.terms) if _is_kept(term)]
         other_sd = OTHER_SEASONS_SD * fit.form.unit
         self._terms = [fit.terms[place] for place in kept] + [
             Regressor("season", "season", wave[self._line.node] * fit.in_service, 0, other_sd)
@@ -108,19 +108,19 @@ class _SwellFitter:
         assumed = effect[UNMEASURED] * MEDIAN_SWELL_M2 / max(usual.unmeasured_swell_m2, USUAL_SWELL_M2)
         self._median_effect = assumed + effect["swell"] + effect["swell ahead"]
         of_sea = SEA_MISFIT * (effect["wind sea"] + effect["wind sea ahead"])
-        self._misfit = (WIND_MISFIT * effect["wind"]) ** 2 + of_sea**2
+        self._misfit = (WIND_MISFIT * effect["wind"]) ** 2 + of_sea**2 + _noise_of_reports(fit) ** 2
         own = 2 * floats(fit.posterior.spreads)
         self._start = Spreads(*np.minimum(fit.form.unit * floats(FIRST_SPREADS), own))
         self._day_starts = np.flatnonzero(np.diff(self._line.node, prepend=-1))
 
-    def run(self, line: Timeline) -> FittedRelation:
+    def run(self, line: Timeline, is_freak: Mask) -> FittedRelation:
         """`line` is the first fit's, perhaps with further jumps."""
         fit, rate = self._fit, [term.name for term in self._terms].index(RATE)
         spreads = self._start
         logs, errors = floats(np.zeros(len(line.days))), floats(np.zeros(len(fit.rows)))
         coefficients = floats(np.zeros(len(self._restraint)))
         for steps in SEARCH_STEPS:
-            data = self._linearised(line, logs, errors, spreads)
+            data = self._linearised(line, is_freak, logs, errors, spreads)
             if steps:
                 spreads = self._likeliest_spreads(data, coefficients, spreads, steps)
             posterior = without_self_cleaning(data, spreads, fit.form, rate)
@@ -129,16 +129,22 @@ class _SwellFitter:
             logs += np.clip(DAMPING * (seasonal + BETWEEN_DAYS * states[:, SWELL] - logs), -1, 1)
             errors = np.delete(posterior.errors(), self._day_starts + np.arange(len(logs)))
         of_swell = [Regressor(UNMEASURED, "season", np.zeros(len(errors)), 0, sd) for sd in SEASONS_LOG_SD]
-        lasting = self._unexplained(posterior) - states[line.node, DRIFT] - self._effect(seasonal)
-        return replace(fit, terms=self._terms + of_swell, timeline=line, posterior=posterior, errors=lasting)
+        explained = self._design @ coefficients[: len(self._terms)] + self._effect(seasonal)
+        lasting = self._values - explained - states[line.node, DRIFT]
+        # A calm day in winter was an outlier to the first fit, and is none now.
+        is_bad = fit.is_bad & (lasting < -LEAST_OUTLIER * fit.form.unit) | is_freak[line.node]
+        terms = self._terms + of_swell
+        return replace(fit, terms=terms, timeline=line, posterior=posterior, errors=lasting, is_bad=is_bad)
 
-    def levels(self, posterior: StatePosterior) -> Floats:
-        """Each day's mean with the terms taken out, and with its swell and its state left in."""
-        weight = self._fit.rows["hours"] / (self._misfit + posterior.spreads.spell**2)
-        return self._line.sums(weight * self._unexplained(posterior)) / self._line.sums(weight)
-
-    def _unexplained(self, posterior: StatePosterior) -> Floats:
-        return floats(self._values - self._design @ posterior.coefficients[: len(self._terms)])
+    def levels(self, fit: FittedRelation) -> Floats:
+        """Each day's mean with that fit's conditions and rate taken out, as a share of speed."""
+        unexplained = self._values + sum(
+            -change * term.values
+            for change, term in zip(fit.posterior.coefficients, fit.terms, strict=True)
+            if _is_kept(term)
+        )
+        weight = fit.rows["hours"] / (self._misfit + self._start.spell**2)
+        return self._line.sums(weight * unexplained) / self._line.sums(weight) / fit.form.unit
 
     def _effect(self, logs: Floats) -> Floats:
         return floats(self._median_effect * np.exp(logs)[self._line.node])
@@ -154,14 +160,15 @@ class _SwellFitter:
         least = max(self._start.spell, LEFT_OF_SPELLS * self._fit.posterior.spreads.spell)
         return found._replace(spell=max(float(np.hypot(found.noise, found.day)), least))
 
-    def _linearised(self, line: Timeline, logs: Floats, errors: Floats, spreads: Spreads) -> RegressionData:
+    def _linearised(
+        self, line: Timeline, is_freak: Mask, logs: Floats, errors: Floats, spreads: Spreads
+    ) -> RegressionData:
         """The rows about these `logs`. Before each day's rows stands one more, for `_parsimony`."""
         first, effect = self._first, self._effect(logs)
         noise, misfit = spreads.noise**2 * first.noise_share, self._misfit + (WITHIN_DAY * effect) ** 2
         variance = np.where(self._fit.in_service, noise + misfit, first.extra_variance)
-        outlying = (
-            self._fit.in_service * variance * excess_variance(errors / np.sqrt(variance + spreads.day**2))
-        )
+        excess = variance * excess_variance(errors / np.sqrt(variance + spreads.day**2))
+        outlying = np.where(is_freak[line.node], WEIGHTLESS_VARIANCE, self._fit.in_service * excess)
         step, step_variance = self._parsimony(effect, variance + outlying, spreads.day)
 
         def stacked(of_days: Floats | float, of_rows: Floats) -> Floats:
@@ -198,3 +205,14 @@ class _SwellFitter:
         taken_up = np.sqrt(signal_to_noise / (signal_to_noise + 4))
         stiffness = np.maximum(1 - taken_up**2, LEAST_STIFFNESS)
         return -1 / stiffness, 1 / np.maximum(PARSIMONY * taken_up * stiffness, 1e-9)
+
+
+def _noise_of_reports(fit: FittedRelation) -> Floats:
+    """For each row. It is the reports' robust deviation, and zero for a block."""
+    is_report = fit.rows[REPORT] > 0
+    size = 1.4826 * np.median(np.abs(fit.errors[is_report])) if is_report.any() else 0
+    return floats(is_report * size)
+
+
+def _is_kept(term: Regressor) -> bool:
+    return term.role != "season" and term.name not in OF_SWELL

@@ -60,7 +60,7 @@ def _share_that_holds(times: Floats, basis: Floats, trust: Floats, ridge: Floats
         near = slice(*np.searchsorted(times, [times[part[0]] - SPELL_S, times[part[-1]] + SPELL_S]))
         own = weighted[:, near]
         foreseen[part] = basis[part] @ np.linalg.solve(gram - own @ basis[near], moments - own @ errors[near])
-    return float(np.clip(trust @ (foreseen * errors) / max(trust @ foreseen**2, 1e-12), 0, 1))
+    return float(np.clip(trust @ (foreseen * errors) / max(float(trust @ foreseen**2), 1e-12), 0, 1))
 
 
 def _kernel(places: Floats, centres: Floats) -> Floats:

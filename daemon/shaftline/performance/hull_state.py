@@ -180,7 +180,7 @@ class HullHistory:
         ]
 
     def _doubt(self, weights: Floats) -> float:
-        """What an interval needs to hold a loss that may yet prove to be swell."""
+        """What an interval needs to hold a change that is not yet clear."""
         possible = (change for change in self.sudden_changes if not change.is_clear)
         return 100 * abs(sum(change.size * float(weights[change.day :].sum()) for change in possible))
 

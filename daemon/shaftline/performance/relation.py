@@ -113,8 +113,9 @@ class Relation(Result):
         )
 
     def has_present_terms(self, usual: UsualState) -> bool:
-        terms = design(self.form, Situations(usual.medians), usual, self.paces).terms
-        return self.names[:-2] == [term.name for term in terms]
+        shape = design(self.form, Situations(usual.medians), usual, self.paces)
+        has_scatter = len(self.scatter_coefficients) == 1 + shape.scatter_terms.shape[1]
+        return has_scatter and self.names[:-2] == [term.name for term in shape.terms]
 
     def evaluate(
         self, rows: Situations, usual: UsualState, works: Sequence[Work], now: float

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from shaftline.performance.observations import (
     CALM,
     DAY_S,
+    REPORT,
     RPM,
     SPEED,
     YEAR_S,
@@ -43,6 +44,8 @@ STEP_SD_PER_YEAR = 0.01
 """A work is expected to undo the steady fouling since the last one, give or take these."""
 UNTIED_SD = 0.15
 """Of the level of a trial against later service. It is wide: the hull may have changed by any amount."""
+REPORTS_SD = 0.015
+"""Of the level of reports against that of blocks. Officers read other dials, and judge the wind by eye."""
 BENCHMARK_POINT_SD = 0.005
 PITCH_READING_SD = 0.01
 """As a share of the pitch: the backlash of its feedback, and a combinator curve's corners."""
@@ -64,7 +67,7 @@ class FittedRelation:
     """Those that were used, in order of time."""
     paces: tuple[float, float]
     terms: list[Regressor]
-    """The design's, then `RATE`, then one for each benchmark."""
+    """The design's, then `RATE`, then one where reports and blocks are mixed, and one for each benchmark."""
     timeline: Timeline
     posterior: StatePosterior
     scatter_coefficients: Floats
@@ -148,6 +151,10 @@ def fit_relation(form: Form, experience: Experience, usual: UsualState) -> Fitte
     shape, line = design(form, rows, usual, paces), _timeline(rows, experience.works, form)
     ages = ages_years(rows["time"], experience.works, rows["time"][0], form)
     terms = [*shape.terms, Regressor(RATE, "level", ages, 0, RATE_SD * form.unit)]
+    is_report = rows[REPORT] > 0
+    if is_report.any() and not is_report[served].all():
+        of_other_kind = served & (is_report != is_report[served][-1])
+        terms.append(Regressor("other records", "level", floats(of_other_kind), 0, REPORTS_SD * form.unit))
     for number, benchmark in benchmarks.items():
         own = rows["benchmark"] == number
         sd = UNTIED_SD if served.any() else benchmark.speed_u
@@ -263,7 +270,7 @@ class _Fitter:
         centre, typical = terms.mean(axis=0), max(float(np.median(size)), least)
         logs = np.log(np.clip(size, 0.2 * typical, 10 * typical))
         # Neighbouring rows are alike, so the ridge is as strong as if each day were one row.
-        ridge = len(size) / len(self._line.days) * np.diag([0.5, 0.1, 0.1, 4, 1])
+        ridge = len(size) / len(self._line.days) * np.diag([0.5, 0.1, 0.1, 4, 1, 1])
         away = terms - centre
         coefficients[1:] = 1.3 * np.linalg.solve(away.T @ away + ridge, away.T @ (logs - logs.mean()))
         coefficients[0] = -centre @ coefficients[1:]

@@ -122,7 +122,7 @@ class Regressor(NamedTuple):
 class RelationDesign:
     terms: list[Regressor]
     scatter_terms: Floats
-    """What the size of a row's scatter may depend on: pace, weather, an unknown wind, a short report."""
+    """What the size of a row's scatter may depend on: pace, weather, no wind, a report, and a short one."""
     places: Floats
     """Each row's pace, draught, weather and slip, as logarithms."""
 
@@ -144,10 +144,13 @@ def design(form: Form, rows: Situations, usual: UsualState, paces: tuple[float, 
     ]
     no_wind = ~rows.has(WIND) & (rows[CALM] != 1)
     # A report of a few hours is from a day of arriving or leaving, so its means are not of steady sailing.
-    short = np.where(rows[REPORT] > 0, np.clip(1 - np.nan_to_num(rows["hours"], nan=24) / 24, 0, 1), 0)
+    is_report = rows[REPORT] > 0
+    short = np.where(is_report, np.clip(1 - np.nan_to_num(rows["hours"], nan=24) / 24, 0, 1), 0)
     values = {term.name: term.values for term in terms}
     places = np.column_stack([pace, values["draught"], burden, values.get("slip", np.zeros(len(rows)))])
-    return RelationDesign(terms, np.column_stack([inside, inside**2, burden, no_wind, short]), places)
+    return RelationDesign(
+        terms, np.column_stack([inside, inside**2, burden, no_wind, short, is_report]), places
+    )
 
 
 def _shape(form: Form, rows: Situations, usual: UsualState, pace: Floats, x: Floats) -> list[Regressor]:
