@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, tzinfo
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -15,11 +15,12 @@ from shaftline.errors import InputError
 from shaftline.tables import notations
 from shaftline.tables.cells import Cell, CellError, Grid, Line, NotANumberError, as_text, is_empty, quoted
 from shaftline.tables.columns import Column
-from shaftline.tables.dates import Dates, is_time_of_day, looks_like_date, parse_zone
+from shaftline.tables.dates import Dates, parse_zone
 from shaftline.tables.header import Certainty, Doubt, Match, Vocabulary, column_option
 from shaftline.tables.layout import find_layout
 from shaftline.tables.numbers import Numbers, looks_like_number, shown_decimal_mark
 from shaftline.tables.options import DateOrder, TableOptions
+from shaftline.tables.rivals import RivalHeaders
 from shaftline.tables.structured_files import structured_grid
 from shaftline.tables.text_file import text_grids
 from shaftline.tables.unit_names import conversion, key, words
@@ -88,17 +89,18 @@ class UserTable:
         max_rows: int | None = MAX_ROWS,
     ) -> None:
         self._vocabulary, self._options, self._max_rows = vocabulary, options, max_rows
-        self._notes = list(notes)
         self._missing = {text.strip().casefold() for text in options.missing}
         self._missing_numbers = {
             float(text) for text in self._missing if re.fullmatch(r"-?\d+(\.\d*)?", text)
         }
         self._dates: dict[int, Dates] = {}
-        self._clocks: dict[str, int] = {}
         self._layout = layout = find_layout(place, grids, vocabulary)
         self._place = f"{place}: sheet {quoted(layout.grid.sheet or '')}" if layout.grid.sheet else place
         self._sample = [cells for _, cells in islice(layout.body(), _SAMPLE_ROWS)]
-        self._matches = self._settle_rivals()
+        rivals = RivalHeaders(
+            self._refined_matches(), vocabulary, self._sample, partial(self.error, layout.line)
+        )
+        self._matches, self._clocks, self._notes = rivals.winners, rivals.clocks, [*notes, *rivals.notes]
         self._check_header()
         if keep_others:
             self._keep_other_numbers()
@@ -322,60 +324,11 @@ class UserTable:
             else None
         )
 
-    def _settle_rivals(self) -> list[Match]:
-        """One header for each column: the most certain. A date and the time of day beside it are one."""
-        by_name: dict[str, list[Match]] = {}
+    def _refined_matches(self) -> Iterable[Match]:
         # A column may be empty at first, and filled later on.
         later = self._spread_lines if len(self._sample) == _SAMPLE_ROWS else []
         sample = [*self._sample, *(cells for _, cells in later)]
-        for match in self._vocabulary.refine(self._layout.matches, self._layout.headers, sample):
-            by_name.setdefault(match.column.name, []).append(match)
-        winners = []
-        for name, rivals in by_name.items():
-            if rivals[0].column.kind == "time" and self._sample:
-                clocks = [match for match in rivals if self._holds_times_of_day(match)]
-                dates = [m for m in rivals if m not in clocks and looks_like_date(self._sample[0][m.index])]
-                if clocks and dates:
-                    clock = self._most_certain(clocks)
-                    self._clocks[name] = clock.index
-                    dates = [replace(match, unit=f"{match.unit}|{clock.unit}") for match in dates]
-                rivals = dates or rivals
-            if any(not match.part and match.certainty >= Certainty.WORDS for match in rivals):
-                rivals = [m for m in rivals if not m.part or m.certainty == Certainty.CHOSEN]
-            winners += self._parts(rivals) or [replace(self._most_certain(rivals), part="")]
-        return sorted(winners, key=lambda match: match.index)
-
-    def _holds_times_of_day(self, match: Match) -> bool:
-        cells = [row[match.index] for row in self._sample if not is_empty(row[match.index])]
-        return 2 * sum(map(is_time_of_day, cells)) > len(cells)
-
-    def _parts(self, rivals: list[Match]) -> list[Match]:
-        """The headers that are to be combined: all that were chosen, or all parts where there is no whole."""
-        rivals = [match for match in rivals if match.certainty == Certainty.CHOSEN] or rivals
-        parts, column = dict.fromkeys(match.part for match in rivals), rivals[0].column
-        if not column.combined or "" in parts or len(parts) < 2:
-            return []
-        best = [self._most_certain([match for match in rivals if match.part == part]) for part in parts]
-        verb = "added up" if column.combined == "sum" else "averaged"
-        self._notes.append(f"{' and '.join(quoted(m.header) for m in best)} were {verb} as {column.name}.")
-        return best
-
-    def _most_certain(self, rivals: list[Match]) -> Match:
-        best, *others = sorted(rivals, key=lambda match: match.rank, reverse=True)
-        is_tie = bool(others) and others[0].rank == best.rank
-        if others and (not is_tie or self._vocabulary.takes_first(best)):
-            if is_tie or (others[0].certainty >= Certainty.WORDS and best.certainty < Certainty.NAME):
-                text = (
-                    f"{quoted(best.header)} was read as {best.column.name}, and {quoted(others[0].header)} "
-                    f"was left out. For the other, give {column_option(others[0].header, best.column.name)}."
-                )
-                self._vocabulary.doubts.append(Doubt(column=best.header, text=text))
-        elif others:
-            same = key(best.header) == key(others[0].header)
-            remedy = "rename one" if same else f"leave one out, as with {column_option(others[0].header, '')}"
-            both = f"{quoted(best.header)} and {quoted(others[0].header)}"
-            raise self.error(self._layout.line, f"columns {both} both look like {best.column.name}; {remedy}")
-        return best
+        return self._vocabulary.refine(self._layout.matches, self._layout.headers, sample)
 
     def _check_header(self) -> None:
         line, headers = self._layout.line, self._layout.headers
