@@ -35,8 +35,8 @@ from shaftline.stats.state_regression import (
 # Priors, by judgement, as shares of the speed at equal power.
 USUAL_SPREADS = Spreads(noise=0.01, day=0.01, spell=0.006, drift=0.01)
 SPREADS_LOG_SD = Spreads(noise=1.5, day=1.2, spell=0.8, drift=0.5)
-LEAST_SPELL_SHARE = 0.3
-"""Of a row's scatter. Noisy reports can hide the spells, but real ships' records all have them."""
+LEAST_SPELL_SHARE = 0.45
+"""Of a row's scatter. Noisy reports can hide the spells, but in real records they exceed that scatter."""
 RATE_SD, GAIN_RATE_SD = 0.06, 0.006
 """In a year. Fouling can be fast, but only an instrument's drift makes a ship seem to gain by herself."""
 STEP_SD = {"docking": 0.05, "cleaning": 0.03, "propeller-polish": 0.012}
