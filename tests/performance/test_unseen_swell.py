@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from shaftline.history.hull_verdict import basis_notes
+from shaftline.history.experience import GatheredExperience
+from shaftline.history.hull_trend import hull_trend
 from shaftline.performance.hull_state import hull_history
 from shaftline.performance.learning import learn
 from shaftline.performance.observations import (
@@ -42,6 +43,10 @@ def a_year(seed, fouling=0.0, winter_loss=0.0, sudden_loss=0.0, days_ago=30):
     return Experience(service, facts=ShipFacts(beam_m=12, rated_power_kw=1700))
 
 
+def verdict_on(year):
+    return hull_trend(GatheredExperience(year, is_over_ground=False, notes=[]), None, [], {}).verdict
+
+
 @pytest.mark.parametrize("fouling", [0, 0.04])
 def test_her_best_days_give_the_loss_through_a_winters_swell(fouling):
     found, u95 = np.array([hull_history(a_year(seed, fouling, 0.06)).now() for seed in range(25)]).T
@@ -53,9 +58,9 @@ def test_her_best_days_give_the_loss_through_a_winters_swell(fouling):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_sudden_loss_in_a_light_swell_is_not_taken_for_swell(seed):
-    history = hull_history(a_year(seed, winter_loss=0.005, sudden_loss=0.04))
+    history = hull_history(year := a_year(seed, winter_loss=0.005, sudden_loss=0.04))
     assert history.now().value == pytest.approx(4, abs=1)
-    assert "Around 2025-11-18 she became about 4 % slower" in " ".join(basis_notes(history))
+    assert "Around 2025-11-18 she became about 4 % slower" in verdict_on(year)
 
 
 def test_a_sudden_loss_in_a_heavy_swell_is_within_the_interval():
@@ -65,25 +70,25 @@ def test_a_sudden_loss_in_a_heavy_swell_is_within_the_interval():
 
 
 def test_ten_slow_days_are_too_few_to_blame_the_hull_or_to_clear_it():
-    history = hull_history(a_year(1, winter_loss=0.005, sudden_loss=0.05, days_ago=10))
+    history = hull_history(year := a_year(1, winter_loss=0.005, sudden_loss=0.05, days_ago=10))
     found = history.now()
     assert found.value - found.u95 < 0 < 5 < found.value + found.u95
-    assert "a long swell or a sudden loss" in " ".join(basis_notes(history))
+    assert "a long swell or a sudden loss" in verdict_on(year)
 
 
 def test_a_cleaning_is_asked_about_until_it_is_in_the_logbook():
     year = a_year(2, winter_loss=0.005, sudden_loss=-0.04, days_ago=100)
     unlogged = hull_history(year)
     assert unlogged.now().value == pytest.approx(-4, abs=1)
-    assert "about 4 % faster, and the logbook has no work then" in " ".join(basis_notes(unlogged))
+    assert "about 4 % faster, and the logbook has no cleaning then" in verdict_on(year)
     cleaning = Work(time=year.service["time"][-400] - 1, kind="cleaning")
     assert not hull_history(replace(year, works=[cleaning])).sudden_changes
 
 
 def test_a_cleaning_of_two_weeks_ago_that_nobody_entered_is_within_the_interval():
-    history = hull_history(a_year(3, winter_loss=0.005, sudden_loss=-0.04, days_ago=14))
+    history = hull_history(year := a_year(3, winter_loss=0.005, sudden_loss=-0.04, days_ago=14))
     assert abs(history.now().value + 4) < history.now().u95
-    assert "If she was cleaned, enter it" in " ".join(basis_notes(history))
+    assert "If she was cleaned, enter it" in verdict_on(year)
 
 
 @pytest.mark.parametrize("first_day", [0, 150, 360])

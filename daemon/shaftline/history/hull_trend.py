@@ -10,7 +10,7 @@ import numpy as np
 from shaftline.history.experience import GatheredExperience
 from shaftline.history.fuel_cost import CostedChange, PercentChange, recent_fuel_t_day, with_cost
 from shaftline.history.hull_results import HullIndicator, HullTrend, LossParts, WorkEffect
-from shaftline.history.hull_verdict import basis_notes, is_clear, verdict, why_no_answer
+from shaftline.history.hull_verdict import basis_notes, is_clear, sudden_change_words, verdict, why_no_answer
 from shaftline.history.indicators import TITLES, indicators
 from shaftline.history.series import DailyMeans, TrendPoint, TrendValue
 from shaftline.history.speed_log import LogDrift, check_log
@@ -95,7 +95,7 @@ class _TrendReader:
             reference=history.reference.name if history.reference else f"the ship's own record on {own_day}",
             source=history.source,
             cause=cause,
-            verdict=words,
+            verdict=" ".join([words, *sudden_change_words(history, recent=True)]),
             speed_loss=loss,
             parts=parts,
             since_cleaning=grown and self._costed(self._with_log(grown, (end - cleaned) / YEAR_S)),

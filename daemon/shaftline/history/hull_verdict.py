@@ -11,7 +11,6 @@ from shaftline.history.validity import VALID
 from shaftline.performance.hull_state import HullHistory
 from shaftline.performance.observations import DAY_S, DRAUGHT, FUEL, RPM, SPEED, WATER, WIND, Situations
 from shaftline.performance.speed_fit import FEWEST_DAYS, SOURCES
-from shaftline.performance.sudden_changes import SuddenChange
 from shaftline.times import iso
 from shaftline.wording import interval
 
@@ -27,16 +26,17 @@ OF_PARTS = {
     "both": "Both have a part in it.",
 }
 OF_SUDDEN_CHANGE = {
-    (True, True): "Around {date} she became {size} faster, and the logbook has no work then. "
-    "If she was cleaned, or the log or the torque meter was adjusted, enter it.",
+    (True, True): "Around {date} she became {size} faster, and the logbook has no cleaning then. "
+    "If she was cleaned, enter it; if not, the log or the torque meter has changed.",
     (True, False): "Around {date} she became {size} slower, and stayed so. "
     "Look for growth after a long stay, a damaged propeller, or a change in the log or the torque meter.",
-    (False, True): "Since around {date} she has been {size} faster, and the logbook has no work then. "
+    (False, True): "Since around {date} she has been {size} faster, and the logbook has no cleaning then. "
     "The interval allows for it. If she was cleaned, enter it; if not, check the instruments.",
     (False, False): "Since around {date} even her best days have been {size} slower. "
     "That is a long swell or a sudden loss. The interval allows for both, and calmer days will tell.",
 }
 """By whether it is clear, and whether it is a gain."""
+RECENT_S = 120 * DAY_S
 
 
 def is_clear(change: PercentChange) -> bool:
@@ -95,8 +95,7 @@ def basis_notes(history: HullHistory) -> Iterator[str]:
             "The loss at equal rpm is scaled to one at equal power, and misses most of a rough propeller's. "
             "A column shaft_power_kw or fuel_kg_h would show that."
         )
-    for change in history.sudden_changes:
-        yield _of_sudden_change(change, history)
+    yield from sudden_change_words(history, recent=False)
     if bad:
         total = int(np.count_nonzero(history.served))
         yield f"{bad:,} of {total:,} days lay far from the others, and were outweighed."
@@ -106,11 +105,15 @@ def basis_notes(history: HullHistory) -> Iterator[str]:
         yield f"The record has no {', '.join(lacking)}. Measuring that would narrow the interval."
 
 
-def _of_sudden_change(change: SuddenChange, history: HullHistory) -> str:
-    later, earlier = history.at([change.day, change.day - 1])
-    size = history.change(later - earlier).value if change.is_clear else 100 * change.size
-    words = OF_SUDDEN_CHANGE[change.is_clear, change.size > 0]
-    return words.format(date=iso(history.times[change.day])[:10], size=f"about {abs(size):.0f} %")
+def sudden_change_words(history: HullHistory, recent: bool) -> Iterator[str]:
+    """The recent ones belong in the verdict, and the others in the notes."""
+    for change in history.sudden_changes:
+        time = history.times[change.day]
+        if (history.times[history.last_node] - time < RECENT_S) == recent:
+            later, earlier = history.at([change.day, change.day - 1])
+            size = history.change(later - earlier).value if change.is_clear else 100 * change.size
+            words = OF_SUDDEN_CHANGE[change.is_clear, change.size > 0]
+            yield words.format(date=iso(time)[:10], size=f"about {abs(size):.0f} %")
 
 
 def why_no_answer(service: Situations, verdicts: Mapping[str, int]) -> str:
