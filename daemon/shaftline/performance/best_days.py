@@ -12,6 +12,7 @@ import numpy as np
 from shaftline.performance.observations import REPORT, YEAR_S
 from shaftline.performance.relation_fit import (
     LEAST_OUTLIER,
+    LEAST_SPELL_SHARE,
     RATE,
     SPREADS_LOG_SD,
     USUAL_SPREADS,
@@ -48,7 +49,9 @@ WIND_MISFIT, SEA_MISFIT = 0.1, 0.5
 FIRST_SPREADS = Spreads(noise=0.003, day=0.002, spell=0.0035, drift=USUAL_SPREADS.drift)
 """Of all that is not the swell. The spell's is how far instruments wander. A quieter record lowers them."""
 LEFT_OF_SPELLS = 0.4
-"""The share of the first fit's spells that is not put down to the swell."""
+"""The share of the first fit's spells that is not put down to the swell. Reports cannot tell them apart."""
+NOISE_OF_REPORTS = 0.6
+"""As a share of their scatter in the first fit."""
 PARSIMONY = 0.5
 """How much of Laplace's correction is applied. With all of it, a known swell is found far too small."""
 LEAST_STIFFNESS = 0.2
@@ -62,14 +65,17 @@ class BestDaysFit(NamedTuple):
     fit: FittedRelation
     changes: list[SuddenChange]
     """Their days are nodes, and their sizes are shares of speed. The state steps at the clear ones."""
+    disputed: Floats
+    """For each node, how far the first fit's state differs. It is zero as far as the record is of blocks."""
 
 
 def by_her_best_days(fit: FittedRelation, usual: UsualState) -> BestDaysFit | None:
-    """None for a short record, and for one mostly of reports, whose noise hides the swell of a day."""
-    nodes = np.flatnonzero(fit.is_service_day & (fit.by_node(floats(fit.rows[REPORT] > 0)) < 0.5))
-    if len(nodes) < max(FEWEST_DAYS, fit.is_service_day.sum() / 2):
+    """None for a short record."""
+    if fit.is_service_day.sum() < FEWEST_DAYS:
         return None
     fitter, line = _SwellFitter(fit, usual), fit.timeline
+    # The best of some noisy reports are only the luckiest, so single days are compared only from blocks.
+    nodes = np.flatnonzero(fit.is_service_day & ~_is_reported(fit))
     is_after_work = np.diff(np.cumsum(line.jump_variance)[nodes], prepend=0) > 0
     # A fit to her best days would follow a faulty reading that flatters her, so those go first.
     is_freak = np.zeros(len(line.days), bool)
@@ -83,7 +89,9 @@ def by_her_best_days(fit: FittedRelation, usual: UsualState) -> BestDaysFit | No
     for change in changes:
         jumps[change.day] = change.is_clear * (change.size * fit.form.unit) ** 2
     stepping = replace(line, jump_variance=line.jump_variance + jumps)
-    return BestDaysFit(fitter.run(stepping, is_freak) if jumps.any() else steady, changes)
+    refit = fitter.run(stepping, is_freak) if jumps.any() else steady
+    # In reports a sudden loss passes for swell here, and a winter for fouling in the first fit.
+    return BestDaysFit(refit, changes, _share_reported(fit) * (fit.states() - refit.states()))
 
 
 class _SwellFitter:
@@ -108,7 +116,8 @@ class _SwellFitter:
         assumed = effect[UNMEASURED] * MEDIAN_SWELL_M2 / max(usual.unmeasured_swell_m2, USUAL_SWELL_M2)
         self._median_effect = assumed + effect["swell"] + effect["swell ahead"]
         of_sea = SEA_MISFIT * (effect["wind sea"] + effect["wind sea ahead"])
-        self._misfit = (WIND_MISFIT * effect["wind"]) ** 2 + of_sea**2 + _noise_of_reports(fit) ** 2
+        of_reports = (fit.rows[REPORT] > 0) * NOISE_OF_REPORTS * _scatter_of_reports(fit)
+        self._misfit = (WIND_MISFIT * effect["wind"]) ** 2 + of_sea**2 + of_reports**2
         own = 2 * floats(fit.posterior.spreads)
         self._start = Spreads(*np.minimum(fit.form.unit * floats(FIRST_SPREADS), own))
         self._day_starts = np.flatnonzero(np.diff(self._line.node, prepend=-1))
@@ -131,8 +140,9 @@ class _SwellFitter:
         of_swell = [Regressor(UNMEASURED, "season", np.zeros(len(errors)), 0, sd) for sd in SEASONS_LOG_SD]
         explained = self._design @ coefficients[: len(self._terms)] + self._effect(seasonal)
         lasting = self._values - explained - states[line.node, DRIFT]
-        # A calm day in winter was an outlier to the first fit, and is none now.
-        is_bad = fit.is_bad & (lasting < -LEAST_OUTLIER * fit.form.unit) | is_freak[line.node]
+        # The blocks of a calm day in winter were outliers to the first fit, and are none now.
+        is_explained = (lasting > -LEAST_OUTLIER * fit.form.unit) & ~(fit.rows[REPORT] > 0)
+        is_bad = fit.is_bad & ~is_explained | is_freak[line.node]
         terms = self._terms + of_swell
         return replace(fit, terms=terms, timeline=line, posterior=posterior, errors=lasting, is_bad=is_bad)
 
@@ -157,7 +167,9 @@ class _SwellFitter:
         log_sd = SPREADS_LOG_SD._replace(spell=0, drift=0)
         found = likeliest_spreads(data.holding(~only_level, coefficients), start, usual, log_sd, steps)
         # A search would hand the whole swell to the spells, so they are taken to be like the shorter errors.
-        least = max(self._start.spell, LEFT_OF_SPELLS * self._fit.posterior.spreads.spell)
+        fit, reported = self._fit, _share_reported(self._fit)
+        left = float(np.interp(reported, [0, 1], [LEFT_OF_SPELLS, 1])) * fit.posterior.spreads.spell
+        least = max(self._start.spell, left, LEAST_SPELL_SHARE * reported * _scatter_of_reports(fit))
         return found._replace(spell=max(float(np.hypot(found.noise, found.day)), least))
 
     def _linearised(
@@ -207,11 +219,18 @@ class _SwellFitter:
         return -1 / stiffness, 1 / np.maximum(PARSIMONY * taken_up * stiffness, 1e-9)
 
 
-def _noise_of_reports(fit: FittedRelation) -> Floats:
-    """For each row. It is the reports' robust deviation, and zero for a block."""
-    is_report = fit.rows[REPORT] > 0
-    size = 1.4826 * np.median(np.abs(fit.errors[is_report])) if is_report.any() else 0
-    return floats(is_report * size)
+def _is_reported(fit: FittedRelation) -> Mask:
+    """For each node."""
+    return fit.by_node(floats(fit.rows[REPORT] > 0)) > 0.5
+
+
+def _share_reported(fit: FittedRelation) -> float:
+    return float(_is_reported(fit)[fit.is_service_day].mean())
+
+
+def _scatter_of_reports(fit: FittedRelation) -> float:
+    errors = fit.errors[fit.rows[REPORT] > 0]
+    return 1.4826 * float(np.median(np.abs(errors))) if len(errors) else 0
 
 
 def _is_kept(term: Regressor) -> bool:

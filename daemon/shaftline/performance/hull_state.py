@@ -53,6 +53,8 @@ class HullHistory:
     """Her usual resistance over that in calm water. At sea, fouling is a smaller share of the whole."""
     sudden_changes: Sequence[SuddenChange] = ()
     """Those that no work explains. See `BestDaysFit.changes`."""
+    disputed: Floats | None = None
+    """See `BestDaysFit.disputed`."""
 
     @classmethod
     def of(
@@ -171,9 +173,12 @@ class HullHistory:
     def _losses(self, weights: Floats, of_terms: Floats | None, more_u: float) -> list[Loss]:
         means, covariance = self.fit.state_sums(weights, of_terms)
         years = np.abs(weights @ (self.times - self.times[0])) / YEAR_S
+        variances = np.maximum(np.diag(covariance), 0)
+        if self.disputed is not None:
+            variances += (weights @ self.disputed / 2) ** 2
         losses = [
-            self._loss(Estimate(mean, max(variance, 0) ** 0.5), apart, more_u)
-            for mean, variance, apart in zip(means, np.diag(covariance), years, strict=True)
+            self._loss(Estimate(mean, variance**0.5), apart, more_u)
+            for mean, variance, apart in zip(means, variances, years, strict=True)
         ]
         return [
             Loss(loss.value, loss.u95 + self._doubt(own)) for loss, own in zip(losses, weights, strict=True)
@@ -208,8 +213,9 @@ def hull_history(experience: Experience, reference: Benchmark | None = None) -> 
         return None
     history = HullHistory.of(found.fit, found.usual, experience.works, reference)
     # Her best days are calm ones, on which fouling has its whole effect.
-    refit = by_her_best_days(found.fit, found.usual)
-    return replace(history, fit=refit.fit, sea_factor=1, sudden_changes=refit.changes) if refit else history
+    if not (best := by_her_best_days(found.fit, found.usual)):
+        return history
+    return replace(history, fit=best.fit, sea_factor=1, sudden_changes=best.changes, disputed=best.disputed)
 
 
 def _sea_factor(fit: FittedRelation, usual: UsualState) -> float:

@@ -49,8 +49,8 @@ class _Windows(NamedTuple):
 def freak_days(levels: Floats, is_after_work: Mask) -> Mask:
     """Those that no calm can have made so fast, by the good days both before and after them."""
     is_freak = np.zeros(len(levels), bool)
-    margin = max(LEAST_FREAK, FREAK_PER_STEP * float(np.quantile(np.abs(np.diff(levels)), 0.25)))
     for days in _stretches(is_after_work):
+        margin = max(LEAST_FREAK, FREAK_PER_STEP * float(np.quantile(np.abs(np.diff(levels[days])), 0.25)))
         limits = [
             np.where(side.days >= AMPLE_DAYS, 2 * side.good - side.median, np.nan)
             for side in _sides(levels[days])
