@@ -16,6 +16,7 @@ from shaftline.performance.observations import (
     REPORT,
     SPEED,
     SWELL,
+    Benchmark,
     Experience,
     ShipFacts,
     Situations,
@@ -54,6 +55,16 @@ def test_her_best_days_give_the_loss_through_a_winters_swell(fouling):
     # A fit to the middle of her days errs by 1.9 points.
     assert np.sqrt(np.mean(errors**2)) < 1
     assert np.mean(abs(errors) <= u95) >= 0.92
+
+
+def test_against_a_calm_trial_the_swell_is_no_loss():
+    power_kw = np.linspace(600, 1300, 7)
+    points = Situations({"time": 55 * 365 * DAY_S, POWER: power_kw, SPEED: calm_knots(power_kw)})
+    trial = Benchmark("the trial", points, speed_u=0.003)
+    found, u95 = np.array([hull_history(a_year(seed, 0.04, 0.06), trial).now() for seed in range(25)]).T
+    # The swell's mean would add 3 points.
+    assert abs(found.mean() - 4) < 0.5
+    assert np.mean(abs(found - 4) <= u95) >= 0.92
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -52,7 +52,7 @@ LEFT_OF_SPELLS = 0.4
 """The share of the first fit's spells that is not put down to the swell. Reports cannot tell them apart."""
 NOISE_OF_REPORTS = 0.6
 """As a share of their scatter in the first fit."""
-PARSIMONY = 0.5
+PARSIMONY_OF_BLOCKS, PARSIMONY_OF_REPORTS = 0.7, 0.5
 """How much of Laplace's correction is applied. With all of it, a known swell is found far too small."""
 LEAST_STIFFNESS = 0.2
 """Of that correction's curvature over its slope. It steadies the rounds, and does not move their result."""
@@ -118,7 +118,7 @@ class _SwellFitter:
         of_sea = SEA_MISFIT * (effect["wind sea"] + effect["wind sea ahead"])
         of_reports = (fit.rows[REPORT] > 0) * NOISE_OF_REPORTS * _scatter_of_reports(fit)
         self._misfit = (WIND_MISFIT * effect["wind"]) ** 2 + of_sea**2 + of_reports**2
-        own = 2 * floats(fit.posterior.spreads)
+        self._reported, own = _share_reported(fit), 2 * floats(fit.posterior.spreads)
         self._start = Spreads(*np.minimum(fit.form.unit * floats(FIRST_SPREADS), own))
         self._day_starts = np.flatnonzero(np.diff(self._line.node, prepend=-1))
 
@@ -167,7 +167,7 @@ class _SwellFitter:
         log_sd = SPREADS_LOG_SD._replace(spell=0, drift=0)
         found = likeliest_spreads(data.holding(~only_level, coefficients), start, usual, log_sd, steps)
         # A search would hand the whole swell to the spells, so they are taken to be like the shorter errors.
-        fit, reported = self._fit, _share_reported(self._fit)
+        fit, reported = self._fit, self._reported
         left = float(np.interp(reported, [0, 1], [LEFT_OF_SPELLS, 1])) * fit.posterior.spreads.spell
         least = max(self._start.spell, left, LEAST_SPELL_SHARE * reported * _scatter_of_reports(fit))
         return found._replace(spell=max(float(np.hypot(found.noise, found.day)), least))
@@ -216,7 +216,8 @@ class _SwellFitter:
         signal_to_noise = daily_change * mean_effect**2 / (1 / line.sums(weight) + day_sd**2)
         taken_up = np.sqrt(signal_to_noise / (signal_to_noise + 4))
         stiffness = np.maximum(1 - taken_up**2, LEAST_STIFFNESS)
-        return -1 / stiffness, 1 / np.maximum(PARSIMONY * taken_up * stiffness, 1e-9)
+        share = np.interp(self._reported, [0, 1], [PARSIMONY_OF_BLOCKS, PARSIMONY_OF_REPORTS])
+        return -1 / stiffness, 1 / np.maximum(share * taken_up * stiffness, 1e-9)
 
 
 def _is_reported(fit: FittedRelation) -> Mask:
