@@ -23,7 +23,7 @@ from shaftline.performance.relation_fit import (
 from shaftline.performance.sudden_changes import SuddenChange, freak_days, sudden_changes
 from shaftline.performance.terms import UNMEASURED, Regressor
 from shaftline.performance.usual import USUAL_SWELL_M2, UsualState
-from shaftline.stats.arrays import Floats, Mask, floats
+from shaftline.stats.arrays import Floats, Mask, floats, robust_sd
 from shaftline.stats.state_regression import (
     DRIFT,
     MEMORIES,
@@ -73,9 +73,11 @@ def by_her_best_days(fit: FittedRelation, usual: UsualState) -> BestDaysFit | No
     """None for a short record."""
     if fit.is_service_day.sum() < FEWEST_DAYS:
         return None
-    fitter, line = _SwellFitter(fit, usual), fit.timeline
+    is_reported = fit.by_node(floats(fit.rows[REPORT] > 0)) > 0.5
+    reported = float(is_reported[fit.is_service_day].mean())
+    fitter, line = _SwellFitter(fit, usual, reported), fit.timeline
     # The best of some noisy reports are only the luckiest, so single days are compared only from blocks.
-    nodes = np.flatnonzero(fit.is_service_day & ~_is_reported(fit))
+    nodes = np.flatnonzero(fit.is_service_day & ~is_reported)
     is_after_work = np.diff(np.cumsum(line.jump_variance)[nodes], prepend=0) > 0
     # A fit to her best days would follow a faulty reading that flatters her, so those go first.
     is_freak = np.zeros(len(line.days), bool)
@@ -91,13 +93,14 @@ def by_her_best_days(fit: FittedRelation, usual: UsualState) -> BestDaysFit | No
     stepping = replace(line, jump_variance=line.jump_variance + jumps)
     refit = fitter.run(stepping, is_freak) if jumps.any() else steady
     # In reports a sudden loss passes for swell here, and a winter for fouling in the first fit.
-    return BestDaysFit(refit, changes, _share_reported(fit) * (fit.states() - refit.states()))
+    return BestDaysFit(refit, changes, reported * (fit.states() - refit.states()))
 
 
 class _SwellFitter:
     """`logs` is always each day's ln of its swell's effect, over the effect that was expected of it."""
 
-    def __init__(self, fit: FittedRelation, usual: UsualState) -> None:
+    def __init__(self, fit: FittedRelation, usual: UsualState, reported: float) -> None:
+        """`reported` is the share of her days that are from reports."""
         self._fit, self._first, self._line = fit, fit.posterior.data, fit.timeline
         angle = 2 * np.pi * fit.node_times / YEAR_S
         harmonics = [wave(cycles * angle) for cycles in (1, 2) for wave in (np.cos, np.sin)]
@@ -116,11 +119,16 @@ class _SwellFitter:
         assumed = effect[UNMEASURED] * MEDIAN_SWELL_M2 / max(usual.unmeasured_swell_m2, USUAL_SWELL_M2)
         self._median_effect = assumed + effect["swell"] + effect["swell ahead"]
         of_sea = SEA_MISFIT * (effect["wind sea"] + effect["wind sea ahead"])
-        of_reports = (fit.rows[REPORT] > 0) * NOISE_OF_REPORTS * _scatter_of_reports(fit)
+        self._is_report = fit.rows[REPORT] > 0
+        reports_sd = robust_sd(fit.errors[self._is_report]) if self._is_report.any() else 0
+        of_reports = self._is_report * NOISE_OF_REPORTS * reports_sd
         self._misfit = (WIND_MISFIT * effect["wind"]) ** 2 + of_sea**2 + of_reports**2
-        self._reported, own = _share_reported(fit), 2 * floats(fit.posterior.spreads)
-        self._start = Spreads(*np.minimum(fit.form.unit * floats(FIRST_SPREADS), own))
-        self._day_starts = np.flatnonzero(np.diff(self._line.node, prepend=-1))
+        first = fit.posterior.spreads
+        self._start = Spreads(*np.minimum(fit.form.unit * floats(FIRST_SPREADS), 2 * floats(first)))
+        left = float(np.interp(reported, [0, 1], [LEFT_OF_SPELLS, 1])) * first.spell
+        self._least_spell = max(self._start.spell, left, LEAST_SPELL_SHARE * reported * reports_sd)
+        self._parsimony_share = np.interp(reported, [0, 1], [PARSIMONY_OF_BLOCKS, PARSIMONY_OF_REPORTS])
+        self._day_starts = self._line.starts
 
     def run(self, line: Timeline, is_freak: Mask) -> FittedRelation:
         """`line` is the first fit's, perhaps with further jumps."""
@@ -141,7 +149,7 @@ class _SwellFitter:
         explained = self._design @ coefficients[: len(self._terms)] + self._effect(seasonal)
         lasting = self._values - explained - states[line.node, DRIFT]
         # The blocks of a calm day in winter were outliers to the first fit, and are none now.
-        is_explained = (lasting > -LEAST_OUTLIER * fit.form.unit) & ~(fit.rows[REPORT] > 0)
+        is_explained = (lasting > -LEAST_OUTLIER * fit.form.unit) & ~self._is_report
         is_bad = fit.is_bad & ~is_explained | is_freak[line.node]
         terms = self._terms + of_swell
         return replace(fit, terms=terms, timeline=line, posterior=posterior, errors=lasting, is_bad=is_bad)
@@ -167,10 +175,7 @@ class _SwellFitter:
         log_sd = SPREADS_LOG_SD._replace(spell=0, drift=0)
         found = likeliest_spreads(data.holding(~only_level, coefficients), start, usual, log_sd, steps)
         # A search would hand the whole swell to the spells, so they are taken to be like the shorter errors.
-        fit, reported = self._fit, self._reported
-        left = float(np.interp(reported, [0, 1], [LEFT_OF_SPELLS, 1])) * fit.posterior.spreads.spell
-        least = max(self._start.spell, left, LEAST_SPELL_SHARE * reported * _scatter_of_reports(fit))
-        return found._replace(spell=max(float(np.hypot(found.noise, found.day)), least))
+        return found._replace(spell=max(float(np.hypot(found.noise, found.day)), self._least_spell))
 
     def _linearised(
         self, line: Timeline, is_freak: Mask, logs: Floats, errors: Floats, spreads: Spreads
@@ -211,27 +216,13 @@ class _SwellFitter:
         scatter. Its slope is the share of a day's error that the swell takes up, here as for a random walk.
         """
         line, weight = self._line, 1 / variance
-        mean_effect = line.sums(weight * effect) / line.sums(weight)
+        day_weight = line.sums(weight)
+        mean_effect = line.sums(weight * effect) / day_weight
         daily_change = BETWEEN_DAYS**2 * -np.expm1(-2 * np.gradient(line.days) / MEMORIES[SWELL])
-        signal_to_noise = daily_change * mean_effect**2 / (1 / line.sums(weight) + day_sd**2)
+        signal_to_noise = daily_change * mean_effect**2 / (1 / day_weight + day_sd**2)
         taken_up = np.sqrt(signal_to_noise / (signal_to_noise + 4))
         stiffness = np.maximum(1 - taken_up**2, LEAST_STIFFNESS)
-        share = np.interp(self._reported, [0, 1], [PARSIMONY_OF_BLOCKS, PARSIMONY_OF_REPORTS])
-        return -1 / stiffness, 1 / np.maximum(share * taken_up * stiffness, 1e-9)
-
-
-def _is_reported(fit: FittedRelation) -> Mask:
-    """For each node."""
-    return fit.by_node(floats(fit.rows[REPORT] > 0)) > 0.5
-
-
-def _share_reported(fit: FittedRelation) -> float:
-    return float(_is_reported(fit)[fit.is_service_day].mean())
-
-
-def _scatter_of_reports(fit: FittedRelation) -> float:
-    errors = fit.errors[fit.rows[REPORT] > 0]
-    return 1.4826 * float(np.median(np.abs(errors))) if len(errors) else 0
+        return -1 / stiffness, 1 / np.maximum(self._parsimony_share * taken_up * stiffness, 1e-9)
 
 
 def _is_kept(term: Regressor) -> bool:

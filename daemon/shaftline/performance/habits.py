@@ -12,12 +12,13 @@ import numpy as np
 from shaftline.performance.observations import DAY_S
 from shaftline.performance.relation_fit import FittedRelation
 from shaftline.results import Result
-from shaftline.stats.arrays import Floats, floats
+from shaftline.stats.arrays import Floats, floats, robust_sd
+from shaftline.stats.state_regression import MEMORIES, SPELL
 
 REACH = floats([0.15, 0.1, 0.15, 0.15])
 """Over how much pace, draught, weather and slip a habit holds, each as a logarithm."""
 CENTRES, FEWEST_DAYS = 48, 30
-PARTS, SPELL_S = 10, 10 * DAY_S
+PARTS, SPELL_S = 10, MEMORIES[SPELL] * DAY_S
 """Each part of the record is predicted from the days that lie more than a spell of weather from it."""
 SIZE = 0.8
 """Of a habit before any data, as a share of the days' scatter."""
@@ -40,7 +41,7 @@ class Habits(Result):
         # The rows of one day err together, so each day counts as one.
         shares = np.minimum(hours / np.median(hours), 1) * days / len(hours) / loading**2
         ridge = (_kernel(centres, centres) + 1e-3 * np.eye(CENTRES)) / SIZE**2
-        scatter, weights = 1.4826 * np.median(np.abs(errors)) * loading + 1e-6, np.zeros(CENTRES)
+        scatter, weights = robust_sd(errors) * loading + 1e-6, np.zeros(CENTRES)
         for _ in range(3):
             trust = shares / (1 + ((errors - basis @ weights) / (2 * scatter)) ** 2)
             weights = np.linalg.solve(basis.T * trust @ basis + ridge, basis.T @ (trust * errors))

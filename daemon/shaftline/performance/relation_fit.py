@@ -21,7 +21,7 @@ from shaftline.performance.observations import (
 )
 from shaftline.performance.terms import PER_RPM, Form, Regressor, RelationDesign, design
 from shaftline.performance.usual import UsualState
-from shaftline.stats.arrays import Floats, Mask, floats
+from shaftline.stats.arrays import Floats, Mask, floats, robust_sd
 from shaftline.stats.state_regression import (
     DRIFT,
     SPELL,
@@ -274,7 +274,7 @@ class _Fitter:
         away = terms - centre
         coefficients[1:] = 1.3 * np.linalg.solve(away.T @ away + ridge, away.T @ (logs - logs.mean()))
         coefficients[0] = -centre @ coefficients[1:]
-        return max(1.4826 * float(np.median(size / row_loading(terms, coefficients))), least), coefficients
+        return max(robust_sd(size / row_loading(terms, coefficients)), least), coefficients
 
     def _data(self, z: Floats, scatter: float, loading: Floats, first_errors: Floats) -> RegressionData:
         line, served = self._line, self._served
@@ -307,7 +307,7 @@ class _Fitter:
         # power gives less speed. So the curve is learnt only as far as the pace varied by more than that.
         # The levers are set by hand, so no sea moves them.
         if self._served.all() and self._form.drive != RPM:
-            by_chance = 1.4826 * np.median(np.abs(first_errors[chosen])) / PER_RPM[self._form.target]
+            by_chance = robust_sd(first_errors[chosen]) / PER_RPM[self._form.target]
             by_chance *= POWER_BY_CHANCE if self._form.target == SPEED else 1
             pace, shape = self._pace[chosen], self._roles == "shape"
             ratio = min((2 * by_chance / max(float(pace.std()), 1e-6)) ** 4, 1e6)

@@ -143,8 +143,8 @@ def design(form: Form, rows: Situations, usual: UsualState, paces: tuple[float, 
         for term in (*_loading(rows, usual, inside), *weather)
     ]
     no_wind = ~rows.has(WIND) & (rows[CALM] != 1)
-    # A report of a few hours is from a day of arriving or leaving, so its means are not of steady sailing.
     is_report = rows[REPORT] > 0
+    # A report of a few hours is from a day of arriving or leaving, so its means are not of steady sailing.
     short = np.where(is_report, np.clip(1 - np.nan_to_num(rows["hours"], nan=24) / 24, 0, 1), 0)
     values = {term.name: term.values for term in terms}
     places = np.column_stack([pace, values["draught"], burden, values.get("slip", np.zeros(len(rows)))])

@@ -38,3 +38,8 @@ def last_true(
         step = step / 2
         best = best + step * holds(best + step)
     return best
+
+
+def robust_sd(errors: Floats) -> float:
+    """The deviation of normal errors about zero, from their median size."""
+    return 1.4826 * float(np.median(np.abs(errors)))

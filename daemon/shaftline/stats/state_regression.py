@@ -45,8 +45,13 @@ class Timeline:
     jump_variance: Floats
     """For each node, that of a jump of the drift since the node before."""
 
+    @property
+    def starts(self) -> NDArray[np.intp]:
+        """For each node, its first row."""
+        return np.flatnonzero(np.diff(self.node, prepend=-1))
+
     def sums(self, values: Floats) -> Floats:
-        return floats(np.add.reduceat(values, np.flatnonzero(np.diff(self.node, prepend=-1)), axis=0))
+        return floats(np.add.reduceat(values, self.starts, axis=0))
 
 
 @dataclass(frozen=True, slots=True)

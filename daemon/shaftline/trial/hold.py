@@ -11,7 +11,7 @@ from shaftline.frame import Frame, restate_ratios
 from shaftline.quantities import GENERATOR
 from shaftline.settings.shaft import Shaft
 from shaftline.settings.trial import TrialSettings
-from shaftline.stats.arrays import Floats, floats
+from shaftline.stats.arrays import Floats, floats, robust_sd
 from shaftline.stats.estimate import Estimate
 from shaftline.trial import hull_response
 from shaftline.trial.approach import Approach, Nuisance, Transient
@@ -161,7 +161,7 @@ class Hold:
         if len(sfoc) < FEWEST_BINS:
             return 1
         off = np.abs(sfoc - np.median(sfoc))
-        return float(sfoc[off <= FLUSH_SIGMAS * 1.4826 * np.median(off)].mean()) / fmean(measured)
+        return float(sfoc[off <= FLUSH_SIGMAS * robust_sd(off)].mean()) / fmean(measured)
 
 
 def _steadied(recording: Recording, approach: Approach, lines: Sequence[Shaft]) -> Repetition:
